@@ -1,0 +1,63 @@
+"""Leslie matrices and population projection: how fast a population can grow, be fished, and recover."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from . import density, field, management, report, rmax, study, uncertainty
+    from ._compute.problems import InputError, PlausibilityWarning
+    from ._compute.threads import get_threads, set_threads
+    from .density import Allee, BevertonHolt, Logistic, Ricker, ThetaLogistic
+    from .life import Fishing, LifeHistory, VonBertalanffy, maturity_ogive, mortality
+    from .matrix.analysis import analyze, ltre, transients
+    from .matrix.build import dominant_eigenvalue, leslie_matrix
+    from .matrix.census import from_post_breeding_matrix, post_breeding_matrix
+    from .matrix.elasticity import elasticities, generation_time
+    from .matrix.solve import growth_rate, solve_first_year_survival, solve_fishing_mortality, solve_recruitment_product
+    from .projection.aggregate import project_aggregate
+    from .projection.entry import project
+    from .projection.noise import Noise, RandomMatrices
+    from .projection.readings import quasi_extinction, r_achieved, recovery_probability, three_generation_decline, years_to_reach
+    from .projection.stochastic_rate import stochastic_growth_rate
+
+# Names load on first use, so that the command starts at once.
+_MODULES = {name: name for name in ("density", "field", "management", "report", "rmax", "study", "uncertainty")}
+_MODULES["mortality"] = "life.mortality"
+_HOMES = {
+    "_compute.problems": "InputError PlausibilityWarning",
+    "_compute.threads": "get_threads set_threads",
+    "density": "Allee BevertonHolt Logistic Ricker ThetaLogistic",
+    "life": "Fishing LifeHistory VonBertalanffy maturity_ogive",
+    "matrix.analysis": "analyze ltre transients",
+    "matrix.build": "dominant_eigenvalue leslie_matrix",
+    "matrix.census": "from_post_breeding_matrix post_breeding_matrix",
+    "matrix.elasticity": "elasticities generation_time",
+    "matrix.solve": "growth_rate solve_first_year_survival solve_fishing_mortality solve_recruitment_product",
+    "projection.aggregate": "project_aggregate",
+    "projection.entry": "project",
+    "projection.noise": "Noise RandomMatrices",
+    "projection.readings": "quasi_extinction r_achieved recovery_probability three_generation_decline years_to_reach",
+    "projection.stochastic_rate": "stochastic_growth_rate",
+}
+_NAMES = {name: home for home, names in _HOMES.items() for name in names.split()}
+
+__all__ = sorted([*_MODULES, *_NAMES])  # noqa: PLE0605
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        found: Any = import_module(f".{_MODULES[name]}", __name__)
+    elif name in _NAMES:
+        found = getattr(import_module(f".{_NAMES[name]}", __name__), name)
+    else:
+        raise AttributeError(f"module 'leslie' has no attribute {name!r}")
+    globals()[name] = found
+    return found
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Batch shapes and labels, vector lanes, threads and root finding. No biology."""

@@ -1,0 +1,56 @@
+"""Move sixteen members between row-major arrays and blocks.
+
+Reading past an array's last row repeats that row, which serves both a shared input and a last partial block.
+"""
+
+from __future__ import annotations
+
+from numba import uint64  # an unsigned index skips the test for a negative one
+
+from .batch import LANES
+from .compiling import routine
+from .lanes import Block, Lanes, peek, poke
+from .parameters import Floats
+
+
+@routine
+def read(rows: Floats, first: int, width: int, year: int, block: Block) -> None:
+    """Fill a block with `width` columns of the rows from `first` on: those of `year`, if the rows hold several."""
+    width = min(width, rows.shape[1])
+    start = min(year * width, rows.shape[1] - width)
+    if rows.shape[0] == 1:
+        for column in range(width):
+            block[column] = rows[0, start + column]
+        return
+    for lane in range(LANES):
+        row = min(first + lane, rows.shape[0] - 1)
+        for column in range(width):
+            poke(block, column, lane, rows[row, uint64(start + column)])
+
+
+@routine
+def read_one(rows: Floats, first: int, column: int, spare: Block) -> Lanes:
+    """Return one column, or the last if there are fewer, by way of a spare row of scratch."""
+    column = min(column, rows.shape[1] - 1)
+    if rows.shape[0] == 1:
+        spare[0] = rows[0, column]
+    else:
+        for lane in range(LANES):
+            poke(spare, 0, lane, rows[min(first + lane, rows.shape[0] - 1), column])
+    return spare[0]
+
+
+@routine
+def write(block: Block, count: int, out: Floats, first: int, start: int) -> None:
+    """Copy `count` rows of a block to the columns of `out` from `start` on."""
+    for lane in range(min(LANES, out.shape[0] - first)):
+        for column in range(count):
+            out[uint64(first + lane), uint64(start + column)] = peek(block, column, lane)
+
+
+@routine
+def write_one(value: Lanes, out: Floats, first: int, column: int, spare: Block) -> None:
+    """Set one column of `out`, by way of a spare row of scratch."""
+    spare[0] = value
+    for lane in range(min(LANES, out.shape[0] - first)):
+        out[first + lane, column] = peek(spare, 0, lane)

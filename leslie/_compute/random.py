@@ -1,0 +1,107 @@
+"""Counter-based random numbers: each is a function of the seed, the replicate's index in the run and a counter."""
+
+from __future__ import annotations
+
+import math
+
+from .compiling import helper, routine
+from .elementary import log
+from .lanes import Block, Lanes, bits_as_fraction, peek, scrambled, splat, sqrt
+
+_ATTEMPTS = 256  # counters set aside for one draw by rejection
+_NEARLY_NORMAL = 1e11  # past this variance lgamma loses the digits that the acceptance test needs
+
+
+@helper
+def uniform(key: Lanes, counter: int) -> Lanes:
+    """Return a number strictly between 0 and 1."""
+    return bits_as_fraction(scrambled(key, counter), 0) - (1.0 - 2.0**-53)
+
+
+@helper
+def normal(key: Lanes, counter: int) -> Lanes:
+    """Return a standard normal deviate by Box and Muller's method. It uses `counter` and the one after."""
+    x = (uniform(key, counter + 1) - 0.5) * math.pi
+    x2 = x * x
+    x4 = x2 * x2
+    low = (1.0 - x2 * (1 / 6)) + x4 * (1 / 120 - x2 * (1 / 5040))
+    high = (1 / 362880 - x2 * (1 / 39916800)) + x4 * (1 / 6227020800 - x2 * (1 / 1307674368000))
+    return sqrt(-2.0 * log(uniform(key, counter))) * x * (low + x4 * x4 * high)
+
+
+@routine
+def one_uniform(key: float, counter: int, spare: Block) -> float:
+    """Return `uniform` for one replicate."""
+    spare[0] = uniform(splat(key), counter)
+    return peek(spare, 0, 0)
+
+
+@routine
+def _rounded_normal(mean: float, variance: float, key: float, counter: int, spare: Block) -> float:
+    spare[0] = normal(splat(key), counter)
+    value = mean + math.sqrt(variance) * peek(spare, 0, 0) + 0.5
+    return value - value % 1.0 if mean < math.inf else mean
+
+
+@routine
+def poisson(mean: float, key: float, counter: int, spare: Block) -> float:
+    """Return a Poisson count: by inversion for a small mean, else by Hörmann's (1993) transformed rejection."""
+    counter *= _ATTEMPTS
+    if not mean > 0.0:
+        return mean
+    if mean > _NEARLY_NORMAL:
+        return _rounded_normal(mean, mean, key, counter, spare)
+    k = 0.0
+    if mean < 10.0:
+        u, chance = one_uniform(key, counter, spare), math.exp(-mean)
+        while u > chance > 0.0:
+            u, k = u - chance, k + 1.0
+            chance *= mean / k
+        return k
+    b = 0.931 + 2.53 * math.sqrt(mean)
+    a = -0.059 + 0.02483 * b
+    for attempt in range(counter, counter + _ATTEMPTS, 2):
+        u, v = one_uniform(key, attempt, spare) - 0.5, one_uniform(key, attempt + 1, spare)
+        edge = 0.5 - abs(u)
+        k = ((2.0 * a / edge + b) * u + mean + 0.43) // 1.0
+        if edge >= 0.07 and v <= 0.9277 - 3.6224 / (b - 2.0):
+            break
+        height = v * (1.1239 + 1.1328 / (b - 3.4)) / (a / (edge * edge) + b)
+        if k >= 0.0 and math.log(height) <= k * math.log(mean) - mean - math.lgamma(k + 1.0):
+            break
+    return k
+
+
+@routine
+def binomial(n: float, chance: float, key: float, counter: int, spare: Block) -> float:
+    """Return a binomial count by the same two methods. A `chance` above 1 gives a Poisson count of the same mean."""
+    if not chance <= 1.0:
+        return poisson(n * chance, key, counter, spare)
+    counter *= _ATTEMPTS
+    p = min(chance, 1.0 - chance)
+    if not n * p > 0.0:
+        return n * chance
+    if n > _NEARLY_NORMAL and n * p > 1e6:
+        return _rounded_normal(n * chance, n * p * (1.0 - p), key, counter, spare)
+    k, odds = 0.0, p / (1.0 - p)
+    if n * p < 10.0:
+        u, term = one_uniform(key, counter, spare), math.exp(n * math.log1p(-p))
+        while u > term > 0.0 and k < n:
+            u, k = u - term, k + 1.0
+            term *= odds * (n - k + 1.0) / k
+    else:
+        spread, mode = math.sqrt(n * p * (1.0 - p)), ((n + 1.0) * p) // 1.0
+        b = 1.15 + 2.53 * spread
+        a = -0.0873 + 0.0248 * b + 0.01 * p
+        for attempt in range(counter, counter + _ATTEMPTS, 2):
+            u, v = one_uniform(key, attempt, spare) - 0.5, one_uniform(key, attempt + 1, spare)
+            edge = 0.5 - abs(u)
+            k = ((2.0 * a / edge + b) * u + n * p + 0.5) // 1.0
+            if k < 0.0 or k > n:
+                continue
+            if edge >= 0.07 and v <= 0.92 - 4.2 / b:
+                break
+            ways = math.lgamma(mode + 1.0) + math.lgamma(n - mode + 1.0) - math.lgamma(k + 1.0) - math.lgamma(n - k + 1.0)
+            if math.log(v * (2.83 + 5.1 / b) * spread / (a / (edge * edge) + b)) <= ways + (k - mode) * math.log(odds):
+                break
+    return k if p == chance else n - k

@@ -1,0 +1,72 @@
+"""Share chunks of work among threads.
+
+The kernels are serial and release the GIL. numba's own parallel layers are not used: one aborts when called
+from several threads, and another is unsafe after a fork.
+"""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+from .parameters import whole
+
+_MOST_THREADS = 1024
+_chosen: int | None = None
+_pool: ThreadPoolExecutor | None = None
+
+
+def set_threads(count: int | None) -> None:
+    """Set the number of threads that a call may use. None restores the default. Results do not depend on it."""
+    global _chosen
+    _chosen = None if count is None else whole("the number of threads", count, 1, _MOST_THREADS)
+
+
+def get_threads() -> int:
+    """Return the number set by `set_threads`, or LESLIE_NUM_THREADS, or NUMBA_NUM_THREADS, or the usable cores."""
+    if _chosen is not None:
+        return _chosen
+    for name in ("LESLIE_NUM_THREADS", "NUMBA_NUM_THREADS"):
+        if text := os.environ.get(name, "").strip():
+            return whole(name, int(text) if text.isdecimal() else text, 1, _MOST_THREADS)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_chunks(work: Callable[[int, int], None], size: int, step: int) -> None:
+    """Call `work(start, stop)` over `range(size)`. The caller takes part, and so sees Ctrl-C between chunks."""
+    global _pool
+    starts = iter(range(0, size, step))
+    lock, stopped = threading.Lock(), threading.Event()
+
+    def drain() -> None:
+        try:
+            while not stopped.is_set():
+                with lock:
+                    start = next(starts, None)
+                if start is None:
+                    return
+                work(start, min(start + step, size))
+        finally:
+            stopped.set()
+
+    helpers = min(get_threads(), -(-size // step)) - 1
+    if helpers < 1:
+        return drain()
+    if _pool is None:
+        _pool = ThreadPoolExecutor(_MOST_THREADS, thread_name_prefix="leslie")
+    futures = [_pool.submit(drain) for _ in range(helpers)]
+    drain()
+    for future in futures:
+        if not future.cancel():
+            future.result()
+
+
+def _forget_pool() -> None:
+    global _pool
+    _pool = None
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_pool)

@@ -1,0 +1,125 @@
+"""r_intrinsic as the intercept of r_conditional regressed on abundance."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .._compute.calls import public
+from .._compute.display import Record
+from .._compute.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Values, single, whole
+from .._compute.problems import InputError
+from .intrinsic import RISING, observations, series
+
+
+@dataclass(frozen=True, repr=False)
+class Regression(Record):
+    """The intercept with its t interval, and K, the fit's first zero above 0 (NaN if it has none)."""
+
+    r_intrinsic: Values
+    lower: Values
+    upper: Values
+    carrying_capacity: Values
+    standard_error: Values
+    confidence: float
+    degrees_of_freedom: int
+    coefficients: Floats
+    """Of the powers of abundance, from the constant up, along the last axis."""
+    covariance: Floats = field(repr=False)
+    abundance: Floats = field(repr=False)
+    r_conditional: Floats = field(repr=False)
+
+    def predict(self, abundance: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the fitted r_conditional at some abundances, and the lower and upper limits of its interval."""
+        powers = np.asarray(abundance, dtype=float)[:, None] ** np.arange(self.coefficients.shape[-1])
+        fitted = self.coefficients @ powers.T
+        variance = np.einsum("ni,...ij,nj->...n", powers, self.covariance, powers)
+        margin = t_quantile(self.confidence, self.degrees_of_freedom) * np.sqrt(np.maximum(variance, 0))
+        return fitted, fitted - margin, fitted + margin
+
+
+def t_quantile(confidence: float, degrees_of_freedom: float) -> float:
+    """Return the half-width, in standard errors, of a central t interval."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(degrees_of_freedom, (1 + confidence) / 2))
+
+
+@public
+def r_intrinsic_regression(
+    r_conditional: Values, abundance: Values, *, degree: int = 1, weights: Values = None, confidence: float = 0.95
+) -> Regression:
+    """Fit a polynomial in abundance, by least squares with `weights` as inverse variances.
+
+    The last axis holds the observations, of which there must be at least `degree` + 2.
+
+    Examples
+    --------
+    >>> fit = r_intrinsic_regression([0.31, 0.19, 0.11, 0.02], [20, 50, 70, 95])
+    >>> round(fit.r_intrinsic, 3), round(fit.carrying_capacity)
+    (0.385, 99)
+    """
+    terms = whole("degree", degree, 1, 6) + 1
+    confidence = single("confidence", confidence, OPEN_PROBABILITY)
+    given = [] if weights is None else [series("weights", weights, POSITIVE)]
+    batch, rates, sizes = observations(r_conditional, abundance, *given)
+    freedom = rates.shape[-1] - terms
+    if freedom < 1:
+        raise InputError(f"a regression of degree {degree} needs at least {terms + 1} observations, and there are {rates.shape[-1]}")
+    distinct = 1 + np.count_nonzero(np.diff(np.sort(sizes)), axis=-1)
+    checked = batch.require(
+        distinct < terms,
+        f"a regression of degree {degree} needs {terms} different abundances",
+        lambda i: f"a regression of degree {degree} needs at least {terms} different abundances, and there are only {distinct[i]}",
+        batch.parameter("abundance", sizes),
+    )
+    sizes = np.broadcast_to(batch.aligned(checked), sizes.shape)
+    root_weights = np.sqrt(batch.aligned(given[0])) if given else np.ones(1)
+    usable = np.isfinite(sizes + rates + root_weights).all(axis=-1, keepdims=True)
+    scale = np.where(usable, sizes.max(axis=-1, keepdims=True), np.nan)
+    powers = np.arange(terms)
+    stand_in = np.linspace(0, 1, rates.shape[-1])[:, None] ** powers  # keeps LAPACK from stopping at a missing member
+    design = np.where(usable[..., None], (sizes / scale)[..., None] ** powers * root_weights[..., None], stand_in)
+    inverse = np.linalg.pinv(design)
+    scaled = np.where(usable, (inverse @ (rates * root_weights)[..., None])[..., 0], np.nan)
+    residuals = rates * root_weights - (design @ scaled[..., None])[..., 0]
+    covariance = inverse @ np.swapaxes(inverse, -1, -2) * ((residuals**2).sum(axis=-1) / freedom)[..., None, None]
+
+    intercept, error = scaled[..., 0], np.sqrt(covariance[..., 0, 0])
+    capacity = _first_zero(scaled) * scale[..., 0]
+    batch.explain(intercept)
+    rising = (scaled[..., 1] > 1e-9 * np.abs(scaled).max(axis=-1)) if degree == 1 else (_rise(scaled) > 1e-9)
+    batch.doubt(rising, lambda i: RISING)
+    batch.doubt(np.isnan(capacity) & usable[..., 0], lambda i: "the fit never falls from above 0 to 0, so it gives no carrying capacity")
+    margin, units = t_quantile(confidence, freedom) * error, scale**-powers
+    return Regression(
+        batch.label(intercept, "r_intrinsic"),
+        batch.label(intercept - margin, "lower"),
+        batch.label(intercept + margin, "upper"),
+        batch.label(capacity, "carrying_capacity"),
+        batch.label(error, "standard_error"),
+        confidence,
+        freedom,
+        scaled * units,
+        covariance * units[..., None] * units[..., None, :],
+        sizes,
+        rates,
+    )
+
+
+def _rise(scaled: Floats) -> Floats:
+    """Return how far a curve climbs above its intercept, between 0 and the highest abundance observed."""
+    curve = scaled[..., 1:] @ (np.linspace(0, 1, 21)[:, None] ** np.arange(1, scaled.shape[-1])).T
+    return curve.max(axis=-1)  # type: ignore[no-any-return]
+
+
+def _first_zero(coefficients: Floats) -> Floats:
+    """Find the roots in 1/x, whose polynomial has the intercept in front and so keeps its degree."""
+    degree = coefficients.shape[-1] - 1
+    positive = coefficients[..., :1] > 0
+    companion = np.broadcast_to(np.eye(degree, k=-1), (*coefficients.shape[:-1], degree, degree)).copy()
+    np.divide(-coefficients[..., 1:], coefficients[..., :1], out=companion[..., 0, :], where=positive)
+    roots = companion[..., 0] if degree == 1 else np.linalg.eigvals(companion)
+    largest = np.where(np.abs(roots.imag) <= 1e-7 * np.abs(roots), roots.real, 0).max(axis=-1)
+    return 1 / np.where(largest > 1e-12, largest, np.nan)

@@ -1,0 +1,129 @@
+"""Natural mortality from traits.
+
+The traits are `age_at_maturity` and `max_age` (years); `linf` (cm), `k` (per year) and `t0` (years) or `birth_length`
+(cm); `weight_a` and `weight_b` (g = a·cm^b); and `temperature` (°C).
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._compute.batch import Batch
+from .._compute.calls import public
+from .._compute.parameters import FINITE, NOT_NEGATIVE, POSITIVE, Floats, Parameter, Values, number
+from .._compute.problems import InputError, one_of
+from .._compute.quantities import describe
+from ._estimators import ESTIMATORS, chen_watanabe_pole
+from .growth import t0_from_birth_length
+from .traits import MAX_AGE, matures_in_time, oldest
+
+__all__ = ["available", "by_age", "chen_watanabe_mean", "estimate"]
+
+describe(natural_mortality=("instantaneous natural mortality, M", "1/year"), length=("length", "cm"), weight=("wet weight", "g"))
+
+TRAITS = ["age_at_maturity", "max_age", "linf", "k", "t0", "birth_length", "weight_a", "weight_b", "temperature"]
+
+
+def available(**traits: Values) -> list[str]:
+    """Return the names of the estimators that these traits allow; with no traits, of all."""
+    given = set(_given(traits))
+    if {"birth_length", "linf", "k"} <= given:
+        given.add("t0")
+    return [name for name, estimator in ESTIMATORS.items() if not traits or set(estimator.traits) <= given]
+
+
+@public
+def estimate(estimator: str, /, *, age: Values = None, **traits: Values) -> Values:
+    """Return M by the named estimator. One that varies with age needs `age`; `by_age` gives its whole schedule.
+
+    Examples
+    --------
+    >>> round(estimate("hoenig", max_age=25), 4)
+    0.1668
+    """
+    parts = _checked(estimator, traits)
+    if age is None and ESTIMATORS[estimator].varies_with_age:
+        raise InputError(f"the estimator {estimator} varies with age; give age, or use by_age")
+    ages = number("age", 0.0 if age is None else age, NOT_NEGATIVE)
+    batch = Batch(*parts.values(), ages)
+    values = _evaluated(estimator, batch, parts, batch.aligned(ages))[..., 0]
+    batch.explain(values)
+    return batch.label(values, "natural_mortality")
+
+
+@public
+def by_age(estimator: str, /, *, max_age: Values, **traits: Values) -> Values:
+    """Return M at each whole age from 0 to `max_age`, as a DataArray that `LifeHistory.from_traits` takes."""
+    parts = _checked(estimator, {"max_age": max_age, **traits})
+    last = number("max_age", max_age, MAX_AGE)
+    batch = Batch(*parts.values(), last)
+    ages = np.arange(oldest(last) + 1)
+    values = _evaluated(estimator, batch, parts, np.minimum(ages, np.rint(batch.aligned(last))))
+    batch.explain(values[..., 0])
+    return batch.array(values.copy(), "natural_mortality", age=ages)
+
+
+@public
+def chen_watanabe_mean(*, from_age: Values, to_age: Values, k: Values, t0: Values) -> Values:
+    """Return the mean of Chen and Watanabe's first phase between two ages."""
+    parts = _checked("chen_watanabe", {"k": k, "t0": t0})
+    ages = number("from_age", from_age, NOT_NEGATIVE), number("to_age", to_age, POSITIVE)
+    batch = Batch(*parts.values(), *ages)
+    low, high = batch.numbers(*ages)
+    last = batch.require(high <= low, "to_age must be above from_age", lambda i: f"to_age is {high[i]:g}; it must be above from_age", ages[1])
+    high, rate, origin = batch.numbers(last, parts["k"], parts["t0"])
+    values = rate + np.log(np.expm1(rate * (origin - high)) / np.expm1(rate * (origin - low))) / (high - low)
+    batch.explain(values)
+    return batch.label(values, "natural_mortality")
+
+
+def _given(traits: dict[str, Values]) -> dict[str, Values]:
+    return {one_of("a trait", name, TRAITS): value for name, value in traits.items() if value is not None}
+
+
+def _checked(name: str, traits: dict[str, Values]) -> dict[str, Parameter]:
+    estimator = ESTIMATORS[one_of("the mortality estimator", name, list(ESTIMATORS))]
+    given = _given(traits)
+    if {"t0", "birth_length"} <= set(given):
+        raise InputError("give only one of t0 and birth_length")
+    wanted = estimator.traits
+    if "t0" in wanted and "birth_length" in given:
+        wanted = [*(trait for trait in wanted if trait not in ("t0", "linf")), "linf", "birth_length"]
+    if lacking := [trait for trait in wanted if trait not in given]:
+        raise InputError(f"the mortality estimator {name} needs {', '.join(lacking)}")
+    parts = {trait: number(trait, given[trait], FINITE if trait == "t0" else POSITIVE) for trait in wanted}
+    if "birth_length" in parts:
+        parts["t0"] = t0_from_birth_length(parts.pop("birth_length"), parts["linf"], parts["k"])
+    if {"age_at_maturity", "max_age"} <= set(parts):
+        parts["age_at_maturity"] = matures_in_time(parts["age_at_maturity"], parts["max_age"])
+    if "t0" in parts and (name.startswith("chen") or name == "lowest_of_seven"):
+        t0 = parts["t0"].values[..., 0]
+        rule = f"must be below 0 for {name}"
+        parts["t0"] = Batch(parts["t0"]).require(t0 >= 0, f"t0 {rule}", lambda i: f"t0 is {t0[i]:g}; it {rule}", parts["t0"])
+    return parts
+
+
+def _evaluated(name: str, batch: Batch, parts: dict[str, Parameter], ages: Floats) -> Floats:
+    estimator = ESTIMATORS[name]
+    shape = (*batch.shape, ages.shape[-1])
+    if estimator.varies_with_age:
+        t0, young = batch.numbers(parts["t0"])[0], np.broadcast_to(ages[..., 0], batch.shape)
+        parts["t0"] = batch.require(
+            young <= t0,
+            "t0 must be below the youngest age",
+            lambda i: f"t0 is {t0[i]:g}, so an animal of age {young[i]:g} has no size and {name} has no value there",
+            parts["t0"],
+        )
+    if name == "chen_watanabe":
+        pole = chen_watanabe_pole(*batch.numbers(parts["k"], parts["t0"]))
+        parts["k"] = batch.require(
+            ages[..., -1] >= pole,
+            "chen_watanabe has no value past its pole",
+            lambda i: f"chen_watanabe goes to infinity at age {pole[i]:.2f} and has no value from there on; "
+            "chen_watanabe_held holds M constant from the onset of senescence",
+            parts["k"],
+        )
+    arguments = {trait: batch.aligned(parts[trait]) for trait in estimator.traits}
+    with np.errstate(divide="ignore", invalid="ignore"):
+        values = estimator.formula(**arguments, **({"age": ages} if estimator.varies_with_age else {}))
+    return np.array(np.broadcast_to(values, shape))

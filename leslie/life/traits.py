@@ -1,0 +1,166 @@
+"""Age schedules from a few traits."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .._compute.batch import Batch
+from .._compute.memory import require_room
+from .._compute.parameters import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    PROBABILITY,
+    Floats,
+    Parameter,
+    Rule,
+    Values,
+    constant,
+    flag,
+    is_labelled,
+    number,
+    schedule,
+)
+from .._compute.problems import InputError
+
+OLDEST_AGE = 10_000
+MAX_AGE = Rule(1.0, OLDEST_AGE, f"between 1 and {OLDEST_AGE:,}")
+
+
+def mature_share(age_at_maturity: Floats, ages: Floats) -> Floats:
+    """Return clip(x + 1 − age at maturity, 0, 1), and 0 at age 0."""
+    share = np.subtract(ages + 1, age_at_maturity)
+    np.clip(share, 0, 1, out=share)
+    share[..., 0] = 0
+    return share
+
+
+def maturity_ogive(*, age_50: Values, age_95: Values, max_age: Values) -> Values:
+    """Return the logistic mature share by age, from the ages at which 50% and 95% are mature.
+
+    Examples
+    --------
+    >>> maturity_ogive(age_50=4, age_95=6, max_age=10).sel(age=[4, 6]).values.round(2).tolist()
+    [0.5, 0.95]
+    """
+    half, most = number("age_50", age_50, POSITIVE), number("age_95", age_95, POSITIVE)
+    batch = Batch(half, most)
+    a, b = batch.numbers(half, most)
+    most = batch.require(b <= a, "age_95 must be above age_50", lambda i: f"age_95 is {b[i]:g}; it must be above age_50, {a[i]:g}", most)
+    ages = np.arange(oldest(number("max_age", max_age, MAX_AGE)) + 1)
+    logit = math.log(19) * (ages - batch.aligned(half)) / (batch.aligned(most) - batch.aligned(half))
+    return batch.array((1 + np.tanh(logit / 2)) / 2 * (ages > 0), "maturity", age=ages)
+
+
+def oldest(max_age: Parameter) -> int:
+    """Return the last age of the longest life in a batch."""
+    return int(np.rint(np.fmax.reduce(max_age.values, axis=None, initial=1.0)))
+
+
+def matures_in_time(maturity: Parameter, max_age: Parameter) -> Parameter:
+    """Refuse an age at maturity, or at first breeding, that is past the maximum age."""
+    batch = Batch(maturity, max_age)
+    first, last = batch.numbers(maturity, max_age)
+    return batch.require(
+        first > last,
+        f"{maturity.name} must not be past max_age",
+        lambda i: f"{maturity.name} is {first[i]:g}; it must not be past max_age, which is {last[i]:g}",
+        maturity,
+    )
+
+
+def schedules(
+    *,
+    age_at_maturity: Values,
+    max_age: Values,
+    fecundity: Values,
+    survival: Values,
+    natural_mortality: Values,
+    first_year_survival: Values,
+    egg_stage: bool,
+    egg_survival: Values,
+    maturity: Values,
+) -> tuple[dict[str, Parameter], frozenset[str]]:
+    """Return the parts of a `LifeHistory`, and the names of those that had to be assumed."""
+    if (survival is None) == (natural_mortality is None):
+        raise InputError("give exactly one of survival and natural_mortality")
+    if age_at_maturity is None and maturity is None:
+        raise InputError("age_at_maturity is missing; give it, or the mature share at each age as maturity")
+    egg_stage = flag("egg_stage", egg_stage) or egg_survival is not None
+    if fecundity is None and not egg_stage:
+        raise InputError("fecundity is missing; only an egg-layer (egg_stage=True) may leave it out")
+    for name, value in {"age_at_maturity": age_at_maturity, "max_age": max_age, "first_year_survival": first_year_survival}.items():
+        if is_labelled(value) and "age" in value.dims:
+            raise InputError(f"{name} has an age dimension, but it cannot vary with age")
+
+    lifespan = number("max_age", max_age, MAX_AGE)
+    ages = np.arange(oldest(lifespan) + 1.0)
+    last = lifespan.holding(np.rint(lifespan.values))
+    parts, assumed = {"max_age": last}, set()
+    if age_at_maturity is not None:
+        parts["age_at_maturity"] = matures_in_time(number("age_at_maturity", age_at_maturity, POSITIVE), lifespan)
+    if maturity is not None:
+        ogive = maturity if is_labelled(maturity) else schedule("maturity", maturity, PROBABILITY)
+        parts["maturity"] = _trait("maturity", ogive, PROBABILITY, len(ages))[0]
+
+    if survival is None:
+        deaths, has_age_0 = _trait("natural_mortality", natural_mortality, NOT_NEGATIVE, len(ages))
+        alive = deaths.holding(np.exp(-deaths.values))
+    else:
+        alive, has_age_0 = _trait("survival", survival, PROBABILITY, len(ages))
+    per_mature = constant("fecundity", 1.0) if fecundity is None else _trait("fecundity", fecundity, NOT_NEGATIVE, len(ages))[0]
+    size = Batch(*parts.values(), alive, per_mature).size
+    require_room(3 * size * len(ages), f"the schedules of {size:,} life histories", "pass chunked Dask arrays, or fewer at a time")
+
+    parts["survival"] = held_past(last, alive, len(ages))
+    parts["fecundity"] = held_past(last, _births(parts, per_mature, ages), len(ages))
+    parts["first_year"] = alive.holding(alive.values[..., :1].copy())
+    if first_year_survival is not None:
+        parts["first_year"] = number("first_year_survival", first_year_survival, PROBABILITY)
+    elif not has_age_0:
+        assumed.add("first_year_survival")
+    if egg_survival is not None:
+        parts["egg"] = number("egg_survival", egg_survival, PROBABILITY)
+    elif egg_stage:
+        parts["egg"] = alive.holding(alive.values[..., :1].copy())
+        assumed.add("egg_survival")
+    if fecundity is None:
+        assumed.add("fecundity")
+    return parts, frozenset(assumed)
+
+
+def _trait(name: str, value: Values, rule: Rule, ages: int) -> tuple[Parameter, bool]:
+    """Check a trait that may vary with age, and say whether it gives age 0 a value of its own."""
+    if not isinstance(value, Parameter) and not (is_labelled(value) and "age" in value.dims):
+        return number(name, value, rule), False
+    start = int(is_labelled(value) and "age" in value.coords and value["age"].size > 0 and value["age"].values[0] == 1)
+    checked = value if isinstance(value, Parameter) else schedule(name, value, rule, start)
+    end = start + checked.rows.shape[1] - 1
+    if end < ages - 1:
+        raise InputError(f"{name} ends at age {end}; it must reach max_age, {ages - 1}")
+    return checked.holding(checked.values[..., np.maximum(np.arange(ages) - start, 0)]), not start
+
+
+def _births(parts: dict[str, Parameter], per_mature: Parameter, ages: Floats) -> Parameter:
+    source = parts.get("maturity") or parts["age_at_maturity"]
+    batch = Batch(source, per_mature)
+    share = batch.aligned(source) * (ages > 0) if "maturity" in parts else mature_share(batch.aligned(source), ages)
+    return batch.parameter("fecundity", share * batch.aligned(per_mature))
+
+
+def held_past(last: Parameter, rates: Parameter, ages: int) -> Parameter:
+    """Give `rates` every age, repeating each life's last value to the end of the longest life.
+
+    That spreads a plus group over the padding without changing it. Without one, nobody reaches those ages.
+    """
+    if rates.rows.shape[1] == 1:
+        return rates.holding(np.repeat(rates.values, ages, axis=-1))
+    if not np.any(last.values < ages - 1):
+        return rates
+    batch = Batch(last, rates)
+    values = np.broadcast_to(batch.aligned(rates), (*batch.shape, ages)).copy()
+    own_last = batch.numbers(last)[0]
+    for age in range(int(np.nanmin(own_last)) + 1, ages):
+        np.copyto(values[..., age], values[..., age - 1], where=age > own_last)
+    return batch.parameter(rates.name, values)

@@ -1,0 +1,230 @@
+"""Euler–Lotka, Σ l_x·f_x·z^x = 1 with z = exp(−r), solved for r, S0 or F in time linear in the ages.
+
+An egg stage multiplies the sum by S_egg·z. A plus group divides the last term by 1 − S_w·z.
+"""
+
+from __future__ import annotations
+
+from .._compute.batch import LANES
+from .._compute.blocks import read_one, write, write_one
+from .._compute.compiling import Kernel, helper, routine
+from .._compute.elementary import INF, NAN, exp, log
+from .._compute.lanes import Block, Lanes, any_lane, at_least, at_most, splat, sqrt, where
+from .._compute.parameters import Floats
+from .._compute.roots import MOST_STEPS, Search, improve, root
+from ..life._kernels import Form, Life, Operands, fish, fishing_rate, load, natural_survival, survive
+
+_HUGE = 1e150  # stands for an infinite sum where it is yet to be multiplied, perhaps by 0
+_ROUNDING = 1e-13
+
+
+@helper
+def _reachable_fecundity(life: Life, egg: Lanes) -> Lanes:
+    """Set `life.net` to fecundity where `life.used` lets anyone reach that age, and return its total."""
+    alive, total = egg > 0.0, splat(0.0)
+    for age in range(life.oldest + 1):
+        life.net[age] = where(alive, life.fecundity[age], 0.0)
+        total += life.net[age]
+        alive = alive & (life.used[age] > 0.0)
+    return total
+
+
+@helper
+def _lotka(life: Life, egg: Lanes, z: Lanes, by_fishing: bool) -> tuple[Lanes, Lanes]:
+    """Return the logarithm of the sum, and how fast it falls with r (the generation time) or with F.
+
+    Horner's rule is nested with survival, so that neither l_x nor z^x is formed, to underflow or overflow.
+    """
+    last = life.oldest
+    stay = where(life.net[last] > 0.0, life.used[last] * z, 0.0)
+    value = where(stay < 1.0, life.net[last] / (1.0 - stay), INF)
+    fall = value * stay / (1.0 - stay) * (life.selectivity[last] if by_fishing else splat(1.0))
+    for age in range(last - 1, -1, -1):
+        step = life.used[age] * z
+        later = step * value
+        fall = step * fall + (later * life.selectivity[age] if by_fishing else later)
+        value = step * value + life.net[age]
+    egg_years = life.egg_selectivity if by_fishing else 1.0 * life.egg_stage
+    return log(value * (egg * z if life.egg_stage else egg)), fall / value + egg_years
+
+
+@routine
+def growth_root(life: Life, egg: Lanes, guess: Lanes) -> Lanes:
+    """Return r for the survivals in `life.used`. It is never below the log of a plus group's survival."""
+    fertile = _reachable_fecundity(life, egg) > 0.0
+    least = log(life.used[life.oldest])
+    pole = where(life.net[life.oldest] > 0.0, least, -INF)
+    search = Search(where(guess > pole, guess, pole + 0.1), pole, splat(INF), fertile)
+    for _ in range(MOST_STEPS):
+        if not any_lane(search.active):
+            break
+        value, fall = _lotka(life, egg, exp(-search.x), False)
+        search = improve(search, value, fall)
+    return where(fertile, at_least(root(search), least), least)
+
+
+@Kernel
+def growth_rate(operands: Operands, out: Floats, scratch: Floats, form: Form) -> None:
+    """Solve for r."""
+    for first in range(0, len(out), LANES):
+        life = load(operands, form, first, 0, scratch)
+        egg = fish(life, fishing_rate(operands, first, 0, life))
+        survive(life, life.spared, life.natural[0])
+        write_one(growth_root(life, egg, splat(0.0)), out, first, 0, life.spare)
+
+
+@helper
+def prepare_tail(life: Life, spared: Block, tail: Block) -> None:
+    """Set `tail[x]` to l_x·f_x over the survival to the first age that S0 no longer bears on."""
+    alive = splat(1.0)
+    for age in range(life.followed + 1, life.oldest + 1):
+        tail[age] = alive * life.fecundity[age]
+        alive *= life.natural[age] * spared[age]
+
+
+@helper
+def _tail_sum(life: Life, spared: Block, tail: Block, z: Lanes) -> Lanes:
+    """Return the sum over the ages that `prepare_tail` covers, as two interleaved chains that run side by side."""
+    start, last = life.followed + 1, life.oldest
+    if start > last:
+        return splat(0.0)
+    even, odd, z2 = tail[last], splat(0.0), z * z
+    if any_lane(spared[last] > 0.0):
+        stay = life.natural[last] * spared[last] * z
+        even = where(stay < 1.0, even / (1.0 - stay), where(even > 0.0, _HUGE, 0.0))
+    age = last
+    if (last - start) % 2:
+        even, odd, age = tail[last - 1], even, last - 1
+    while age > start:
+        odd, even, age = odd * z2 + tail[age - 1], even * z2 + tail[age - 2], age - 2
+    return at_most(even + odd * z, _HUGE)
+
+
+@routine
+def _several_followers(life: Life, spared: Block, z: Lanes, tail: Lanes, front: Lanes, guess: Lanes) -> Lanes:
+    """Search for ln S0, in which the logarithm of the sum is convex. The derivative is carried beside the sum."""
+    search = Search(log(where((guess > 0.0) & (guess < INF), guess, 0.5)), splat(-INF), splat(INF), front > 0.0)
+    for _ in range(MOST_STEPS):
+        if not any_lane(search.active):
+            break
+        first_year, value, slope = exp(search.x), tail, splat(0.0)
+        for age in range(life.followed, 0, -1):
+            step = z * spared[age] * natural_survival(life, age, first_year)
+            change = z * spared[age] * life.follows[age]
+            if age == life.oldest:
+                value = where(step < 1.0, life.fecundity[age] / (1.0 - step), where(life.fecundity[age] > 0.0, _HUGE, 0.0))
+                slope = where(step < 1.0, value * change / (1.0 - step), 0.0)
+            else:
+                value, slope = life.fecundity[age] + step * value, change * value + step * slope
+        miss = where(search.x > 700.0, 0.0, where(search.x < -700.0, 0.0, -log(front * value) - search.x))
+        search = improve(search, miss, 1.0 + first_year * slope / value)
+    return where((search.x > 700.0) | (front == 0.0), INF, exp(root(search)))
+
+
+@helper
+def first_year_for(life: Life, spared: Block, tail: Block, egg: Lanes, r: Lanes, guess: Lanes) -> Lanes:
+    """Return the natural S0 at which the growth rate is r; 0 where any S0 gives more, infinity where none gives as much.
+
+    The sum is linear in S0, or quadratic where one age follows it. Only more followers than that need a search.
+    """
+    z = exp(-at_least(r, -300.0))
+    front = spared[0] * z * (egg * z if life.egg_stage else egg)
+    linear = _tail_sum(life, spared, tail, z)
+    if life.followers == 0:
+        found = 1.0 / (front * linear)
+    elif life.followers == 1 and life.followed < life.oldest:
+        age = life.followed
+        later = z * spared[age] * linear
+        linear, square = life.fecundity[age] + later * life.natural[age] * (1.0 - life.follows[age]), later * life.follows[age]
+        for age in range(life.followed - 1, 0, -1):
+            step = z * spared[age] * life.natural[age]
+            linear, square = life.fecundity[age] + step * linear, step * square
+        linear, square = front * linear, front * square
+        found = 2.0 / (linear + sqrt(linear * linear + 4.0 * square))
+    else:
+        found = _several_followers(life, spared, z, linear, front, guess)
+    last = life.oldest
+    lowest_stay = life.natural[last] * (1.0 - life.follows[last]) * spared[last]
+    return where(lowest_stay * z < 1.0, found, 0.0)
+
+
+@Kernel
+def first_year_survival(operands: Operands, rates: Floats, out: Floats, scratch: Floats, form: Form) -> None:
+    """Solve for S0."""
+    for first in range(0, len(out), LANES):
+        life = load(operands, form, first, 0, scratch)
+        egg = fish(life, fishing_rate(operands, first, 0, life))
+        prepare_tail(life, life.spared, life.net)
+        found = first_year_for(life, life.spared, life.net, egg, read_one(rates, first, 0, life.spare), splat(0.5))
+        write_one(where((found > 0.0) & (found < INF), found, NAN), out, first, 0, life.spare)
+
+
+@routine
+def _lotka_under_fishing(life: Life, z: Lanes, rate: Lanes) -> tuple[Lanes, Lanes]:
+    egg = fish(life, rate)
+    survive(life, life.spared, life.natural[0])
+    _reachable_fecundity(life, egg)
+    return _lotka(life, egg, z, True)
+
+
+@Kernel
+def fishing_mortality(operands: Operands, rates: Floats, out: Floats, scratch: Floats, form: Form) -> None:
+    """Solve for F: infinity where the unfished ages alone grow at r or more, NaN where all of them grow less."""
+    for first in range(0, len(out), LANES):
+        life = load(operands, form, first, 0, scratch)
+        r = read_one(rates, first, 0, life.spare)
+        z, last = exp(-r), life.oldest
+        unfished = _lotka_under_fishing(life, z, splat(0.0))[0]
+        excess = log(life.used[last]) - r  # a plus group that does not breed must be fished down as well
+        least = where(excess > 0.0, excess / life.selectivity[last], 0.0)
+        endless = (_lotka_under_fishing(life, z, splat(1e300))[0] >= 0.0) & (unfished > _ROUNDING)
+        needed = (unfished > _ROUNDING) & ~endless
+        search = Search(splat(0.0), splat(0.0), splat(INF), needed)
+        for _ in range(MOST_STEPS):
+            if not any_lane(search.active):
+                break
+            value, fall = _lotka_under_fishing(life, z, search.x)
+            search = improve(search, value, fall)
+        found = at_least(where(endless, INF, root(search)), least)
+        write_one(where((unfished < -_ROUNDING) & (excess < 0.0), NAN, found), out, first, 0, life.spare)
+
+
+@Kernel
+def elasticities(operands: Operands, by_survival: Floats, by_fecundity: Floats, sums: Floats, scratch: Floats, form: Form) -> None:
+    """Find the elasticities of λ to the vital rates. `sums` gets r, T, and fertility, juvenile and adult survival.
+
+    With φ_x the terms of Euler–Lotka and T = Σ x·φ_x, that to f_x is φ_x/T and that to S_x is Σ φ_y/T over y > x.
+    """
+    for first in range(0, len(sums), LANES):
+        life = load(operands, form, first, 0, scratch)
+        egg = fish(life, fishing_rate(operands, first, 0, life))
+        survive(life, life.spared, life.natural[0])
+        r = growth_root(life, egg, splat(0.0))
+        z, last, terms, tails = exp(-r), life.oldest, life.net, life.spared
+        closure, time = _lotka(life, egg, z, False)
+        time = where(abs(closure) < 1e-6, time, NAN)  # else λ is a plus group's survival, or 0
+        share = (egg * z if life.egg_stage else egg) / time
+        for age in range(last + 1):
+            terms[age] = where(terms[age] > 0.0, share * terms[age], 0.0 * time)
+            share *= life.used[age] * z
+        stay = where(terms[last] > 0.0, life.used[last] * z, 0.0)
+        terms[last] = terms[last] / (1.0 - stay)
+        later, tails[last] = terms[last], terms[last] * stay / (1.0 - stay)
+        for age in range(last - 1, -1, -1):
+            tails[age] = later
+            later += terms[age]
+
+        juvenile, adult = tails[0] if life.egg_stage else 0.0 * time, 0.0 * time
+        breeding = life.fecundity[0] > 0.0
+        for age in range(1, last + 1):
+            breeding = breeding | (life.fecundity[age] > 0.0)
+            juvenile, adult = juvenile + where(breeding, 0.0, tails[age]), adult + where(breeding, tails[age], 0.0)
+            if life.followers:
+                borrowed = life.follows[age] * life.natural[0]
+                borrowed = where(borrowed > 0.0, tails[age] * borrowed / natural_survival(life, age, life.natural[0]), 0.0)
+                tails[0], tails[age] = tails[0] + borrowed, tails[age] - borrowed
+        write(tails, last + 1, by_survival, first, 0)
+        write(terms, last + 1, by_fecundity, first, 0)
+        found = life.free
+        found[0], found[1], found[2], found[3], found[4] = r, time, 1.0 / time, juvenile, adult
+        write(found, sums.shape[1], sums, first, 0)

@@ -1,0 +1,176 @@
+"""The asymptotic analysis of a projection matrix, and the comparison of two."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._compute.batch import Batch
+from .._compute.calls import public
+from .._compute.parameters import Floats, Values
+from .._compute.problems import InputError
+from .._compute.quantities import describe
+from ..life import Fishing, LifeHistory
+from .build import Matrices, leslie_matrix
+from .elasticity import NOT_BY_REPRODUCTION, vital_rate_elasticities
+from .spectrum import TIE, is_primitive, perron, spectral_radius
+from .subject import NO_SPLIT, Subject
+from .transient import transient_indices
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+describe(
+    stable_distribution=("stable share of each stage", "1"),
+    reproductive_value=("reproductive value, relative to the first stage", "1"),
+    sensitivity=("sensitivity of λ to each entry", "1"),
+    elasticity=("elasticity of λ to each entry", "1"),
+    damping_ratio=("λ over the second largest modulus", "1"),
+    fundamental_matrix=("expected time in each stage, from each stage", "time step"),
+    net_reproductive_rate=("net reproductive rate, R0", "1"),
+    generation_time_r0=("generation time: ln R0 / ln λ", "time step"),
+    generation_time_age_difference=("generation time: mean age difference of parent and offspring", "time step"),
+    generation_time_cohort=("generation time: mean age at reproduction of a cohort", "time step"),
+    life_expectancy=("life expectancy from the first stage, its first step included", "time step"),
+    life_expectancy_variance=("variance of the time lived from the first stage", "time step^2"),
+    contributions=("contribution of each entry to the difference in λ", "1"),
+)
+
+_VECTOR, _MATRIX = ("stage",), ("to_stage", "from_stage")
+_NO_VECTORS = "λ is 0 or is shared by separate groups of stages, so its eigenvectors are not unique"
+
+
+@public
+def analyze(life_or_matrix: Any, *, fishing: Fishing | None = None, reproduction: Any = None, initial: Values = None) -> xr.Dataset:
+    """Analyse a life history or any non-negative projection matrix, one or a stack.
+
+    `reproduction` is the F of A = U + F, which a matrix needs unless it has the Leslie form. `initial`, the numbers in
+    each stage, adds the `transients`; a life history adds its `elasticities`. What is undefined is NaN, with the
+    reason in that variable's attribute `undefined`.
+
+    Examples
+    --------
+    >>> result = analyze([[0, 2], [0.5, 0.75]])
+    >>> round(float(result.dominant_eigenvalue), 4), round(float(result.net_reproductive_rate), 4)
+    (1.443, 4.0)
+    """
+    subject = Subject(life_or_matrix, fishing, reproduction, initial)
+    batch = subject.batch
+    batch.explain(subject.perron.value)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        found = _asymptotics(subject) | _life_cycle(subject)
+        if initial is not None:
+            found |= transient_indices(subject)
+    coords = dict.fromkeys((*_VECTOR, *_MATRIX), subject.stages)
+    if subject.model is not None:
+        own = vital_rate_elasticities(subject.model)
+        found |= {name: (*item, NOT_BY_REPRODUCTION) for name, item in own.items() if name not in found}
+        coords["age"] = np.arange(subject.model.ages)
+    result = with_reasons(batch, found, coords)
+    rate = "r_conditional" if fishing is None else "r_predicted"
+    result["growth_rate"].attrs["long_name"] = f"{rate}: ln λ at the density where these rates were measured, not r_intrinsic"
+    return result.assign_attrs(notes="; ".join(subject.notes))
+
+
+def with_reasons(batch: Batch, found: dict[str, Any], coords: dict[str, Any]) -> xr.Dataset:
+    """Return the Dataset of `{name: (dimensions, values, why it may be NaN)}`."""
+    result = batch.dataset({name: (dims, values) for name, (dims, values, _) in found.items()}, coords)
+    for name, (_, values, why) in found.items():
+        if np.isnan(values).any():
+            result[name].attrs["undefined"] = why
+    return result
+
+
+def _asymptotics(subject: Subject) -> dict[str, Any]:
+    value, right, left, moduli, reach = subject.perron
+    own, n = subject.own, len(subject.stages)
+    sensitivity = left[..., :, None] * right[..., None, :]
+    second = moduli[..., 1] if n > 1 else np.full_like(value, np.nan)
+    pairs = own[..., :, None] & own[..., None, :]
+    irreducible = (reach | ~pairs).all(axis=(-1, -2))
+    primitive = is_primitive(subject.matrix) if own.all() else irreducible & (second < value * (1 - TIE))
+    first_value = np.where(left[..., :1] > 0, left[..., :1], np.nan)
+    no_value = _NO_VECTORS if np.isnan(left).any() else "the first stage has no reproductive value to scale by"
+    return {
+        "dominant_eigenvalue": ((), value, "an entry is missing"),
+        "growth_rate": ((), np.log(value), "an entry is missing"),
+        "matrix": (_MATRIX, np.array(subject.matrix), "an entry is missing"),
+        "stable_distribution": (_VECTOR, right, _NO_VECTORS),
+        "reproductive_value": (_VECTOR, left / first_value, no_value),
+        "sensitivity": (_MATRIX, sensitivity, _NO_VECTORS),
+        "elasticity": (_MATRIX, sensitivity * subject.matrix / value[..., None, None], _NO_VECTORS),
+        "damping_ratio": ((), np.where(second > value * (1 - 1e-12), 1.0, value / second), "there is one stage, or λ is 0"),
+        "is_irreducible": ((), irreducible, ""),
+        "is_primitive": ((), primitive, ""),
+        "is_ergodic": ((), ((left > 0) | ~own).all(axis=-1), ""),
+    }
+
+
+def _life_cycle(subject: Subject) -> dict[str, Any]:
+    value, right, left, *_ = subject.perron
+    births = subject.reproduction
+    visits, replacement = subject.cohort()
+    once = visits[..., :1]
+    twice = visits @ once
+    expectancy = once.sum(axis=(-1, -2))
+    difference = value / _nonzero(np.einsum("...i,...ij,...j->...", left, births, right))
+    # Within 1e-8 of λ = 1 the ratio of logarithms is all rounding, and its limit is closer.
+    by_replacement = np.where(np.abs(value - 1) < 1e-8, difference + 0 * replacement, np.log(_nonzero(replacement)) / np.log(value))
+    unknown = np.isnan(births).any()
+    immortal = NO_SPLIT if unknown else "some stage never dies, so I − U has no inverse"
+    barren = immortal if np.isnan(replacement).any() else "nothing reproduces on a cycle through these stages"
+    return {
+        "fundamental_matrix": (_MATRIX, visits, immortal),
+        "net_reproductive_rate": ((), replacement, immortal),
+        "generation_time_r0": ((), by_replacement, barren),
+        "generation_time_age_difference": ((), difference, _NO_VECTORS if np.isnan(left).any() else barren),
+        "generation_time_cohort": ((), (births @ twice).sum(axis=(-1, -2)) / _nonzero((births @ once).sum(axis=(-1, -2))), barren),
+        "life_expectancy": ((), expectancy, immortal),
+        "life_expectancy_variance": ((), np.maximum(2 * twice.sum(axis=(-1, -2)) - expectancy - expectancy**2, 0), immortal),
+    }
+
+
+def _nonzero(values: Floats) -> Floats:
+    return np.where(values > 0, values, np.nan)
+
+
+@public
+def transients(life_or_matrix: Any, initial: Values = None, *, fishing: Fishing | None = None, reproduction: Any = None) -> xr.Dataset:
+    """Return the bounds on transient growth (Stott et al. 2011) and, given `initial` numbers by stage, their own indices.
+
+    All are relative to a population that starts at the stable structure. `momentum` is the final size, relative to the
+    first, if reproduction fell or rose at once to replacement; without `initial` it starts from the stable structure.
+    """
+    subject = Subject(life_or_matrix, fishing, reproduction, initial)
+    subject.batch.explain(subject.perron.value)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return with_reasons(subject.batch, transient_indices(subject), {})
+
+
+@public
+def ltre(treatment: Any, reference: Any) -> xr.Dataset:
+    """Return a fixed-design life table response experiment: each entry's difference times its sensitivity midway.
+
+    Examples
+    --------
+    >>> round(float(ltre([[0, 3], [0.5, 0.5]], [[0, 2], [0.5, 0.5]]).contributions_sum), 3)
+    0.218
+    """
+    pair = [
+        Matrices(leslie_matrix(given) if isinstance(given, LifeHistory) else given, name)
+        for name, given in (("treatment", treatment), ("reference", reference))
+    ]
+    if pair[0].n != pair[1].n:
+        raise InputError(f"treatment has {pair[0].n} stages and reference has {pair[1].n}; they must have the same")
+    batch = Batch(*(matrices.parameter for matrices in pair))
+    changed, base = (matrices.over(batch) for matrices in pair)
+    midway = perron((changed + base) / 2)
+    batch.explain(midway.value)
+    contributions = (changed - base) * midway.left[..., :, None] * midway.right[..., None, :]
+    found = {
+        "contributions": (_MATRIX, contributions, _NO_VECTORS),
+        "contributions_sum": ((), contributions.sum(axis=(-1, -2)), _NO_VECTORS),
+        "lambda_difference": ((), spectral_radius(changed) - spectral_radius(base), "an entry is missing"),
+    }
+    return with_reasons(batch, found, dict.fromkeys(_MATRIX, pair[0].stages))

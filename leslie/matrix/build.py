@@ -1,0 +1,111 @@
+"""Dense matrices: built from a life history, or checked as a user gives them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._compute.batch import Batch
+from .._compute.calls import public
+from .._compute.memory import require_room
+from .._compute.parameters import Floats, Parameter, Values, floats, is_labelled
+from .._compute.problems import InputError, first, shown
+from .._compute.quantities import describe
+from ..life import Fishing, LifeHistory
+from ..life.model import Model
+from .solve import rate_of
+
+describe(dominant_eigenvalue=("asymptotic multiplier a time step, λ", "1"))
+
+
+def youngest_class(life: LifeHistory) -> int:
+    """Return the age of the first class that is counted: 0 for an egg-layer, else 1."""
+    return 0 if life.egg_stage else 1
+
+
+def survival_and_reproduction(model: Model) -> tuple[Floats, Floats]:
+    """Return U and F, whose sum is the pre-breeding matrix. A shorter life fills only the top left corner."""
+    start, shape = youngest_class(model.life), model.batch.shape
+    n = model.ages - start
+    require_room(3 * model.batch.size * n * n, f"{model.batch.size:,} matrices of {n} × {n}", "growth_rate, elasticities and project need no matrix")
+    rates = model.rates()
+    survival, reproduction = np.zeros((2, *shape, n, n))
+    reproduction[..., 0, :] = rates.fecundity[..., start:] * (rates.egg if model.life.egg_stage else rates.survival[..., :1])
+    index, at_end = np.arange(n), model.life._ages[start:] == rates.last
+    survival[..., index[1:], index[:-1]] = (rates.survival[..., start:] * ~at_end)[..., :-1]
+    survival[..., index, index] = rates.survival[..., start:] * at_end
+    missing = model.batch.missing()
+    if missing is not None:
+        survival[missing] = np.nan
+    return survival, reproduction
+
+
+@public
+def leslie_matrix(life: LifeHistory, fishing: Fishing | None = None) -> Values:
+    """Return the pre-breeding matrix, of shape (..., n, n): classes 1..w, or 0..w with an egg stage.
+
+    Examples
+    --------
+    >>> leslie_matrix(LifeHistory([0.5, 0.8, 0.0], [0, 1, 4])).tolist()
+    [[0.5, 2.0], [0.8, 0.0]]
+    """
+    model = Model(life, fishing)
+    life._use_as_it_stands("a Leslie matrix")
+    matrix = np.add(*survival_and_reproduction(model))
+    model.batch.explain(matrix[..., 0, 0])
+    ages = np.arange(youngest_class(life), model.ages)
+    return model.batch.array(matrix, "leslie_matrix", to_age=ages, from_age=ages) if model.batch.dims else matrix
+
+
+class Matrices:
+    """A checked non-negative square matrix, or a stack. A matrix of a stack that holds NaN is missing."""
+
+    def __init__(self, matrix: Any, name: str = "the matrix") -> None:
+        values = floats(name, matrix)
+        if values.ndim < 2 or values.shape[-1] != values.shape[-2] or values.shape[-1] == 0:
+            raise InputError(f"{name} has shape {values.shape}; it must be square, or a stack of square matrices")
+        bad = (values < 0) | np.isinf(values) | (np.isnan(values) & (values.ndim == 2))
+        if bad.any():
+            *member, row, column = cell = first(bad)
+            place = f"row {row + 1}, column {column + 1} (index [{row}, {column}]) of {name}"
+            place += f" at index {shown(tuple(member))}" if member else ""
+            value = "missing (NaN)" if np.isnan(values[cell]) else f"{values[cell]:g}"
+            raise InputError(f"the entry in {place} is {value}; it must be finite and not negative")
+        self.n = values.shape[-1]
+        self.stages: Any = np.arange(1, self.n + 1)
+        dims, coords = None, {}
+        if is_labelled(matrix):
+            dims = matrix.dims[:-2]
+            coords = {key: c.variable for key, c in matrix.coords.items() if c.ndim and set(c.dims) <= set(dims)}
+            self.stages = matrix[matrix.dims[-1]].values if matrix.dims[-1] in matrix.coords else self.stages
+        elif hasattr(matrix, "columns") and all(isinstance(label, str) for label in matrix.columns):
+            self.stages = np.array(list(matrix.columns))
+        self.parameter = Parameter(name, values.reshape(*values.shape[:-2], self.n**2), dims, coords)
+        self.batch = Batch(self.parameter)
+
+    def over(self, batch: Batch) -> Floats:
+        """Return a view with the shape of `batch`, and then n × n."""
+        return np.broadcast_to(batch.aligned(self.parameter), (*batch.shape, self.n**2)).reshape(*batch.shape, self.n, self.n)
+
+
+@public
+def dominant_eigenvalue(life_or_matrix: Any) -> Values:
+    """Return λ of a life history, of any non-negative square matrix, or of a stack of either.
+
+    Examples
+    --------
+    >>> round(dominant_eigenvalue([[0, 8], [0.5, 0]]), 12)
+    2.0
+    """
+    if isinstance(life_or_matrix, LifeHistory):
+        model = Model(life_or_matrix)
+        life_or_matrix._use_as_it_stands("a growth rate")
+        batch, found = model.batch, np.exp(rate_of(model))
+    else:
+        from .spectrum import spectral_radius
+
+        matrices = Matrices(life_or_matrix)
+        batch, found = matrices.batch, spectral_radius(matrices.over(matrices.batch))
+    batch.explain(found)
+    return batch.label(found, "dominant_eigenvalue")

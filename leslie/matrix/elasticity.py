@@ -1,0 +1,81 @@
+"""Elasticities of λ to the vital rates themselves, from closed forms."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._compute.calls import elementwise, public
+from .._compute.memory import require_room
+from .._compute.parameters import Values
+from .._compute.quantities import describe
+from ..life import Fishing, LifeHistory
+from ..life.model import Model
+from .solve import kernels
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+describe(
+    survival_elasticity=("elasticity of λ to natural survival at each age", "1"),
+    fecundity_elasticity=("elasticity of λ to fecundity at each age", "1"),
+    fertility_elasticity=("elasticity of λ to fertility, the matrix's first row", "1"),
+    juvenile_survival_elasticity=("elasticity of λ to survival before first breeding", "1"),
+    adult_survival_elasticity=("elasticity of λ to survival from first breeding on", "1"),
+    generation_time=("mean age of the mothers of the newborn, at the stable ages", "year"),
+)
+
+NOT_BY_REPRODUCTION = "λ does not depend on reproduction: nobody breeds, or it is the survival of a plus group that does not"
+_SUMS = ("growth_rate", "generation_time_age_difference", "fertility_elasticity", "juvenile_survival_elasticity", "adult_survival_elasticity")
+
+
+def vital_rate_elasticities(model: Model) -> dict[str, Any]:
+    """Return `{name: (dimensions, values)}`."""
+    require_room(2 * model.batch.size * model.ages, f"the elasticities of {model.batch.size:,} life histories", "ask for fewer at a time")
+    survival, fecundity, sums = model.run(kernels().elasticities, (), (model.ages, model.ages, len(_SUMS)), scratch=len(_SUMS))
+    found = {name: ((), sums[..., column]) for column, name in enumerate(_SUMS)}
+    return found | {"survival_elasticity": (("age",), fold_plus_group(model, survival)), "fecundity_elasticity": (("age",), fold_plus_group(model, fecundity))}
+
+
+def fold_plus_group(model: Model, values: Any, youngest: int = 0) -> Any:
+    """Gather, in place, what a shorter life's plus group has spread over the padding back into its own last age."""
+    last = model.operands[4]
+    if model.life.plus_group and last.shape:
+        own = model.batch.numbers(last)[0]
+        own = own.reshape(own.shape + (1,) * (values.ndim - own.ndim - 1))
+        for age in range(model.ages - 1, 1, -1):
+            moved = values[..., age - youngest] * (age > own)
+            values[..., age - youngest] -= moved
+            values[..., age - youngest - 1] += moved
+    return values
+
+
+@public
+def elasticities(life: LifeHistory, fishing: Fishing | None = None) -> xr.Dataset:
+    """Return the elasticities of λ to survival and fecundity by age, and their three sums, with no eigen-decomposition.
+
+    Fertility, juvenile survival and adult survival sum to 1. Fertility is the matrix's first row, so it holds a
+    live-bearer's S0 and an egg-layer's egg survival. By age, S0 also takes its share of the ages that follow it.
+
+    Examples
+    --------
+    >>> result = elasticities(LifeHistory([0.5, 0.8, 0.0], [0, 0, 4]))
+    >>> round(float(result.fertility_elasticity), 3), round(float(result.juvenile_survival_elasticity), 3)
+    (0.5, 0.5)
+    """
+    model = Model(life, fishing)
+    life._use_as_it_stands("an elasticity")
+    found = vital_rate_elasticities(model)
+    model.batch.explain(found["fertility_elasticity"][1], NOT_BY_REPRODUCTION)
+    return model.batch.dataset(found, {"age": np.arange(model.ages)})
+
+
+@elementwise("generation_time")
+def generation_time(life: LifeHistory, fishing: Fishing | None = None) -> Values:
+    """Return the mean age of the mothers of the newborn at the stable ages, counted from the egg where there is one."""
+    model = Model(life, fishing)
+    life._use_as_it_stands("a generation time")
+    time = vital_rate_elasticities(model)["generation_time_age_difference"][1]
+    model.batch.explain(time, NOT_BY_REPRODUCTION)
+    return model.batch.label(time.copy(), "generation_time")

@@ -1,0 +1,174 @@
+"""The growth rate of a life history, and the vital rate or the fishing that gives a chosen one."""
+
+from __future__ import annotations
+
+import functools
+from types import ModuleType
+
+import numpy as np
+
+from .._compute.calls import elementwise
+from .._compute.parameters import Floats, Parameter, Values, constant, number
+from .._compute.problems import doubt
+from .._compute.quantities import describe
+from ..life import Fishing, LifeHistory
+from ..life.model import Model
+
+describe(
+    growth_rate=("ln λ: r_predicted with fishing, r_conditional without", "1/year"),
+    recruitment_product=("peak fecundity × egg survival × first-year survival", "1/year"),
+    fishing_mortality=("instantaneous fishing mortality, F", "1/year"),
+)
+
+NO_FIRST_YEAR = "no first-year survival gives that r: nobody lives to breed, or the plus group alone declines more slowly"
+
+
+@functools.cache
+def kernels() -> ModuleType:
+    """Load numba on first use."""
+    from . import _kernels
+
+    return _kernels
+
+
+def rate_of(model: Model) -> Floats:
+    """Return r for each member, with S0 as it stands and no comment."""
+    return model.run(kernels().growth_rate, (), (1,))[0][..., 0]
+
+
+def first_year_for(model: Model, r: Parameter) -> Floats:
+    """Return the S0 that gives `r` for each member, or NaN, with no comment."""
+    return model.run(kernels().first_year_survival, (r,), (1,), passes=10)[0][..., 0]
+
+
+@elementwise("growth_rate")
+def growth_rate(life: LifeHistory, fishing: Fishing | None = None) -> Values:
+    """Return r = ln λ: r_predicted with `fishing`, and without it r_conditional, never r_intrinsic.
+
+    λ is the positive root of Euler–Lotka, or a plus group's survival if that is higher. With neither, r is −infinity.
+
+    Examples
+    --------
+    >>> round(growth_rate(LifeHistory([0.5, 0.0], [0, 4])), 4)
+    0.6931
+    """
+    model = Model(life, fishing)
+    life._use_as_it_stands("a growth rate")
+    r = rate_of(model)
+    model.batch.explain(r)
+    return model.batch.label(r, "growth_rate")
+
+
+@elementwise("first_year_survival")
+def solve_first_year_survival(life: LifeHistory, r: Values, fishing: Fishing | None = None) -> Values:
+    """Return the natural first-year survival at which `life` grows at rate `r`.
+
+    A value above 1 means that the other vital rates cannot give that growth (Vaughan & Saila 1976).
+
+    Examples
+    --------
+    >>> shark = LifeHistory.from_traits(
+    ...     age_at_maturity=12, max_age=25, fecundity=3, survival=0.85, follows_first_year={1: 0.5}
+    ... )
+    >>> round(solve_first_year_survival(shark, r=0.03), 3)
+    0.62
+    """
+    target = number("r", r)
+    model = Model(life, fishing, target)
+    life._need_fecundity("solving for first-year survival")
+    if life._assumes("egg_survival"):
+        doubt("egg_survival was not given and is taken to equal the rest, so this S0 is a lower bound")
+    first_year = first_year_for(model, target)
+    model.batch.explain(first_year, NO_FIRST_YEAR)
+    check_first_year(model, first_year)
+    return model.batch.label(first_year, "first_year_survival")
+
+
+def check_first_year(model: Model, first_year: Floats) -> None:
+    """Doubt a solved S0 that is impossible or implausible."""
+    life, batch = model.life, model.batch
+    if life._assumes("fecundity"):
+        return
+    if life.egg_stage:
+        if np.any(first_year > 1):
+            least = first_year * _peak_times_egg(model)
+            batch.doubt(
+                first_year > 1,
+                lambda i: f"first-year survival comes to {first_year[i]:.3g}, above 1, so the recruitment product is split "
+                f"wrongly: this growth needs a fecundity of at least {least[i]:.3g} female eggs a year",
+            )
+        return
+    adult = batch.numbers(life._adult_survival)[0]
+    batch.doubt(
+        first_year > 1,
+        lambda i: f"the first-year survival needed is {first_year[i]:.3g}, above 1, which is impossible: "
+        "the other vital rates cannot give this growth",
+    )
+    batch.doubt(
+        (first_year > adult * (1 + 1e-9)) & (first_year <= 1),
+        lambda i: f"the first-year survival needed is {first_year[i]:.3g}, above adult survival ({adult[i]:.3g}), which is implausible",
+    )
+
+
+@elementwise("recruitment_product")
+def solve_recruitment_product(life: LifeHistory, r: Values, fishing: Fishing | None = None) -> Values:
+    """Return the peak fecundity × egg survival × S0, before fishing, at which `life` grows at rate `r`.
+
+    Survivals are at most 1, so this is also the least fecundity, in female eggs a year, that can give that growth.
+
+    Examples
+    --------
+    >>> skate = LifeHistory.from_traits(age_at_maturity=6.5, max_age=25, natural_mortality=0.18, egg_stage=True)
+    >>> round(solve_recruitment_product(skate, 0.36, Fishing(0.05)), 2)
+    24.88
+    """
+    target = number("r", r)
+    model = Model(life, fishing, target)
+    if life._has_followers:  # it is fecundity that is scaled, so the followers stay where S0 has them
+        life._use_as_it_stands("the recruitment product")
+        life = with_followers_fixed(life)
+    model = Model(life._changed({"egg": constant("egg_survival", 1.0)}), fishing, target, *life._parts.values())
+    product = first_year_for(model, target) * _peak_times_egg(model)
+    model.batch.explain(product, NO_FIRST_YEAR.replace("first-year survival", "recruitment product"))
+    return model.batch.label(product, "recruitment_product")
+
+
+def with_followers_fixed(life: LifeHistory) -> LifeHistory:
+    """Return `life` with the following ages' survival written into its schedule."""
+    model = Model(life)
+    natural = model.rates().natural
+    if life.plus_group:
+        own = np.minimum(life._ages, np.nan_to_num(model.batch.aligned(life._parts["max_age"]))).astype(int)
+        natural = np.take_along_axis(*np.broadcast_arrays(natural, own), axis=-1)
+    return life._changed({"survival": model.batch.parameter("survival", natural), "follows": constant("follows_first_year", 0.0)})
+
+
+def _peak_times_egg(model: Model) -> Floats:
+    fecundity, egg = (model.batch.aligned(model.life._parts[name]) for name in ("fecundity", "egg"))
+    return fecundity.max(axis=-1) * egg[..., 0]  # type: ignore[no-any-return]
+
+
+@elementwise("fishing_mortality")
+def solve_fishing_mortality(
+    life: LifeHistory, r: Values = 0.0, *, from_age: Values = None, to_age: Values = None, selectivity: Values = None
+) -> Values:
+    """Return the F on the given ages that brings growth down to `r`; infinity if no F is enough.
+
+    It holds at the density where the vital rates of `life` were measured, and at no other.
+
+    Examples
+    --------
+    >>> round(solve_fishing_mortality(LifeHistory([0.5, 0.0], [0, 4])), 4)
+    0.6931
+    """
+    target = number("r", r)
+    model = Model(life, Fishing(0.0, from_age=from_age, to_age=to_age, selectivity=selectivity), target)
+    life._use_as_it_stands("solving for fishing mortality")
+    rate = fishing_for(model, target)
+    model.batch.explain(rate, "no fishing mortality gives that r: the unfished growth rate is already below it")
+    return model.batch.label(rate, "fishing_mortality")
+
+
+def fishing_for(model: Model, r: Parameter) -> Floats:
+    """Return the F, on the ages that `model` fishes, that gives `r`, with no comment."""
+    return model.run(kernels().fishing_mortality, (r,), (1,), passes=60)[0][..., 0]

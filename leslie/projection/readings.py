@@ -1,0 +1,132 @@
+"""What is read off trajectories. Each function takes the result of `project`, or one of its variables."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._compute.calls import public
+from .._compute.parameters import NOT_NEGATIVE, POSITIVE, Floats, Values, is_labelled, number, single
+from .._compute.problems import InputError, doubt
+from .._compute.quantities import attributes, describe
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+describe(
+    r_achieved=("growth achieved from this year to the next", "1/year"),
+    years_to_reach=("years until the target is first reached; infinity if not within the projection", "year"),
+    probability=("share of trajectories that have done so by this year", "1"),
+    standard_error=("Monte Carlo standard error", "1"),
+    decline=("decline over three generations, as a share of the start", "1"),
+)
+
+RED_LIST_HORIZON = 100
+_DECLINES = ((0.8, "Critically Endangered"), (0.5, "Endangered"), (0.3, "Vulnerable"))
+
+
+def _series(trajectory: Any) -> xr.DataArray:
+    series = trajectory["total"] if hasattr(trajectory, "data_vars") and "total" in trajectory else trajectory
+    if not is_labelled(series) or "year" not in series.dims:
+        raise InputError("expected the result of project, or a DataArray with a year dimension")
+    return series.transpose(..., "year")  # type: ignore[no-any-return]
+
+
+def _level(name: str, value: Values, series: xr.DataArray) -> Any:
+    """Check a target or a threshold. A bare array is one for each member, never one for each year."""
+    import xarray as xr
+
+    checked = number(name, value, NOT_NEGATIVE)
+    if is_labelled(value) or not checked.shape:
+        return value
+    dims = [dim for dim in series.dims[:-1] if dim != "replicate"][-len(checked.shape) :]
+    if checked.shape != tuple(series.sizes[dim] for dim in dims):
+        raise InputError(f"{name} has shape {checked.shape}, which is not that of the batch; make it a DataArray")
+    return xr.DataArray(checked.values[..., 0], dims=dims)
+
+
+def _named(values: Any, name: str) -> Any:
+    return float(values) if not values.ndim else values.rename(name).drop_attrs(deep=False).assign_attrs(attributes(name))
+
+
+def first_year_at(totals: Floats, target: Any) -> Floats:
+    """Return the first index along the last axis at which `totals` reach `target`; infinity if none."""
+    reached = totals >= target
+    return np.where(reached.any(axis=-1), reached.argmax(axis=-1), np.where(np.isnan(totals[..., -1]), np.nan, np.inf))
+
+
+def r_achieved(trajectory: Any) -> xr.DataArray:
+    """Return ln(N(t+1)/N(t)), labelled with the year t. It is r_predicted only once the ages are stable."""
+    series = _series(trajectory)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        growth = np.log(series.shift(year=-1) / series)
+    return _named(growth.isel(year=slice(None, -1)), "r_achieved")  # type: ignore[no-any-return,attr-defined]
+
+
+def years_to_reach(trajectory: Any, target: Values) -> Values:
+    """Return the years from the start until the total first reaches `target`; infinity if it does not in time."""
+    series = _series(trajectory)
+    reached = series >= _level("target", target, series)
+    return _named(reached.argmax("year").where(reached.any("year"), math.inf).where(series.isel(year=-1, drop=True).notnull()), "years_to_reach")
+
+
+def _by_year(series: xr.DataArray, happened: Any, over: str) -> xr.Dataset:
+    import xarray as xr
+
+    if over not in series.dims:
+        raise InputError(f"the trajectories have no dimension '{over}' to count over; project with replicates, or name another as over")
+    known = series.isel(year=-1, drop=True).notnull()
+    if not known.all():
+        doubt(f"{int((~known).sum()):,} of {known.size:,} trajectories are NaN and are not counted")
+    count = known.sum(over)
+    chance = ((happened.cumsum("year") > 0) & known).sum(over) / count.where(count > 0)
+    error = np.sqrt(chance * (1 - chance) / count)
+    return xr.Dataset({"probability": _named(chance, "probability"), "standard_error": _named(error, "standard_error")})
+
+
+@public
+def quasi_extinction(trajectory: Any, threshold: Values, *, over: str = "replicate") -> xr.Dataset:
+    """Return the `probability` of having been strictly below `threshold` by each year, and its `standard_error`."""
+    series = _series(trajectory)
+    return _by_year(series, series < _level("threshold", threshold, series), over)
+
+
+@public
+def recovery_probability(trajectory: Any, target: Values, *, over: str = "replicate") -> xr.Dataset:
+    """Return the `probability` of having reached `target` by each year, and its `standard_error`."""
+    series = _series(trajectory)
+    return _by_year(series, series >= _level("target", target, series), over)
+
+
+def red_list_window(generation_time: Any) -> Any:
+    """Return three generations, but at least 10 years and at most 100."""
+    return np.clip(3 * generation_time, 10, RED_LIST_HORIZON)
+
+
+def decline_after(mature: Floats, window: Any) -> Floats:
+    """Return 1 − N(window)/N(0) along the last axis, at a constant rate within the year in which `window` ends."""
+    window = np.broadcast_to(np.nan_to_num(window), mature.shape[:-1])
+    year = np.minimum(window.astype(int), mature.shape[-1] - 2)[..., None]
+    before, after = (np.take_along_axis(mature, year + step, axis=-1)[..., 0] for step in (0, 1))
+    part = window - year[..., 0]
+    return 1 - before ** (1 - part) * after**part / np.where(mature[..., 0] > 0, mature[..., 0], np.nan)  # type: ignore[no-any-return]
+
+
+def red_list_category(decline: float) -> str:
+    """Return the threshold of IUCN criterion A3 that a projected decline meets."""
+    return next((name for least, name in _DECLINES if decline >= least), "below the thresholds")
+
+
+def three_generation_decline(trajectory: Any, generation_time: float) -> Values:
+    """Return each trajectory's decline over three generations (10 to 100 years), as IUCN criterion A asks.
+
+    The criterion counts mature animals: project with `weights=life.maturity`, and `weighted_total` is used.
+    """
+    counted = hasattr(trajectory, "data_vars") and "weighted_total" in trajectory
+    series = _series(trajectory["weighted_total"] if counted else trajectory)
+    window = red_list_window(single("generation_time", generation_time, POSITIVE))
+    if window > series.sizes["year"] - 1:
+        raise InputError(f"the decline is taken over {window:.1f} years, and the projection has only {series.sizes['year'] - 1}")
+    return _named(series.isel(year=0, drop=True).copy(data=decline_after(series.values, window)), "decline")

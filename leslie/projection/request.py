@@ -1,0 +1,118 @@
+"""What a projection is asked for, whatever it projects, and the result that comes back."""
+
+from __future__ import annotations
+
+import secrets
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .._compute.batch import Batch
+from .._compute.memory import require_room
+from .._compute.parameters import NOT_NEGATIVE, Floats, Parameter, Values, constant, number, whole
+from .._compute.problems import InputError
+from .._compute.quantities import describe
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+describe(
+    total=("females aged 1 and up, or all the stages of a plain matrix", "as the initial abundance"),
+    abundance=("females in each class", "as the initial abundance"),
+    catch=("females aged 1 and up caught between this year and the next", "as the initial abundance"),
+    S0=("natural first-year survival between this year and the next", "1"),
+    weighted_total=("total, each class times its weight", "as the initial abundance × weights"),
+    weighted_catch=("catch, each age times its weight", "as the initial abundance × weights"),
+)
+
+_ONLY_MEMBER = constant("member", 0.0)
+
+
+def checked_seed(seed: Any) -> int:
+    """Return the seed, or a fresh one that the result then records."""
+    return secrets.randbits(48) if seed is None else whole("seed", seed, 0, 2**63 - 1)
+
+
+class Request(NamedTuple):
+    """The arguments of `project`, and each member's index in a larger run, if it is part of one."""
+
+    years: Any
+    initial: Values = None
+    initial_by_age: Values = None
+    by_age: bool = False
+    weights: Values = None
+    replicates: Any = None
+    seed: Any = None
+    member: Values = None
+
+    def check(self, random: bool) -> None:
+        """Refuse arguments that do not go together."""
+        if (self.initial is None) == (self.initial_by_age is None):
+            raise InputError("give exactly one of initial (a total) and initial_by_age")
+        if self.replicates is not None and not random:
+            raise InputError("replicates needs noise or RandomMatrices: without chance they would all be the same")
+
+    def members(self, parameters: list[Parameter], random: bool, columns: int) -> tuple[Batch, list[Parameter], Parameter]:
+        """Return the batch, with a last axis of replicates if asked; the parameters on it; and each member's index."""
+        given = [] if self.member is None else [number("member", self.member, NOT_NEGATIVE)]
+        batch = Batch(*parameters, *given)
+        count = 1 if self.replicates is None else whole("replicates", self.replicates, 1, 10**10)
+        instead = "leave out by_age, or ask for fewer" if self.by_age else "ask for fewer"
+        require_room(
+            float(batch.size) * count * (columns + 2),
+            f"a projection of {batch.size * count:,} trajectories over {self.years:,} years",
+            f"{instead} years or members at a time, pass chunked Dask arrays, or let a scenario summarise the run chunk by chunk",
+        )
+        if not random:
+            return batch, parameters, _ONLY_MEMBER
+        index = batch.numbers(*given)[0] if given else np.arange(batch.size, dtype=float).reshape(batch.shape)
+        if self.replicates is None:
+            member = batch.parameter("member", index[..., None])
+            return batch, parameters, member
+        if "replicate" in batch.axes():
+            raise InputError("an input has a dimension named 'replicate' already; leave out replicates")
+        if batch.shape and not batch.dims:
+            batch.dims = batch.axes()
+        parameters = [batch.parameter(p.name, batch.aligned(p)) if p.shape else p for p in parameters]
+        member = Parameter("member", (index[..., None] * count + np.arange(count))[..., None], (*(batch.dims or ()), "replicate"))
+        return Batch(member, *parameters, *given), parameters, member
+
+
+@dataclass(frozen=True)
+class Trajectories:
+    """A projection as plain arrays: `{name: (dimensions after the batch's, values)}`."""
+
+    batch: Batch
+    variables: dict[str, tuple[tuple[str, ...], Floats]]
+    coords: dict[str, Any]
+    seed: int | None
+
+    def __getitem__(self, name: str) -> Floats:
+        return self.variables[name][1]
+
+    def dataset(self) -> xr.Dataset:
+        """Label them."""
+        result = self.batch.dataset(self.variables, self.coords)
+        if self.seed is not None:
+            result.attrs["seed"] = self.seed
+        return result
+
+
+def account_for_overflow(batch: Batch, totals: Floats, years: Any) -> None:
+    """Warn of growth past the largest float, make it infinity from there on, and explain any other NaN."""
+    if np.isfinite(totals[..., -1]).all():
+        return
+    broken = ~np.isfinite(totals[..., -1])
+    rows = totals[broken]
+    largest = np.fmax.reduce(rows, axis=-1)
+    overflowed = np.zeros(batch.shape, dtype=bool)
+    overflowed[broken] = largest > 1e250
+    if overflowed.any():
+        totals[overflowed] = np.nan_to_num(totals[overflowed], nan=np.inf, posinf=np.inf)
+        batch.doubt(
+            overflowed,
+            lambda i: f"exponential growth overflows in year {years[np.argmax(np.isinf(totals[i]))]}, and the total is infinity "
+            "from there on; project fewer years, or with density dependence",
+        )
+    batch.explain(totals[..., -1], "no first-year survival gives the growth that density asks for: nobody lives to breed")

@@ -1,0 +1,99 @@
+"""The long-run growth rate in a random environment."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._compute.calls import public
+from .._compute.display import Record
+from .._compute.parameters import Floats, whole
+from .._compute.problems import InputError
+from ..life import Fishing, LifeHistory
+from ..life.model import Model
+from ..matrix.build import survival_and_reproduction, youngest_class
+from ..matrix.spectrum import perron
+from .ages import project_life
+from .noise import Noise, RandomMatrices
+from .request import Request, checked_seed
+from .stages import project_matrix
+
+_YEARS = 1500
+_FLOAT_RANGE = 600.0  # in natural logarithms, with room to spare
+
+
+@dataclass(frozen=True, repr=False)
+class StochasticGrowth(Record):
+    """Mean log growth a year: simulated, by Tuljapurkar's small-noise approximation, and of the mean environment."""
+
+    simulated: float
+    standard_error: float
+    tuljapurkar: float
+    deterministic: float
+    seed: int
+
+
+@public
+def stochastic_growth_rate(
+    source: LifeHistory | RandomMatrices, *, noise: Noise | None = None, fishing: Fishing | None = None, replicates: int = 1000, seed: int | None = None
+) -> StochasticGrowth:
+    """Return the stochastic growth rate of `RandomMatrices`, or of one life history under environmental `noise`.
+
+    Each replicate runs 1,500 years, or as many as a float can hold, of which the first third is discarded. There is no
+    density dependence, so the rate holds at the density where the vital rates were measured.
+    """
+    replicates, seed = whole("replicates", replicates, 2, 10**7), checked_seed(seed)
+    if isinstance(source, RandomMatrices) and noise is None and fishing is None:
+        deterministic, approximate = _among_matrices(source)
+    elif isinstance(source, LifeHistory) and isinstance(noise, Noise):
+        source._use_as_it_stands("a stochastic growth rate")
+        deterministic, approximate = _under_noise(Model(source, fishing, *noise._parts.values()), noise)
+    else:
+        raise InputError("give RandomMatrices alone, or a LifeHistory with noise")
+    if not math.isfinite(approximate):
+        raise InputError("the mean matrix has no simple positive λ, or a catastrophe kills all, so there is no long-run growth rate")
+    years = int(min(_YEARS, max(_FLOAT_RANGE / (1.5 * max(abs(approximate), abs(deterministic)) + 0.1), 6)))
+    request = Request(years, initial=1.0, replicates=replicates, seed=seed)
+    run = project_matrix(source, request) if isinstance(source, RandomMatrices) else project_life(source, None, fishing, noise, request)
+    totals = run["total"][:, [years // 3, years]]
+    if not np.all((totals > 0) & np.isfinite(totals)):
+        raise InputError("some replicates die out or overflow, so the stochastic growth rate cannot be simulated")
+    rates = np.diff(np.log(totals))[:, 0] / (years - years // 3)
+    return StochasticGrowth(float(rates.mean()), float(rates.std(ddof=1) / math.sqrt(replicates)), approximate, deterministic, seed)
+
+
+def _among_matrices(source: RandomMatrices) -> tuple[float, float]:
+    mean = perron(np.tensordot(source.probabilities, source.matrices, 1))
+    if not mean.value > 0:
+        return math.nan, math.nan
+    effects = mean.left @ source.matrices @ mean.right / mean.value
+    return math.log(mean.value), float(math.log(mean.value) - source.probabilities @ (effects - 1) ** 2 / 2)
+
+
+def _under_noise(model: Model, noise: Noise) -> tuple[float, float]:
+    """Expand to second order in each series, with its autocorrelation. A catastrophe scales all of A, and is exact."""
+    if model.batch.shape or noise._settings["demographic"]:
+        raise InputError("a stochastic growth rate is of one life history in a random environment: no batch, and no demographic noise")
+    recruitment_sd, memory, survival_sd, chance, remaining = (float(p.values[0]) for p in noise._parts.values())
+    survival, reproduction = survival_and_reproduction(model)
+    value, right, left, *_ = perron(survival + reproduction)
+    if not value > 0 or (chance > 0 and remaining == 0):
+        return math.nan, math.nan
+    if abs(memory) == 1:
+        raise InputError("with an autocorrelation of 1 or -1 the environment never changes its course, so there is no one growth rate")
+    ages = np.arange(youngest_class(model.life), model.ages)
+    natural = np.minimum(model.rates().natural[ages], 1)
+    by_recruitment = survival * (ages == 0) if model.life.egg_stage else reproduction
+    by_survival = survival * (1 - natural) * (ages > 0)
+    echo = np.linalg.inv(np.eye(len(ages)) - memory * (survival + reproduction) / value)
+
+    def second_order(change: Floats, variance: float) -> Any:
+        effect = left @ change @ right / value
+        return variance * (memory * (left @ change @ echo @ change @ right / value**2 - effect**2 / (1 - memory)) - effect**2 / 2)
+
+    shift = survival_sd**2 / 2 * left @ (by_survival * (1 - 2 * natural)) @ right / value  # noise on the logit moves the mean
+    varied = second_order(by_recruitment, recruitment_sd**2) + second_order(by_survival, survival_sd**2) + shift
+    return math.log(value), float(math.log(value) + varied + (chance * math.log(remaining) if chance else 0.0))

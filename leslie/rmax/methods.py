@@ -1,0 +1,214 @@
+"""rmax from a few traits, by the methods of Cortés 2016, Pardo et al. 2016 and Hutchings et al. 2012.
+
+Fecundity m is daughters a year: litter size / breeding interval / 2. Ages need not be whole. p is exp(−M), and l is
+survival to maturity, exp(−M·a) unless given. A negative rmax is a result: those traits cannot sustain a population.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._compute.batch import Batch
+from .._compute.calls import elementwise
+from .._compute.parameters import NOT_NEGATIVE, POSITIVE, POSITIVE_PROBABILITY, Floats, Parameter, Values, number
+from .._compute.problems import one_of
+from .._compute.quantities import describe
+from ..life.traits import matures_in_time
+
+describe(
+    rmax=("maximum intrinsic rate of increase", "1/year"),
+    without_juvenile_mortality=("ERRONEOUS rmax that omits survival to maturity; only to audit old figures", "1/year"),
+    f_extinct=("fishing mortality that ends in extinction", "1/year"),
+)
+
+_RULES = {
+    "fecundity": NOT_NEGATIVE,
+    "natural_mortality": NOT_NEGATIVE,
+    "spawners_per_spawner": NOT_NEGATIVE,
+    "from_age": NOT_NEGATIVE,
+    "survival_to_maturity": POSITIVE_PROBABILITY,
+}
+
+
+class _Traits:
+    """The checked arguments of one call. The first is the age at maturity or at first breeding."""
+
+    def __init__(self, **given: Values) -> None:
+        self.parts = {
+            name: number(name, value, _RULES.get(name, POSITIVE))
+            for name, value in given.items()
+            if value is not None or name != "survival_to_maturity"
+        }
+        self.age_name = next(iter(given))
+        if "max_age" in given:
+            self.parts[self.age_name] = matures_in_time(self.parts[self.age_name], self.parts["max_age"])
+        self.batch = Batch(*self.parts.values())
+        self.age = self[self.age_name]
+
+    def __getitem__(self, name: str) -> Floats:
+        return self.batch.aligned(self.parts[name])[..., 0]
+
+    def log_recruits(self) -> Floats:
+        """Return ln(l·m) + a·M."""
+        if "survival_to_maturity" not in self.parts:
+            return _log(self["fecundity"])
+        return _log(self["fecundity"] * self["survival_to_maturity"]) + self.age * self["natural_mortality"]
+
+    def root(self, equation: str, age: Floats, constant: Floats, extra: Values = 0.0) -> Floats:
+        """Solve one of the kernel's equations."""
+        from . import _kernels
+
+        kernel = _kernels.solve.specialised(START=getattr(_kernels, f"{equation}_start"), EQUATION=getattr(_kernels, equation))
+        inputs: list[Parameter] = [self.batch.parameter("", np.asarray(v)[..., None]) for v in (age, constant, extra)]
+        return self.batch.run(kernel, inputs, (1,), scratch=1, cost=60)[0][..., 0]
+
+    def result(self, r: Floats, name: str = "rmax") -> Values:
+        """Flag what is doubtful, and label the rest."""
+        self.batch.explain(r)
+        self.batch.doubt(r < -1e-12, lambda i: f"rmax is negative ({r[i]:.3g}): these traits cannot sustain a population")
+        self.batch.doubt(self.age < 1, lambda i: f"{self.age_name} is below 1, yet the equation allows only one brood a year")
+        return self.batch.label(r, name)
+
+
+def _log(values: Floats) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.log(values)
+
+
+@elementwise("rmax")
+def pardo(*, age_at_maturity: Values, max_age: Values, fecundity: Values) -> Values:
+    """Return `myers` with M = 2/(age at maturity + maximum age), as Pardo et al. 2016 have it.
+
+    Examples
+    --------
+    >>> round(pardo(age_at_maturity=12.7, max_age=20, fecundity=7.4 / 2 / 2), 6)
+    0.126349
+    """
+    t = _Traits(age_at_maturity=age_at_maturity, max_age=max_age, fecundity=fecundity)
+    r = t.root("open_ended", t.age, t.log_recruits())
+    r -= 2 / (t.age + t["max_age"])
+    return t.result(r)
+
+
+@elementwise("rmax")
+def myers(*, age_at_maturity: Values, fecundity: Values, natural_mortality: Values, survival_to_maturity: Values = None) -> Values:
+    """Solve l·m = e^(ra) − p·e^(r(a−1)) (Myers, Mertz & Fowlow 1997)."""
+    t = _Traits(
+        age_at_maturity=age_at_maturity, fecundity=fecundity, natural_mortality=natural_mortality, survival_to_maturity=survival_to_maturity
+    )
+    return t.result(t.root("open_ended", t.age, t.log_recruits()) - t["natural_mortality"])
+
+
+@elementwise("without_juvenile_mortality")
+def without_juvenile_mortality(*, age_at_maturity: Values, fecundity: Values, natural_mortality: Values) -> Values:
+    """Solve `myers` with l left out. This is the published error, and overstates rmax: use it only to audit old figures."""
+    t = _Traits(age_at_maturity=age_at_maturity, fecundity=fecundity, natural_mortality=natural_mortality)
+    mortality = t["natural_mortality"]
+    return t.result(t.root("open_ended", t.age, t.log_recruits() + t.age * mortality) - mortality, "without_juvenile_mortality")
+
+
+@elementwise("rmax")
+def from_spawners_per_spawner(*, age_at_maturity: Values, spawners_per_spawner: Values, natural_mortality: Values) -> Values:
+    """Solve α̃ = e^(ra) − p·e^(r(a−1)), for α̃ spawners per spawner *a year* at low abundance."""
+    t = _Traits(age_at_maturity=age_at_maturity, spawners_per_spawner=spawners_per_spawner, natural_mortality=natural_mortality)
+    mortality = t["natural_mortality"]
+    return t.result(t.root("open_ended", t.age, _log(t["spawners_per_spawner"]) + t.age * mortality) - mortality)
+
+
+@elementwise("spawners_per_spawner")
+def annual_spawners_per_spawner(
+    *, lifetime: Values, natural_mortality: Values, convention: str = "myers", age_at_maturity: Values = None
+) -> Values:
+    """Return α̃ = α̂·(1 − p) from lifetime spawners per spawner α̂.
+
+    `convention="pardo_supplement"` divides that by l, as eq. 15 of that supplement does. α̂ = 1 then no longer gives r = 0.
+    """
+    divided = one_of("convention", convention, ["myers", "pardo_supplement"]) != "myers"
+    t = _Traits(age_at_maturity=age_at_maturity if divided else 1.0, lifetime=lifetime, natural_mortality=natural_mortality)
+    annual = -t["lifetime"] * np.expm1(-t["natural_mortality"]) * np.exp(divided * t.age * t["natural_mortality"])
+    t.batch.explain(annual)
+    return t.batch.label(annual, "spawners_per_spawner")
+
+
+@elementwise("rmax")
+def eberhardt(
+    *, age_at_first_breeding: Values, max_age: Values, fecundity: Values, natural_mortality: Values, survival_to_maturity: Values = None
+) -> Values:
+    """Solve l·m·e^(−ra)·(1 − e^(−(M+r)(w−a+1))) / (1 − e^(−(M+r))) = 1 (Eberhardt et al. 1982; Cortés's method 2)."""
+    t = _Traits(
+        age_at_first_breeding=age_at_first_breeding,
+        max_age=max_age,
+        fecundity=fecundity,
+        natural_mortality=natural_mortality,
+        survival_to_maturity=survival_to_maturity,
+    )
+    return t.result(t.root("bounded", t.age, t.log_recruits(), t["max_age"] - t.age + 1) - t["natural_mortality"])
+
+
+@elementwise("rmax")
+def skalski(*, age_at_first_breeding: Values, fecundity: Values, natural_mortality: Values, survival_to_maturity: Values = None) -> Values:
+    """Solve `myers` at the age of first breeding (Skalski et al. 2008; Cortés's method 3)."""
+    t = _Traits(
+        age_at_first_breeding=age_at_first_breeding,
+        fecundity=fecundity,
+        natural_mortality=natural_mortality,
+        survival_to_maturity=survival_to_maturity,
+    )
+    return t.result(t.root("open_ended", t.age, t.log_recruits()) - t["natural_mortality"])
+
+
+@elementwise("rmax")
+def rebound(
+    *, age_at_maturity: Values, max_age: Values, natural_mortality: Values, mortality_multiple: Values = 2, fecundity_multiple: Values = 1
+) -> Values:
+    """Return the rebound potential of Smith, Au & Show 1998, a proxy for rmax.
+
+    It is the growth, once fishing stops, of a population that was level under a total mortality of
+    `mortality_multiple`·M. Fecundity cancels out. Cortés's method 4 is twice this, with multiples 1.5 and 1.25.
+    """
+    t = _Traits(
+        age_at_maturity=age_at_maturity,
+        max_age=max_age,
+        natural_mortality=natural_mortality,
+        mortality_multiple=mortality_multiple,
+        fecundity_multiple=fecundity_multiple,
+    )
+    mortality, years = t["natural_mortality"], t["max_age"] - t.age + 1
+    total = np.maximum(t["mortality_multiple"] * mortality, 1e-100)
+    recruits = t["fecundity_multiple"] * np.expm1(-total) / np.expm1(-total * years)
+    return t.result(t.root("bounded", t.age, np.log(recruits) + t.age * mortality, years) - mortality)
+
+
+@elementwise("rmax")
+def demographic_invariant(*, age_at_first_breeding: Values, natural_mortality: Values, invariant: Values = 1) -> Values:
+    """Solve r·(a + p/(e^r − p)) = invariant (Niel & Lebreton 2005; Cortés's method 5)."""
+    t = _Traits(age_at_first_breeding=age_at_first_breeding, natural_mortality=natural_mortality, invariant=invariant)
+    r = t.root("invariant", t.age, np.log(t["invariant"]), t["natural_mortality"])
+    return t.result(np.where((t["natural_mortality"] == 0) & (t["invariant"] <= 1) & (t.age >= 0.5), 0.0, r))
+
+
+@elementwise("f_extinct")
+def f_extinct(*, age_at_maturity: Values, fecundity: Values, natural_mortality: Values, from_age: Values = 0) -> Values:
+    """Solve l·m = e^(F(a − from_age))·(1 − e^(−(M+F))) for the F that ends in extinction (Myers & Mertz 1998).
+
+    Where fishing starts at maturity or later, the broods before it are safe, and if they replace the parents the answer
+    is infinity. A negative answer means that the population declines unfished.
+    """
+    t = _Traits(age_at_maturity=age_at_maturity, fecundity=fecundity, natural_mortality=natural_mortality, from_age=from_age)
+    mortality, exposed = t["natural_mortality"], t.age - t["from_age"]
+    log_recruits = t.log_recruits() - t.age * mortality
+    early = t.root("open_ended", np.where(exposed > 0, exposed, 1.0), log_recruits + exposed * mortality) - mortality
+
+    # Broods come at a, a + 1, ...; the first `safe` of them come before any fishing, and the next after `part` of a year of it.
+    safe = np.ceil(np.maximum(-exposed, 0))
+    with np.errstate(all="ignore"):
+        rate = np.maximum(mortality, 1e-100)
+        shortfall = 1 - np.exp(log_recruits) * np.expm1(-rate * safe) / np.expm1(-rate)
+        part, rest = safe + exposed, log_recruits - mortality * safe - np.log(shortfall)
+        level = -np.log1p(-np.minimum(np.exp(rest), 1))
+    late = np.where(part > 0, t.root("open_ended", np.where(part > 0, part, 1.0), rest + part * mortality), level) - mortality
+    found = np.where(exposed > 0, early, np.where(shortfall <= 0, np.inf, late))
+    t.batch.explain(found)
+    t.batch.doubt(found < -1e-12, lambda i: f"f_extinct is negative ({found[i]:.3g}): the population declines without fishing")
+    t.batch.doubt(np.isposinf(found), lambda i: "f_extinct is infinite: the broods before first capture replace their parents")
+    return t.batch.label(found, "f_extinct")

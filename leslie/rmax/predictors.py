@@ -1,0 +1,45 @@
+"""rmax from one trait: the regressions in Table 1 of Hutchings et al. 2012."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._compute.batch import Batch
+from .._compute.calls import elementwise
+from .._compute.parameters import POSITIVE, Values, number
+from .._compute.problems import InputError, doubt, one_of
+
+# (intercept, slope) of ln rmax. The signs are inferred from the paper's statements and medians. That of the bony
+# fishes' litter slope, ±0.0004, cannot be, so it is taken as no effect.
+_LINES = {
+    "litter_size": {"bony_fish": (-1.041, 0.0), "shark": (-1.727, 0.137), "mammal": (-2.524, 1.352)},
+    "mass": {"bony_fish": (-0.783, -0.102), "shark": (-0.783, -0.123), "mammal": (-0.783, -0.317)},
+    "age_at_maturity": {"bony_fish": (-0.213, -0.209), "shark": (-0.823, -0.049), "mammal": (0.284, -0.355)},
+}
+_NOT_SIGNIFICANT = {("litter_size", "bony_fish"), ("litter_size", "shark"), ("mass", "bony_fish")}
+
+
+@elementwise("rmax")
+def from_one_trait(group: str, *, litter_size: Values = None, mass: Values = None, age_at_maturity: Values = None) -> Values:
+    """Predict rmax of a "bony_fish", "shark" or "mammal" from its largest whole litter, its mass in kg, or its maturity.
+
+    Examples
+    --------
+    >>> round(from_one_trait("bony_fish", age_at_maturity=4), 3)
+    0.35
+    """
+    traits = {"litter_size": litter_size, "mass": mass, "age_at_maturity": age_at_maturity}
+    given = [name for name, value in traits.items() if value is not None]
+    if len(given) != 1:
+        raise InputError("give exactly one of litter_size, mass and age_at_maturity")
+    name = given[0]
+    intercept, slope = _LINES[name][one_of("group", group, list(_LINES[name]))]
+    trait = number(name, traits[name], POSITIVE)
+    batch, x = Batch(trait), trait.values[..., 0]
+    if group != "bony_fish":
+        doubt(f"the {group} line was fitted to rmax values that omit juvenile mortality, so it runs high")
+    if (name, group) in _NOT_SIGNIFICANT:
+        doubt(f"{name} had no significant effect on rmax in this group")
+    found = np.exp(intercept + slope * (x if name == "age_at_maturity" else np.log(x)))
+    batch.explain(found)
+    return batch.label(found, "rmax")
