@@ -37,7 +37,7 @@ class Model:
 
     __slots__ = ("ages", "batch", "fishing", "life", "operands")
 
-    def __init__(self, life: LifeHistory, fishing: Fishing | None = None, *others: Parameter) -> None:
+    def __init__(self, life: LifeHistory, fishing: Fishing | None = None, *others: Parameter, over_time: bool = False) -> None:
         if not isinstance(life, LifeHistory):
             raise InputError(f"expected a LifeHistory, not {type(life).__name__}")
         self.life, self.ages = life, len(life._ages)
@@ -49,15 +49,16 @@ class Model:
             self._check_ages(fishing)
         self.fishing = fishing
         self.operands = (*life._operands, *fishing._parts.values())
-        self.batch = Batch(*life._parts.values(), *fishing._parts.values(), *others)
+        if not over_time:  # a projection sets the batch itself, since to it `year` is not a batch dimension
+            self.batch = Batch(*life._parts.values(), *fishing._parts.values(), *others)
 
     def _check_ages(self, fishing: Fishing) -> None:
         given = fishing._parts["selectivity"].rows.shape[1]
         if "selectivity" not in fishing._settings["unset"] and given != self.ages:
             raise InputError(f"selectivity has {given} ages; it must have {self.ages}, one for each age from 0 to {self.ages - 1}")
         if self.life.plus_group:
-            ages = fishing._parts["from_age"], self.life._parts["max_age"]
-            if np.any(np.greater(*Batch(*ages).numbers(*ages))):
+            ages = fishing._parts["from_age"].along("year"), self.life._parts["max_age"]
+            if np.any(np.greater(*map(Batch(*ages).aligned, ages))):
                 doubt("from_age is past the start of the plus group, so nothing is fished; extend max_age to reach it")
 
     def run(

@@ -30,7 +30,7 @@ def project_life(life: LifeHistory, density: Response | None, fishing: Fishing |
     request.check(noise is not None)
     by_age, weighted = flag("by_age", request.by_age), request.weights is not None
     life = _suited(life, density, noise)
-    model = Model(life, fishing)
+    model = Model(life, fishing, over_time=True)
     start = _start(model, request)
     weights = _weights(model, request.weights) if weighted else _UNUSED
     fixed(start, weights, life._parts["max_age"], life._parts["follows"], model.fishing._parts["selectivity"])

@@ -1,0 +1,1 @@
+start_up=large_runs=print

@@ -1,0 +1,28 @@
+"""The most multiply-adds that this machine does in a second, on the same lanes and threads as the kernels."""
+
+from typing import Any
+
+import numpy as np
+from timing import best
+
+from leslie._compute.batch import LANES
+from leslie._compute.compiling import Kernel
+from leslie._compute.lanes import as_block, splat
+from leslie._compute.threads import get_threads, in_chunks
+
+STEPS, CHAINS = 5_000_000, 6
+
+
+@Kernel
+def _chains(scratch: Any, x: float) -> None:
+    a, b, c, d, e, f = splat(x), splat(x + 1), splat(x + 2), splat(x + 3), splat(x + 4), splat(x + 5)
+    for _ in range(STEPS):
+        a, b, c, d, e, f = a * x + x, b * x + x, c * x + x, d * x + x, e * x + x, f * x + x
+    as_block(scratch)[0] = a + b + c + d + e + f
+
+
+def multiply_adds_a_second() -> float:
+    """Run independent chains that never leave the registers."""
+    threads = get_threads()
+    (taken,) = best(lambda: in_chunks(lambda start, stop: _chains(np.empty(2 * LANES), 0.5), threads, 1))
+    return threads * STEPS * CHAINS * LANES / taken
