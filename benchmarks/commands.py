@@ -1,1 +1,1 @@
-start_up=large_runs=print
+start_up = large_runs = print

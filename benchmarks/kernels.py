@@ -27,7 +27,9 @@ def draws(size: int = SIZE, ages: int = AGES) -> tuple[Any, Any, Any]:
 
 def projection(life: LifeHistory, r: Any, years: int = YEARS, fishing: Fishing | None = None, **more: Any) -> Any:
     """Return the call that is timed."""
-    return partial(project, life, years=years, initial=100, density=Logistic(r, 1000), fishing=fishing or Fishing(0.03), **more)
+    return partial(
+        project, life, years=years, initial=100, density=Logistic(r, 1000), fishing=fishing or Fishing(0.03), **more
+    )
 
 
 def projections() -> Iterator[Row]:
@@ -39,7 +41,11 @@ def projections() -> Iterator[Row]:
     ours, theirs = best(plain, peer)
     yield faster("logistic projection, 100,000 × 25 ages × 100 years", "vectorised NumPy", ours, theirs, 20)
     # An age-year is three multiply-adds: Euler–Lotka, births, and survival into the total.
-    yield Row("the same, as arithmetic", "the measured multiply-add peak", f"{3 * SIZE * AGES * YEARS / ours / multiply_adds_a_second():.0%} of it")
+    yield Row(
+        "the same, as arithmetic",
+        "the measured multiply-add peak",
+        f"{3 * SIZE * AGES * YEARS / ours / multiply_adds_a_second():.0%} of it",
+    )
     yield at_most("the same, peak memory", "its output", peak_bytes(plain), plain().total.nbytes, 1.25, "the memory")
 
     by_year, graded = xr.DataArray(np.linspace(0, 0.06, YEARS), dims="year"), np.linspace(0, 1, AGES + 1)
@@ -49,7 +55,10 @@ def projections() -> Iterator[Row]:
         "selective fishing": (projection(life, r, fishing=Fishing(0.03, selectivity=graded)), 1.5),
         "F by year": (projection(life, r, fishing=Fishing(by_year)), 1.5),
         "selective fishing and F by year": (projection(life, r, fishing=Fishing(by_year, selectivity=graded)), None),
-        "two following ages": (projection(LifeHistory(survival, fecundity, follows_first_year={1: 0.5, 2: 0.2}), r), None),
+        "two following ages": (
+            projection(LifeHistory(survival, fecundity, follows_first_year={1: 0.5, 2: 0.2}), r),
+            None,
+        ),
     }
     for name, (call, limit) in variants.items():
         yield at_most(f"the same with {name}", "the plain case", *best(call, plain), limit)
@@ -57,14 +66,18 @@ def projections() -> Iterator[Row]:
     noisy, peer = projection(life, r, noise=Noise(recruitment_sd=0.4), seed=1), partial(peer, sd=0.4)
     for summary in (np.mean, np.std):
         assert_allclose(summary(noisy().total.values[:, -1]), summary(peer()[:, -1]), rtol=0.02)
-    yield faster("the same with recruitment noise", "vectorised NumPy and its generator", *best(noisy, peer, rounds=4), 10)
+    yield faster(
+        "the same with recruitment noise", "vectorised NumPy and its generator", *best(noisy, peer, rounds=4), 10
+    )
 
     def on_threads(count: int) -> None:
         leslie.set_threads(count)
         plain()
         leslie.set_threads(None)
 
-    yield faster("the projection on two threads", "one thread", *best(partial(on_threads, 2), partial(on_threads, 1)), 1.7)
+    yield faster(
+        "the projection on two threads", "one thread", *best(partial(on_threads, 2), partial(on_threads, 1)), 1.7
+    )
 
 
 def scaling() -> Iterator[Row]:
@@ -75,28 +88,46 @@ def scaling() -> Iterator[Row]:
         return projection(LifeHistory(survival, fecundity), r, years)
 
     usual = sized()
-    for name, change in {"draws": {"size": 10 * SIZE}, "years": {"years": 10 * YEARS}, "ages": {"ages": 10 * AGES}}.items():
+    for name, change in {
+        "draws": {"size": 10 * SIZE},
+        "years": {"years": 10 * YEARS},
+        "ages": {"ages": 10 * AGES},
+    }.items():
         larger = sized(**change)
         yield at_most(f"ten times the {name}", "the usual size", *best(larger, usual, rounds=4), 11)
-        yield at_most(f"ten times the {name}", "the usual size", peak_bytes(larger), peak_bytes(usual), 11, "the memory")
+        yield at_most(
+            f"ten times the {name}", "the usual size", peak_bytes(larger), peak_bytes(usual), 11, "the memory"
+        )
 
 
 def roots() -> Iterator[Row]:
     """Measure λ, its elasticities and rmax. LAPACK is timed on a part of the batch, and compared per matrix."""
     survival, fecundity, _ = draws()
-    life, stack = LifeHistory(survival, fecundity), leslie.leslie_matrix(LifeHistory(survival[:DENSE], fecundity[:DENSE]))
+    life, stack = (
+        LifeHistory(survival, fecundity),
+        leslie.leslie_matrix(LifeHistory(survival[:DENSE], fecundity[:DENSE])),
+    )
     assert_allclose(leslie.growth_rate(life)[:DENSE], np.log(np.linalg.eigvals(stack).real.max(axis=-1)), atol=1e-10)
     ours, theirs = best(partial(leslie.growth_rate, life), partial(np.linalg.eigvals, stack))
     yield faster("`growth_rate` of 100,000", "stacked `numpy.linalg.eigvals`", ours, theirs * SIZE / DENSE, 1000)
-    yield at_most("the same, peak memory", "10 MB", peak_bytes(partial(leslie.growth_rate, life)), 10e6, 1, "the memory")
-    assert_allclose(leslie.elasticities(life).fertility_elasticity[:DENSE], leslie.analyze(stack).elasticity[:, 0].sum("from_stage"), atol=1e-10)
+    yield at_most(
+        "the same, peak memory", "10 MB", peak_bytes(partial(leslie.growth_rate, life)), 10e6, 1, "the memory"
+    )
+    assert_allclose(
+        leslie.elasticities(life).fertility_elasticity[:DENSE],
+        leslie.analyze(stack).elasticity[:, 0].sum("from_stage"),
+        atol=1e-10,
+    )
     ours, theirs = best(partial(leslie.elasticities, life), partial(np.linalg.eig, stack))
     yield faster("`elasticities` of 100,000", "stacked `numpy.linalg.eig`", ours, theirs * SIZE / DENSE, 100)
 
     rng = np.random.default_rng(2)
     maturity, daughters = rng.uniform(2, 20, 10**6), rng.uniform(1, 20, 10**6)
     max_age = maturity * rng.uniform(1.5, 4, 10**6)
-    call, peer = partial(leslie.rmax.pardo, age_at_maturity=maturity, max_age=max_age, fecundity=daughters), partial(peers.pardo, maturity, max_age, daughters)
+    call, peer = (
+        partial(leslie.rmax.pardo, age_at_maturity=maturity, max_age=max_age, fecundity=daughters),
+        partial(peers.pardo, maturity, max_age, daughters),
+    )
     assert_allclose(call(), peer(), atol=1e-10)
     yield faster("`rmax.pardo` of a million", "SciPy's elementwise `find_root`", *best(call, peer, rounds=4), 40)
 
@@ -106,10 +137,14 @@ def small_calls() -> Iterator[Row]:
     survival, fecundity, _ = draws(1)
     life = LifeHistory(survival[0], fecundity[0])
     matrix, one = leslie.leslie_matrix(life), partial(leslie.growth_rate, life)
-    yield faster("`growth_rate` of one", "`numpy.linalg.eigvals`", *best(one, partial(np.linalg.eigvals, matrix), repeat=300), 5)
+    yield faster(
+        "`growth_rate` of one", "`numpy.linalg.eigvals`", *best(one, partial(np.linalg.eigvals, matrix), repeat=300), 5
+    )
     start = np.full(AGES, 4.0)
     call = partial(project, life, years=YEARS, initial_by_age=start, density=Logistic(0.1, 1000))
-    peer = partial(peers.logistic_of_one, leslie.leslie_matrix(life.with_first_year_survival(1)), 0.1, 1000, start, YEARS)
+    peer = partial(
+        peers.logistic_of_one, leslie.leslie_matrix(life.with_first_year_survival(1)), 0.1, 1000, start, YEARS
+    )
     assert_allclose(call().total, peer(), rtol=1e-10)
     yield faster("`project` of one, logistic, 100 years", "`A @ n` with `brentq`", *best(call, peer, repeat=30), 5)
     try:
@@ -118,4 +153,9 @@ def small_calls() -> Iterator[Row]:
         yield Row("`growth_rate` of one", "matpopmod", "not installed")
         return
     assert_allclose(np.exp(one()), matpopmod.MPM(A=matrix).lmbd, rtol=1e-10)
-    yield faster("`growth_rate` of one", "matpopmod's `MPM(A).lmbd`", *best(one, lambda: matpopmod.MPM(A=matrix).lmbd, repeat=100), None)
+    yield faster(
+        "`growth_rate` of one",
+        "matpopmod's `MPM(A).lmbd`",
+        *best(one, lambda: matpopmod.MPM(A=matrix).lmbd, repeat=100),
+        None,
+    )

@@ -10,19 +10,26 @@ from leslie._compute.compiling import Kernel
 from leslie._compute.lanes import as_block, splat
 from leslie._compute.threads import get_threads, in_chunks
 
-STEPS, CHAINS = 5_000_000, 6
+STEPS, WIDE = 5_000_000, False
 
 
 @Kernel
 def _chains(scratch: Any, x: float) -> None:
     a, b, c, d, e, f = splat(x), splat(x + 1), splat(x + 2), splat(x + 3), splat(x + 4), splat(x + 5)
     for _ in range(STEPS):
-        a, b, c, d, e, f = a * x + x, b * x + x, c * x + x, d * x + x, e * x + x, f * x + x
+        a, b, c = a * x + x, b * x + x, c * x + x
+        if WIDE:
+            d, e, f = d * x + x, e * x + x, f * x + x
     as_block(scratch)[0] = a + b + c + d + e + f
 
 
 def multiply_adds_a_second() -> float:
-    """Run independent chains that never leave the registers."""
+    """Run independent chains that never leave the registers: three or six, whichever this CPU holds better."""
     threads = get_threads()
-    (taken,) = best(lambda: in_chunks(lambda start, stop: _chains(np.empty(2 * LANES), 0.5), threads, 1))
-    return threads * STEPS * CHAINS * LANES / taken
+
+    def rate(chains: int) -> float:
+        kernel = _chains.specialised(WIDE=chains > 3)
+        (taken,) = best(lambda: in_chunks(lambda start, stop: kernel(np.empty(2 * LANES), 0.5), threads, 1))
+        return threads * STEPS * chains * LANES / taken
+
+    return max(rate(3), rate(6))

@@ -7,7 +7,17 @@ from scipy.optimize import brentq
 from scipy.optimize.elementwise import find_root
 
 
-def logistic(survival: Any, fecundity: Any, r: Any, capacity: float, initial: float, rate: float, years: int, sd: float = 0, seed: int = 0) -> Any:
+def logistic(
+    survival: Any,
+    fecundity: Any,
+    r: Any,
+    capacity: float,
+    initial: float,
+    rate: float,
+    years: int,
+    sd: float = 0,
+    seed: int = 0,
+) -> Any:
     """Project live-bearers: age-major arrays, operations in place, and S0 in closed form."""
     s, f = np.ascontiguousarray(survival[:, 1:].T), np.ascontiguousarray(fecundity[:, 1:].T)
     alive = np.ones_like(s)

@@ -12,12 +12,22 @@ def main() -> None:
     import commands
     import kernels
 
-    groups = [kernels.projections, kernels.scaling, kernels.roots, kernels.small_calls, commands.start_up, commands.large_runs]
+    groups = [
+        kernels.projections,
+        kernels.scaling,
+        kernels.roots,
+        kernels.small_calls,
+        commands.start_up,
+        commands.large_runs,
+    ]
     print("| work | against | measured | target |\n|---|---|---|---|")
     for group in groups:
         if group.__name__ in sys.argv[1:] or not sys.argv[1:]:
             for row in group():
-                print(f"| {row.work} | {row.against} | {row.measured} | {row.target}{' (missed)' * (row.met is False)} |", flush=True)
+                print(
+                    f"| {row.work} | {row.against} | {row.measured} | {row.target}{' (missed)' * (row.met is False)} |",
+                    flush=True,
+                )
 
 
 if __name__ == "__main__":

@@ -55,4 +55,6 @@ def faster(work: str, against: str, ours: float, theirs: float, target: float | 
 def at_most(work: str, against: str, ours: float, theirs: float, limit: float | None, of: str = "the time") -> Row:
     """Return a row whose ratio should be at most `limit`."""
     measured = f"{ours / theirs:.2f}× {of}"
-    return Row(work, against, measured, f"≤ {limit}×", ours <= limit * theirs) if limit else Row(work, against, measured)
+    return (
+        Row(work, against, measured, f"≤ {limit}×", ours <= limit * theirs) if limit else Row(work, against, measured)
+    )

@@ -21,7 +21,13 @@ if TYPE_CHECKING:
     from .projection.aggregate import project_aggregate
     from .projection.entry import project
     from .projection.noise import Noise, RandomMatrices
-    from .projection.readings import quasi_extinction, r_achieved, recovery_probability, three_generation_decline, years_to_reach
+    from .projection.readings import (
+        quasi_extinction,
+        r_achieved,
+        recovery_probability,
+        three_generation_decline,
+        years_to_reach,
+    )
     from .projection.stochastic_rate import stochastic_growth_rate
 
 # Names load on first use, so that the command starts at once.
@@ -45,7 +51,7 @@ _HOMES = {
 }
 _NAMES = {name: home for home, names in _HOMES.items() for name in names.split()}
 
-__all__ = sorted([*_MODULES, *_NAMES])  # noqa: PLE0605
+__all__ = sorted([*_MODULES, *_NAMES])
 
 
 def __getattr__(name: str) -> Any:

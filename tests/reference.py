@@ -22,10 +22,14 @@ class Dense:
         return s
 
     def matrix(self, s0=None, rate=0.0, selectivity=None):
-        s = self.natural(self.survival[0] if s0 is None else s0) * np.exp(-rate * (1 if selectivity is None else selectivity))
+        s = self.natural(self.survival[0] if s0 is None else s0) * np.exp(
+            -rate * (1 if selectivity is None else selectivity)
+        )
         start = 1 if self.egg is None else 0
         a = np.diag(s[start:-1], -1)
-        a[0] += self.fecundity[start:] * (s[0] if self.egg is None else self.egg * np.exp(-rate * (selectivity is None)))
+        a[0] += self.fecundity[start:] * (
+            s[0] if self.egg is None else self.egg * np.exp(-rate * (selectivity is None))
+        )
         a[-1, -1] += s[-1] * self.plus
         return a
 

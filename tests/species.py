@@ -19,7 +19,9 @@ def lemon_shark(survival=0.85, **changes):
 
 
 def small_shark(**changes):
-    return LifeHistory.from_traits(**{"age_at_maturity": 4, "max_age": 12, "fecundity": 2.5, "survival": 0.78} | changes)
+    return LifeHistory.from_traits(
+        **{"age_at_maturity": 4, "max_age": 12, "fecundity": 2.5, "survival": 0.78} | changes
+    )
 
 
 @contextmanager

@@ -10,7 +10,7 @@ import numpy as np
 
 from . import threads
 from .parameters import Floats, Parameter, Values
-from .problems import Index, InputError, doubt, first, reject, screened, share
+from .problems import Concern, Index, InputError, doubt, reject, screened, share
 from .quantities import attributes
 
 if TYPE_CHECKING:
@@ -91,7 +91,9 @@ class Batch:
 
     def missing(self) -> Any:
         """Return which members have a NaN among their inputs, or None if none has."""
-        masks = [self.aligned(p.holding(p.missing[..., None]))[..., 0] for p in self.parameters if p.missing is not None]
+        masks = [
+            self.aligned(p.holding(p.missing[..., None]))[..., 0] for p in self.parameters if p.missing is not None
+        ]
         return np.any([np.broadcast_to(mask, self.shape) for mask in masks], axis=0) if masks else None
 
     def run(
@@ -177,8 +179,7 @@ class Batch:
     def doubt(self, members: Any, describe: Callable[[Index], str]) -> None:
         """Doubt the result if any of `members` is true, in words about the first of them."""
         if np.any(members):
-            members = np.broadcast_to(members, self.shape)
-            doubt(describe(first(members)) + share(members))
+            doubt(Concern.about(np.broadcast_to(members, self.shape), describe))
 
     def label(self, values: Any, name: str) -> Values:
         """Return one value a member as the kind of thing that was passed in."""

@@ -9,7 +9,7 @@ from numba import uint64  # an unsigned index skips the test for a negative one
 
 from .batch import LANES
 from .compiling import routine
-from .lanes import Block, Lanes, peek, poke
+from .lanes import TILE, Block, Lanes, peek, poke, run_in, splat, tile_in, tile_out
 from .parameters import Floats
 
 
@@ -22,6 +22,12 @@ def read(rows: Floats, first: int, width: int, year: int, block: Block) -> None:
         for column in range(width):
             block[column] = rows[0, start + column]
         return
+    if width >= TILE and first + LANES <= rows.shape[0]:
+        for lane in range(0, LANES, TILE):
+            for column in range(0, width, TILE):
+                column = min(column, width - TILE)  # the last tile overlaps the one before
+                tile_in(rows, first + lane, start + column, block + column, lane)
+        return
     for lane in range(LANES):
         row = min(first + lane, rows.shape[0] - 1)
         for column in range(width):
@@ -33,16 +39,23 @@ def read_one(rows: Floats, first: int, column: int, spare: Block) -> Lanes:
     """Return one column, or the last if there are fewer, by way of a spare row of scratch."""
     column = min(column, rows.shape[1] - 1)
     if rows.shape[0] == 1:
-        spare[0] = rows[0, column]
-    else:
-        for lane in range(LANES):
-            poke(spare, 0, lane, rows[min(first + lane, rows.shape[0] - 1), column])
+        return splat(rows[0, column])
+    if rows.shape[1] == 1 and first + LANES <= rows.shape[0]:
+        return run_in(rows, first)
+    for lane in range(LANES):
+        poke(spare, 0, lane, rows[min(first + lane, rows.shape[0] - 1), column])
     return spare[0]
 
 
 @routine
 def write(block: Block, count: int, out: Floats, first: int, start: int) -> None:
     """Copy `count` rows of a block to the columns of `out` from `start` on."""
+    if count >= TILE and first + LANES <= out.shape[0]:
+        for lane in range(0, LANES, TILE):
+            for column in range(0, count, TILE):
+                column = min(column, count - TILE)
+                tile_out(out, first + lane, start + column, block + column, lane)
+        return
     for lane in range(min(LANES, out.shape[0] - first)):
         for column in range(count):
             out[uint64(first + lane), uint64(start + column)] = peek(block, column, lane)

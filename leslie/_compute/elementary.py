@@ -35,7 +35,9 @@ def exp(x: Lanes) -> Lanes:
     k = (x * _LOG2_E + _ROUNDER) - _ROUNDER
     half = (k * 0.5 + _ROUNDER) - _ROUNDER
     scale = bits_left(half + (_ROUNDER + 1023), 52)
-    return (scale + scale * _small_expm1(x - k * _LN2_HIGH - k * _LN2_LOW)) * bits_left(k - half + (_ROUNDER + 1023), 52)
+    return (scale + scale * _small_expm1(x - k * _LN2_HIGH - k * _LN2_LOW)) * bits_left(
+        k - half + (_ROUNDER + 1023), 52
+    )
 
 
 @helper
@@ -62,7 +64,8 @@ def log(x: Lanes) -> Lanes:
 
 
 @overload(operator.pow, jit_options={"forceinline": True})
-def _power(base, exponent):  # type: ignore[no-untyped-def]  # numba wants these to match the lambda's exactly
+def _power(base, exponent):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
+    # numba wants this signature to match the lambda's exactly, which rules out annotations.
     if "LanesType" in (str(base), str(exponent)):
         return lambda base, exponent: exp(exponent * log(splat(base)))
     return None

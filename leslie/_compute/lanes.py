@@ -74,7 +74,12 @@ def _define(function: Any, signature: Any, emit: Callable[..., Any]) -> None:
         foreign = function.__module__ != __name__
         return signature if matches and (not foreign or any(a in ours for a in given)) else None
 
-    typers = (lambda a: fits(a), lambda a, b: fits(a, b), lambda a, b, c: fits(a, b, c), lambda a, b, c, d: fits(a, b, c, d))
+    typers = (
+        lambda a: fits(a),
+        lambda a, b: fits(a, b),
+        lambda a, b, c: fits(a, b, c),
+        lambda a, b, c, d: fits(a, b, c, d),
+    )
     type_callable(function)(lambda context: typers[len(signature.args) - 1])
 
     @lower_builtin(function, *signature.args)
@@ -111,7 +116,11 @@ _define(operator.and_, _mask(_mask, _mask), lambda builder, a, b: builder.and_(a
 _define(operator.or_, _mask(_mask, _mask), lambda builder, a, b: builder.or_(a, b))
 _define(operator.invert, _mask(_mask), lambda builder, a: builder.not_(a))
 _define(operator.add, _block(_block, _index), lambda builder, block, rows: builder.gep(block, [rows]))
-_define(operator.getitem, _lanes(_block, _index), lambda builder, block, row: builder.load(builder.gep(block, [row]), align=64))
+_define(
+    operator.getitem,
+    _lanes(_block, _index),
+    lambda builder, block, row: builder.load(builder.gep(block, [row]), align=64),
+)
 _define(
     operator.setitem,
     types.none(_block, _index, _lanes),
@@ -209,6 +218,59 @@ def peek(builder: Any, block: Any, row: Any, lane: Any) -> Any:
 def poke(builder: Any, block: Any, row: Any, lane: Any, value: Any) -> Any:
     """poke(block, row, lane, number)."""
     builder.store(value, _cell(builder, block, row, lane))
+
+
+TILE = 4
+_QUAD = ir.VectorType(ir.DoubleType(), TILE)
+
+
+def _transposed(builder: Any, quads: list[Any]) -> list[Any]:
+    def shuffle(a: Any, b: Any, order: list[int]) -> Any:
+        return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(_INT, TILE), order))
+
+    even = [shuffle(quads[i], quads[i + 1], [0, 4, 2, 6]) for i in (0, 2)]
+    odd = [shuffle(quads[i], quads[i + 1], [1, 5, 3, 7]) for i in (0, 2)]
+    return [shuffle(pair[0], pair[1], order) for order in ([0, 1, 4, 5], [2, 3, 6, 7]) for pair in (even, odd)]
+
+
+def _tile_mover(inward: bool) -> Any:
+    def move(_: Any, array: Any, row: Any, column: Any, block: Any, lane: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            rows = context.make_array(array)(context, builder, arguments[0])
+            row, column, block, lane = arguments[1:]
+            width, steps = builder.extract_value(rows.shape, 1), [row.type(i) for i in range(TILE)]
+            outside = [
+                builder.gep(rows.data, [builder.add(builder.mul(builder.add(row, i), width), column)]) for i in steps
+            ]
+            inside = [_cell(builder, block, i, lane) for i in steps]
+            sources, targets = (
+                [builder.bitcast(p, _QUAD.as_pointer()) for p in side]
+                for side in (outside, inside)[:: 1 if inward else -1]
+            )
+            for quad, target in zip(
+                _transposed(builder, [builder.load(p, align=8) for p in sources]), targets, strict=True
+            ):
+                builder.store(quad, target, align=8)
+            return context.get_dummy_value()
+
+        return types.none(array, _index, _index, _block, _index), emit
+
+    return intrinsic(move)
+
+
+# tile_in(rows, row, column, block, lane) transposes 4 × 4 numbers of a C-ordered array into a block; tile_out, back.
+tile_in, tile_out = _tile_mover(True), _tile_mover(False)
+
+
+@intrinsic
+def run_in(_: Any, array: Any, first: Any) -> Any:
+    """run_in(array, first): sixteen numbers that lie side by side."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        return builder.load(builder.bitcast(builder.gep(data, [arguments[1]]), _DOUBLES.as_pointer()), align=8)
+
+    return _lanes(array, _index), emit
 
 
 @intrinsic

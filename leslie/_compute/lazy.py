@@ -51,7 +51,9 @@ class _Leaves:
         if isinstance(value, dict):
             return {key: self.take(item) for key, item in value.items()}
         if isinstance(value, xr.DataArray):
-            return self._add(value.rename({value.dims[-1]: "age"}) if is_schedule and "age" not in value.dims else value)
+            return self._add(
+                value.rename({value.dims[-1]: "age"}) if is_schedule and "age" not in value.dims else value
+            )
         if np.ndim(value) > is_schedule:
             return self._add((np.asarray(value), ("age",) if is_schedule else ()))
         return value
@@ -72,7 +74,9 @@ def _filled(plan: Any, arrays: list[xr.DataArray]) -> Any:
         return plan.function(**_filled(plan.arguments, arrays))
     if isinstance(plan, _Checked):
         chunks = {name: arrays[leaf.position] for name, leaf in plan.parts.items()}
-        return plan.shell._changed({name: Parameter(name, a.values, a.dims[:-1], _coords(a)) for name, a in chunks.items()})
+        return plan.shell._changed(
+            {name: Parameter(name, a.values, a.dims[:-1], _coords(a)) for name, a in chunks.items()}
+        )
     if isinstance(plan, dict):
         return {key: _filled(item, arrays) for key, item in plan.items()}
     return plan
@@ -90,7 +94,11 @@ def arrays_in(value: Any) -> list[xr.DataArray]:
 
 
 def map_chunks(
-    recipe: Recipe, outputs: Mapping[str, Mapping[str, Any]], *, whole: tuple[str, ...] = (), index_as: str | None = None
+    recipe: Recipe,
+    outputs: Mapping[str, Mapping[str, Any]],
+    *,
+    whole: tuple[str, ...] = (),
+    index_as: str | None = None,
 ) -> xr.Dataset:
     """Return the lazy result of `recipe`, given each output's own dimensions with their labels.
 
@@ -106,12 +114,14 @@ def map_chunks(
     labelled = [a for a in leaves.arrays if isinstance(a, xr.DataArray)]
     sizes = {dim: size for a in labelled for dim, size in a.sizes.items() if not is_core(dim)}
     dims = tuple(sizes)
-    arrays = [a if isinstance(a, xr.DataArray) else _named(*a, sizes) for a in leaves.arrays]
+    arrays = [a if isinstance(a, xr.DataArray) else _named(a[0], a[1], sizes) for a in leaves.arrays]
     if index_as:
         chunks = {dim: c for a in labelled for dim, c in a.chunksizes.items()}
         index = xr.DataArray(0)
         for dim in dims:
-            index = index * sizes[dim] + xr.DataArray(dask.array.arange(sizes[dim], chunks=(chunks.get(dim, -1),)), dims=[dim])
+            index = index * sizes[dim] + xr.DataArray(
+                dask.array.arange(sizes[dim], chunks=(chunks.get(dim, -1),)), dims=[dim]
+            )
         plan.arguments[index_as] = _Leaf(len(arrays))
         arrays.append(index)
 
@@ -123,7 +133,9 @@ def map_chunks(
     for position, (a, core) in enumerate(zip(arrays, cores, strict=True)):
         a = a.drop_vars([name for name, c in a.coords.items() if not c.ndim or set(c.dims) & set(core)])
         a = a.chunk(dict.fromkeys(core, -1)) if a.chunks else a
-        private.append(a.transpose(*[d for d in dims if d in a.dims], *core).rename({d: f"{d}_{position}" for d in core}))
+        private.append(
+            a.transpose(*[d for d in dims if d in a.dims], *core).rename({d: f"{d}_{position}" for d in core})
+        )
     seen = tuple(dict.fromkeys(dim for span in spans for dim in span))
 
     def on_chunk(*blocks: Any) -> Any:

@@ -14,7 +14,9 @@ def require_room(values: float, what: str, instead: str) -> None:
     """Raise if `values` floats exceed the memory that is free."""
     needed = 8.0 * values
     if needed > _ALWAYS_FITS and needed > (free := _free_bytes()):
-        raise InputError(f"{what} would take {needed / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is free; {instead}")
+        raise InputError(
+            f"{what} would take {needed / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is free; {instead}"
+        )
 
 
 def _free_bytes() -> int:

@@ -36,6 +36,20 @@ class Rejection:
     describe: Callable[[Index], str]
 
 
+class Concern(str):
+    """The text of a doubt about some members of a batch, with what is needed to total it over several batches."""
+
+    members: NDArray[np.bool_]
+    describe: Callable[[Index], str]
+
+    @classmethod
+    def about(cls, members: NDArray[np.bool_], describe: Callable[[Index], str]) -> Concern:
+        """Word it for the first of `members`."""
+        concern = cls(describe(first(members)) + share(members))
+        concern.members, concern.describe = members, describe
+        return concern
+
+
 DOUBTS: ContextVar[list[str] | None] = ContextVar("doubts", default=None)
 _REJECTIONS: ContextVar[list[Rejection] | None] = ContextVar("rejections", default=None)
 

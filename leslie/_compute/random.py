@@ -101,7 +101,9 @@ def binomial(n: float, chance: float, key: float, counter: int, spare: Block) ->
                 continue
             if edge >= 0.07 and v <= 0.92 - 4.2 / b:
                 break
-            ways = math.lgamma(mode + 1.0) + math.lgamma(n - mode + 1.0) - math.lgamma(k + 1.0) - math.lgamma(n - k + 1.0)
+            ways = (
+                math.lgamma(mode + 1.0) + math.lgamma(n - mode + 1.0) - math.lgamma(k + 1.0) - math.lgamma(n - k + 1.0)
+            )
             if math.log(v * (2.83 + 5.1 / b) * spread / (a / (edge * edge) + b)) <= ways + (k - mode) * math.log(odds):
                 break
     return k if p == chance else n - k

@@ -24,7 +24,10 @@ describe(
     upper_bound=("upper bound on r_intrinsic: r with S0 equal to adult survival", "1/year"),
     proxy_constant_survival=("proxy 1, not r_intrinsic: r with one S0 for all species", "1/year"),
     proxy_adult_survival=("proxy 2, not r_intrinsic: r with S0 equal to adult survival, an upper bound", "1/year"),
-    proxy_empirical_survival=("proxy 3, not r_intrinsic: r with an empirical S0, which is only error around 0", "1/year"),
+    proxy_empirical_survival=(
+        "proxy 3, not r_intrinsic: r with an empirical S0, which is only error around 0",
+        "1/year",
+    ),
     proxy_rebound=("proxy 4, not r_intrinsic: the rebound potential r_2M", "1/year"),
 )
 
@@ -67,7 +70,10 @@ def upper_bound(life: LifeHistory) -> Values:
 def feasibility(life: LifeHistory, r_intrinsic: Values, *, lower: Values = None, upper: Values = None) -> Feasibility:
     """Return the S0 that `r_intrinsic` needs, and its interval cut off at the upper bound."""
     rate = number("r_intrinsic", r_intrinsic)
-    limits = [rate if value is None else number(name, value, ANY_NUMBER) for name, value in (("lower", lower), ("upper", upper))]
+    limits = [
+        rate if value is None else number(name, value, ANY_NUMBER)
+        for name, value in (("lower", lower), ("upper", upper))
+    ]
     model = Model(life, None, rate, *limits)
     batch, bound = model.batch, _bound(model)
     needed = first_year_for(model, rate)
@@ -75,7 +81,12 @@ def feasibility(life: LifeHistory, r_intrinsic: Values, *, lower: Values = None,
     low, high = batch.numbers(*limits)
     empty = low > bound
     if lower is not None:
-        batch.doubt(empty, lambda i: f"the whole interval of r_intrinsic lies above the upper bound, {bound[i]:.3g}: no value is feasible")
+        batch.doubt(
+            empty,
+            lambda i: (
+                f"the whole interval of r_intrinsic lies above the upper bound, {bound[i]:.3g}: no value is feasible"
+            ),
+        )
     return Feasibility(
         batch.label(needed, "first_year_survival"),
         batch.label(batch.numbers(life._adult_survival)[0], "adult_survival"),
@@ -96,13 +107,17 @@ def proxies(life: LifeHistory, *, constant_survival: Values = None, empirical_su
     parts = {name: number(name, value, PROBABILITY) for name, value in given.items() if value is not None}
     model = Model(life, None, *parts.values())
     batch = model.batch
-    found = {"adult_survival": _bound(model)} | {name: unfished_rate(model, batch.numbers(p)[0]) for name, p in parts.items()}
+    found = {"adult_survival": _bound(model)} | {
+        name: unfished_rate(model, batch.numbers(p)[0]) for name, p in parts.items()
+    }
     adult, last = batch.numbers(life._adult_survival, life._parts["max_age"])
     if "age_at_maturity" in life._parts:
         maturity = batch.numbers(life._parts["age_at_maturity"])[0]
     else:
         fecundity = batch.aligned(life._parts["fecundity"])
         maturity = np.argmax(fecundity >= fecundity.max(axis=-1, keepdims=True) / 2, axis=-1)
-    found["rebound"] = rmax.rebound(age_at_maturity=np.minimum(maturity, last), max_age=last, natural_mortality=-np.log(adult))
+    found["rebound"] = rmax.rebound(
+        age_at_maturity=np.minimum(maturity, last), max_age=last, natural_mortality=-np.log(adult)
+    )
     order = ("constant_survival", "adult_survival", "empirical_survival", "rebound")
     return batch.dataset({f"proxy_{name}": ((), found[name]) for name in order if name in found})

@@ -80,7 +80,9 @@ def r_intrinsic_two_point(r_conditional: Values, abundance: Values) -> Values:
     """
     batch, rates, sizes = observations(r_conditional, abundance)
     if rates.shape[-1] != 2:
-        raise InputError(f"there are {rates.shape[-1]} observations along the last axis; the two-point estimate takes two")
+        raise InputError(
+            f"there are {rates.shape[-1]} observations along the last axis; the two-point estimate takes two"
+        )
     equal = np.asarray(sizes[..., 0] == sizes[..., 1])
     gap = batch.require(
         equal,
@@ -106,7 +108,9 @@ def observations(r_conditional: Values, abundance: Values, *others: Parameter) -
     parts = series("r_conditional", r_conditional, FINITE), series("abundance", abundance, NOT_NEGATIVE)
     counts = {p.name: p.rows.shape[1] for p in (*parts, *others)}
     if len(set(counts.values())) > 1:
-        raise InputError(f"the numbers of observations differ: {', '.join(f'{name} has {n}' for name, n in counts.items())}")
+        raise InputError(
+            f"the numbers of observations differ: {', '.join(f'{name} has {n}' for name, n in counts.items())}"
+        )
     batch = Batch(*parts, *others)
     rates, sizes = (np.broadcast_to(batch.aligned(p), (*batch.shape, p.rows.shape[1])) for p in parts)
     return batch, rates, sizes
@@ -122,4 +126,7 @@ def series(name: str, value: Values, rule: Rule) -> Parameter:
 
 
 def _check_positive(batch: Batch, found: Floats) -> None:
-    batch.doubt(found <= 0, lambda i: f"r_intrinsic is {found[i]:.3g}, not above 0: such a population could not persist even unfished")
+    batch.doubt(
+        found <= 0,
+        lambda i: f"r_intrinsic is {found[i]:.3g}, not above 0: such a population could not persist even unfished",
+    )

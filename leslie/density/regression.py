@@ -66,17 +66,22 @@ def r_intrinsic_regression(
     batch, rates, sizes = observations(r_conditional, abundance, *given)
     freedom = rates.shape[-1] - terms
     if freedom < 1:
-        raise InputError(f"a regression of degree {degree} needs at least {terms + 1} observations, and there are {rates.shape[-1]}")
+        raise InputError(
+            f"a regression of degree {degree} needs at least {terms + 1} observations, and there are {rates.shape[-1]}"
+        )
     distinct = 1 + np.count_nonzero(np.diff(np.sort(sizes)), axis=-1)
     checked = batch.require(
         distinct < terms,
         f"a regression of degree {degree} needs {terms} different abundances",
-        lambda i: f"a regression of degree {degree} needs at least {terms} different abundances, and there are only {distinct[i]}",
+        lambda i: (
+            f"a regression of degree {degree} needs at least {terms} different abundances, and there are only "
+            f"{distinct[i]}"
+        ),
         batch.parameter("abundance", sizes),
     )
     sizes = np.broadcast_to(batch.aligned(checked), sizes.shape)
     root_weights = np.sqrt(batch.aligned(given[0])) if given else np.ones(1)
-    usable = np.isfinite(sizes + rates + root_weights).all(axis=-1, keepdims=True)
+    usable = np.asarray(np.isfinite(sizes + rates + root_weights).all(axis=-1, keepdims=True))
     scale = np.where(usable, sizes.max(axis=-1, keepdims=True), np.nan)
     powers = np.arange(terms)
     stand_in = np.linspace(0, 1, rates.shape[-1])[:, None] ** powers  # keeps LAPACK from stopping at a missing member
@@ -91,7 +96,10 @@ def r_intrinsic_regression(
     batch.explain(intercept)
     rising = (scaled[..., 1] > 1e-9 * np.abs(scaled).max(axis=-1)) if degree == 1 else (_rise(scaled) > 1e-9)
     batch.doubt(rising, lambda i: RISING)
-    batch.doubt(np.isnan(capacity) & usable[..., 0], lambda i: "the fit never falls from above 0 to 0, so it gives no carrying capacity")
+    batch.doubt(
+        np.isnan(capacity) & usable[..., 0],
+        lambda i: "the fit never falls from above 0 to 0, so it gives no carrying capacity",
+    )
     margin, units = t_quantile(confidence, freedom) * error, scale**-powers
     return Regression(
         batch.label(intercept, "r_intrinsic"),

@@ -37,7 +37,9 @@ class Response(Inputs):
     ) -> None:
         self._build(r_intrinsic, carrying_capacity, max_first_year_survival, acts_on)
 
-    def _build(self, r_intrinsic: Values, carrying_capacity: Values, cap: Values, acts_on: str, **shape: Values) -> None:
+    def _build(
+        self, r_intrinsic: Values, carrying_capacity: Values, cap: Values, acts_on: str, **shape: Values
+    ) -> None:
         arguments = {"r_intrinsic": r_intrinsic, "carrying_capacity": carrying_capacity, "max_first_year_survival": cap}
         if self._defer(Recipe(type(self), {**arguments, "acts_on": acts_on, **shape})):
             return
@@ -47,7 +49,9 @@ class Response(Inputs):
         parts = {
             "r_intrinsic": number("r_intrinsic", r_intrinsic, NOT_NEGATIVE),
             "carrying_capacity": number("carrying_capacity", carrying_capacity, POSITIVE),
-            "max_first_year_survival": _NO_CAP if cap is None else number("max_first_year_survival", cap, POSITIVE_PROBABILITY),
+            "max_first_year_survival": _NO_CAP
+            if cap is None
+            else number("max_first_year_survival", cap, POSITIVE_PROBABILITY),
         }
         parts["shape"] = self._shape(parts["carrying_capacity"], *shape.values())
         unset = ["max_first_year_survival"] * (cap is None) + ["shape"] * (not shape)
@@ -180,4 +184,6 @@ class Ricker(RecruitmentResponse):
 
 def by_name() -> dict[str, type[Response]]:
     """Return the responses that a scenario can name."""
-    return {kind.name: kind for base in Response.__subclasses__() for kind in base.__subclasses__() if "name" in vars(kind)}
+    return {
+        kind.name: kind for base in Response.__subclasses__() for kind in base.__subclasses__() if "name" in vars(kind)
+    }

@@ -34,7 +34,9 @@ class Estimator(NamedTuple):
 
 
 def _of_weight(scale: float, power: float) -> Callable[..., Any]:
-    return lambda age, linf, k, t0, weight_a, weight_b: scale * (weight_a * length_at(age, linf, k, t0) ** weight_b) ** power
+    return lambda age, linf, k, t0, weight_a, weight_b: (
+        scale * (weight_a * length_at(age, linf, k, t0) ** weight_b) ** power
+    )
 
 
 def _relative_length(age: Floats, k: Floats, t0: Floats) -> Floats:
@@ -64,11 +66,26 @@ def _dureuil_by_age(age: Floats, max_age: Floats, k: Floats, t0: Floats) -> Floa
 
 
 def _lowest_of_seven(
-    age: Floats, age_at_maturity: Floats, max_age: Floats, linf: Floats, k: Floats, t0: Floats, weight_a: Floats, weight_b: Floats
+    age: Floats,
+    age_at_maturity: Floats,
+    max_age: Floats,
+    linf: Floats,
+    k: Floats,
+    t0: Floats,
+    weight_a: Floats,
+    weight_b: Floats,
 ) -> Floats:
     traits = {"age": age, "age_at_maturity": age_at_maturity, "max_age": max_age, "linf": linf, "k": k, "t0": t0}
     traits |= {"weight_a": weight_a, "weight_b": weight_b}
-    seven = ("then_age", "then_growth", "jensen_maturity", "jensen_growth", "chen_watanabe", "peterson_wroblewski_wet", "lorenzen")
+    seven = (
+        "then_age",
+        "then_growth",
+        "jensen_maturity",
+        "jensen_growth",
+        "chen_watanabe",
+        "peterson_wroblewski_wet",
+        "lorenzen",
+    )
     formulas = [ESTIMATORS[name].formula for name in seven]
     return reduce(np.minimum, (f(**{name: traits[name] for name in inspect.signature(f).parameters}) for f in formulas))
 
@@ -79,7 +96,9 @@ ESTIMATORS = {
     "hoenig_mollusc": Estimator("Hoenig 1983, molluscs", lambda max_age: math.exp(1.23) * max_age**-0.832),
     "hoenig_combined": Estimator("Hoenig 1983, all groups", lambda max_age: math.exp(1.44) * max_age**-0.982),
     "hewitt_hoenig": Estimator("Hewitt & Hoenig 2005", lambda max_age: 4.22 / max_age),
-    "pauly": Estimator("Pauly 1980", lambda linf, k, temperature: 10**-0.0066 * linf**-0.279 * k**0.6543 * temperature**0.4634),
+    "pauly": Estimator(
+        "Pauly 1980", lambda linf, k, temperature: 10**-0.0066 * linf**-0.279 * k**0.6543 * temperature**0.4634
+    ),
     "jensen_maturity": Estimator("Jensen 1996, 1.65/maturity", lambda age_at_maturity: 1.65 / age_at_maturity),
     "jensen_growth": Estimator("Jensen 1996, 1.5 k", lambda k: 1.5 * k),
     "jensen_growth_empirical": Estimator("Jensen 1996, 1.6 k", lambda k: 1.6 * k),
@@ -92,19 +111,26 @@ ESTIMATORS = {
     "dureuil_froese": Estimator("Dureuil & Froese 2021", lambda max_age: -math.log(0.015) / max_age),
     "dureuil_regression": Estimator("Dureuil et al. 2021", lambda max_age: math.exp(1.551) * max_age**-1.066),
     "dureuil_elasmobranch": Estimator("Dureuil et al. 2021", lambda max_age: -math.log(0.0178) / max_age),
-    "reciprocal_lifespan": Estimator("Pardo et al. 2016", lambda age_at_maturity, max_age: 2 / (age_at_maturity + max_age)),
+    "reciprocal_lifespan": Estimator(
+        "Pardo et al. 2016", lambda age_at_maturity, max_age: 2 / (age_at_maturity + max_age)
+    ),
     "chen_watanabe": Estimator("Chen & Watanabe 1989", _chen_watanabe),
     "chen_watanabe_held": Estimator(
         "Chen & Watanabe 1989, held from the onset of senescence",
         lambda age, k, t0: k / _relative_length(np.minimum(age, _senescence_starts(k, t0)), k, t0),
     ),
-    "peterson_wroblewski_dry": Estimator("Peterson & Wroblewski 1984, dry weight", _of_weight(1.92 * DRY_FRACTION**-0.25, -0.25)),
+    "peterson_wroblewski_dry": Estimator(
+        "Peterson & Wroblewski 1984, dry weight", _of_weight(1.92 * DRY_FRACTION**-0.25, -0.25)
+    ),
     "peterson_wroblewski_wet": Estimator("Peterson & Wroblewski 1984, fed wet weight", _of_weight(1.92, -0.25)),
     "lorenzen": Estimator("Lorenzen 1996", _of_weight(3.00, -0.288)),
     "lorenzen_second_fit": Estimator("Lorenzen 1996, second fit", _of_weight(3.69, -0.305)),
-    "lorenzen_2022": Estimator("Lorenzen et al. 2022", lambda age, k, t0: math.exp(0.28) * _relative_length(age, k, t0) ** -1.30 * k**1.08),
+    "lorenzen_2022": Estimator(
+        "Lorenzen et al. 2022", lambda age, k, t0: math.exp(0.28) * _relative_length(age, k, t0) ** -1.30 * k**1.08
+    ),
     "gislason": Estimator(
-        "Gislason et al. 2010", lambda age, linf, k, t0: math.exp(0.55) * length_at(age, linf, k, t0) ** -1.61 * linf**1.44 * k
+        "Gislason et al. 2010",
+        lambda age, linf, k, t0: math.exp(0.55) * length_at(age, linf, k, t0) ** -1.61 * linf**1.44 * k,
     ),
     "charnov": Estimator("Charnov et al. 2013", lambda age, k, t0: k * _relative_length(age, k, t0) ** -1.5),
     "dureuil_by_age": Estimator("Dureuil et al. 2021, inverse to length", _dureuil_by_age),

@@ -38,6 +38,7 @@ class Life(NamedTuple):
     followers: int  # how many ages do
     graded: bool  # whether any selectivity is other than 0 and 1
     egg_stage: bool
+    plus_group: bool
 
 
 @routine
@@ -75,7 +76,7 @@ def load(operands: Operands, form: Form, first: int, year: int, scratch: Floats)
     egg_selectivity = 1.0 if egg_stage and takes_eggs else 0.0
     return Life(
         natural, fecundity, follows, selectivity, kept, spared, used, net, spare, free,
-        egg, egg_selectivity, ages - 1, followed, followers, graded, egg_stage,
+        egg, egg_selectivity, ages - 1, followed, followers, graded, egg_stage, plus_group,
     )  # fmt: skip
 
 
@@ -85,15 +86,14 @@ def fishing_rate(operands: Operands, first: int, year: int, life: Life) -> Lanes
     return read_one(operands[6], first, year, life.spare)
 
 
-@helper
+@routine
 def fish(life: Life, rate: Lanes) -> Lanes:
     """Set `life.spared` for fishing at `rate`, and return the egg's survival under it."""
-    full = exp(-rate)
+    full = splat(1.0)
     for age in range(life.oldest + 1):
-        if life.graded:
-            life.spared[age] = life.kept[age] * exp(-rate * life.selectivity[age])
-        else:
-            life.spared[age] = life.kept[age] * where(life.selectivity[age] > 0.0, full, 1.0)
+        if age == 0 or life.graded:
+            full = exp(-rate * life.selectivity[age] if life.graded else -rate)
+        life.spared[age] = life.kept[age] * where(life.selectivity[age] > 0.0, full, 1.0)
     return life.egg * full if life.egg_selectivity > 0.0 else life.egg
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from .._compute.batch import Batch
 from .._compute.calls import Inputs, Recipe
 from .._compute.parameters import NOT_NEGATIVE, Parameter, Rule, Values, constant, number, schedule
-from .._compute.problems import InputError
 
 _LAST_AGE = Rule(0.0, math.inf, "0 or more")
 _DEFAULTS = {
@@ -32,7 +31,9 @@ class Fishing(Inputs):
     Fishing(rate=0.2, from_age=3)
     """
 
-    def __init__(self, rate: Values, *, from_age: Values = None, to_age: Values = None, selectivity: Values = None) -> None:
+    def __init__(
+        self, rate: Values, *, from_age: Values = None, to_age: Values = None, selectivity: Values = None
+    ) -> None:
         ages = {"from_age": from_age, "to_age": to_age, "selectivity": selectivity}
         if self._defer(Recipe(Fishing, {"rate": rate, **ages}, ("selectivity",))):
             return
@@ -67,7 +68,9 @@ class Fishing(Inputs):
 def _whole_age(age: Parameter) -> Parameter:
     values = age.values[..., 0]
     rule = "must be a whole age; for part of an age, give selectivity"
-    return Batch(age).require(np.floor(values) < values, f"{age.name} {rule}", lambda i: f"{age.name} is {values[i]:g}; it {rule}", age)
+    return Batch(age).require(
+        np.floor(values) < values, f"{age.name} {rule}", lambda i: f"{age.name} is {values[i]:g}; it {rule}", age
+    )
 
 
 UNFISHED = Fishing(0.0)

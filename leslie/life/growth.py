@@ -38,14 +38,27 @@ class VonBertalanffy(Inputs):
     """
 
     def __init__(
-        self, *, linf: Values, k: Values, t0: Values = None, birth_length: Values = None, weight_a: Values = None, weight_b: Values = None
+        self,
+        *,
+        linf: Values,
+        k: Values,
+        t0: Values = None,
+        birth_length: Values = None,
+        weight_a: Values = None,
+        weight_b: Values = None,
     ) -> None:
         if (t0 is None) == (birth_length is None):
             raise InputError("give exactly one of t0 and birth_length")
         positive = {"linf": linf, "k": k, "weight_a": weight_a, "weight_b": weight_b}
-        parts = {name: number(name, value, POSITIVE) for name, value in positive.items() if name in ("linf", "k") or value is not None}
+        parts = {
+            name: number(name, value, POSITIVE)
+            for name, value in positive.items()
+            if name in ("linf", "k") or value is not None
+        }
         if t0 is None:
-            parts["t0"] = t0_from_birth_length(number("birth_length", birth_length, POSITIVE), parts["linf"], parts["k"])
+            parts["t0"] = t0_from_birth_length(
+                number("birth_length", birth_length, POSITIVE), parts["linf"], parts["k"]
+            )
         else:
             parts["t0"] = number("t0", t0)
         self._hold(parts)
@@ -66,4 +79,6 @@ class VonBertalanffy(Inputs):
     def _length(self, age: Values) -> tuple[Batch, Floats]:
         ages = number("age", age, NOT_NEGATIVE)
         batch = Batch(*self._parts.values(), ages)
-        return batch, np.maximum(length_at(*batch.numbers(ages, *(self._parts[name] for name in ("linf", "k", "t0")))), 0)
+        return batch, np.maximum(
+            length_at(*batch.numbers(ages, *(self._parts[name] for name in ("linf", "k", "t0")))), 0
+        )

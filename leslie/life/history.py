@@ -86,7 +86,9 @@ class LifeHistory(Inputs):
                 "the schedules must be of equal length, each starting at age 0"
             )
         if not 1 <= ages - 1 <= traits.OLDEST_AGE:
-            raise InputError(f"the schedules end at age {ages - 1:,}; the last age must be from 1 to {traits.OLDEST_AGE:,}")
+            raise InputError(
+                f"the schedules end at age {ages - 1:,}; the last age must be from 1 to {traits.OLDEST_AGE:,}"
+            )
         at_birth = births.values[..., 0]
         births = Batch(births).require(
             at_birth > 0,
@@ -173,7 +175,7 @@ class LifeHistory(Inputs):
         return cls(*life_table.schedules(fecundity, columns, first_age, plus_group), plus_group=plus_group)
 
     def life_table(self) -> pd.DataFrame:
-        """Return the survivorship (lx), survival (px), mortality (qx) and fecundity (mx) of one life history, by age."""
+        """Return survivorship (lx), survival (px), mortality (qx) and fecundity (mx) by age, for one life history."""
         from .model import Model
 
         if self.shape:
@@ -184,12 +186,16 @@ class LifeHistory(Inputs):
         rates = Model(self).rates()
         return life_table.table(rates.survival, rates.fecundity)
 
-    def _finish(self, parts: dict[str, Parameter], plus_group: bool, follows: Any, assumed: frozenset[str] = frozenset()) -> None:
+    def _finish(
+        self, parts: dict[str, Parameter], plus_group: bool, follows: Any, assumed: frozenset[str] = frozenset()
+    ) -> None:
         egg_stage = "egg" in parts
         parts = {"egg": _NO_EGG_STAGE, "follows": _followers(follows, parts["survival"].rows.shape[1] - 1)} | parts
         Batch(*parts.values())
         if follows and "fecundity" in assumed:
-            raise InputError("follows_first_year needs fecundity: it depends on S0 itself, not only on the recruitment product")
+            raise InputError(
+                "follows_first_year needs fecundity: it depends on S0 itself, not only on the recruitment product"
+            )
         self._hold(parts, egg_stage=egg_stage, plus_group=flag("plus_group", plus_group), assumed=assumed)
 
     @property
@@ -239,8 +245,12 @@ class LifeHistory(Inputs):
         if "maturity" in self._parts:
             return self._by_age(batch.aligned(self._parts["maturity"]), "maturity")
         if "age_at_maturity" in self._parts:
-            return self._by_age(traits.mature_share(batch.aligned(self._parts["age_at_maturity"]), self._ages), "maturity")
-        return self._by_age(np.maximum.accumulate(batch.aligned(self._parts["fecundity"]) > 0, axis=-1) * 1.0, "maturity")
+            return self._by_age(
+                traits.mature_share(batch.aligned(self._parts["age_at_maturity"]), self._ages), "maturity"
+            )
+        return self._by_age(
+            np.maximum.accumulate(batch.aligned(self._parts["fecundity"]) > 0, axis=-1) * 1.0, "maturity"
+        )
 
     @property
     def first_year_survival(self) -> Values:
@@ -305,18 +315,24 @@ class LifeHistory(Inputs):
 
     def _need_fecundity(self, what: str) -> None:
         if self._assumes("fecundity"):
-            raise InputError(f"{what} needs fecundity, which this egg-layer leaves out: only its recruitment product can be found")
+            raise InputError(
+                f"{what} needs fecundity, which this egg-layer leaves out: only its recruitment product can be found"
+            )
 
     def _use_as_it_stands(self, what: str) -> None:
         """Refuse or doubt a result that rests on an S0 or a fecundity that nobody gave."""
         if assumed := self._settings["assumed"]:
             self._need_fecundity(what)
             names = " and ".join(sorted(assumed))
-            doubt(f"without {names} the young are taken to survive as well as the rest, so the result is an upper bound")
+            doubt(
+                f"without {names} the young are taken to survive as well as the rest, so the result is an upper bound"
+            )
 
     def _natural(self, batch: Batch) -> Floats:
         """Return the survival schedule with the S0 now in force."""
-        return np.where(self._ages == 0, batch.aligned(self._parts["first_year"]), batch.aligned(self._parts["survival"]))
+        return np.where(
+            self._ages == 0, batch.aligned(self._parts["first_year"]), batch.aligned(self._parts["survival"])
+        )
 
     def _number(self, part: str, name: str) -> Values:
         return self._batch.label(self._batch.aligned(self._parts[part])[..., 0], name)
@@ -327,7 +343,10 @@ class LifeHistory(Inputs):
 
     def _title(self) -> str:
         notes = [f"batch of shape {self.shape}"] if self.shape else []
-        notes += [f"ages 0 to {len(self._ages) - 1}{'+' * self.plus_group}", "egg-layer" if self.egg_stage else "live-bearer"]
+        notes += [
+            f"ages 0 to {len(self._ages) - 1}{'+' * self.plus_group}",
+            "egg-layer" if self.egg_stage else "live-bearer",
+        ]
         notes += [f"{name} not given" for name in sorted(self._settings["assumed"])]
         return f"LifeHistory({', '.join(notes)})"
 
@@ -350,7 +369,9 @@ def _followers(follows: Any, oldest: int) -> Parameter:
     if not follows:
         return _NO_FOLLOWERS
     weights = {
-        whole("an age in follows_first_year", age, 1, oldest): number(f"follows_first_year at age {age}", weight, PROBABILITY)
+        whole("an age in follows_first_year", age, 1, oldest): number(
+            f"follows_first_year at age {age}", weight, PROBABILITY
+        )
         for age, weight in follows.items()
     }
     batch = Batch(*weights.values())

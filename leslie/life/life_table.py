@@ -27,7 +27,10 @@ def schedules(fecundity: Values, columns: dict[str, Values], first_age: int, plu
     if len(given) != 1:
         raise InputError("give exactly one of survivorship (lx), survival (px), mortality (qx) and counts")
     kind, start = given[0], whole("first_age", first_age, 0, 1)
-    column, births = schedule(kind, columns[kind], _RULES[kind], start), schedule("fecundity", fecundity, NOT_NEGATIVE, start)
+    column, births = (
+        schedule(kind, columns[kind], _RULES[kind], start),
+        schedule("fecundity", fecundity, NOT_NEGATIVE, start),
+    )
     if kind in ("survival", "mortality"):
         survival, first_year = column.values if kind == "survival" else 1 - column.values, np.ones((*column.shape, 1))
     else:
@@ -35,7 +38,10 @@ def schedules(fecundity: Values, columns: dict[str, Values], first_age: int, plu
     daughters = births.values
     if start:
         if np.any(first_year == 1):
-            doubt("the table starts at age 1 and gives no survival from birth, so fecundity is taken to count the young that reach age 1")
+            doubt(
+                "the table starts at age 1 and gives no survival from birth, so fecundity is taken to count the "
+                "young that reach age 1"
+            )
         survival, daughters = np.concatenate([first_year, survival], axis=-1), np.insert(daughters, 0, 0.0, axis=-1)
     return _labelled(column, survival), _labelled(births, daughters)
 
@@ -48,7 +54,8 @@ def _between_ages(column: Parameter, start: int, plus_group: bool) -> tuple[Floa
     def rise(index: tuple[int, ...]) -> str:
         at = int(np.argmax(rises[index]))
         return (
-            f"{name} rises from {alive[index][at]:g} at age {start + at} to {alive[index][at + 1]:g} at age {start + at + 1}; "
+            f"{name} rises from {alive[index][at]:g} at age {start + at} to {alive[index][at + 1]:g} at age "
+            f"{start + at + 1}; "
             "it can only fall, so this may be annual survival (px)"
         )
 
@@ -60,7 +67,12 @@ def _between_ages(column: Parameter, start: int, plus_group: bool) -> tuple[Floa
             lambda i: f"survivorship at age 0 is {alive[i][0]:g}; it must be 1, so this may be annual survival (px)",
             column,
         )
-    batch.require(alive[..., 0] == 0, f"{name} must start above 0", lambda i: f"{name} at age {start} is 0; nobody is alive", column)
+    batch.require(
+        alive[..., 0] == 0,
+        f"{name} must start above 0",
+        lambda i: f"{name} at age {start} is 0; nobody is alive",
+        column,
+    )
     survival = np.zeros_like(alive)
     np.divide(alive[..., 1:], alive[..., :-1], out=survival[..., :-1], where=alive[..., :-1] != 0)
     if plus_group and alive.shape[-1] > 1:

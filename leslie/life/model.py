@@ -37,7 +37,9 @@ class Model:
 
     __slots__ = ("ages", "batch", "fishing", "life", "operands")
 
-    def __init__(self, life: LifeHistory, fishing: Fishing | None = None, *others: Parameter, over_time: bool = False) -> None:
+    def __init__(
+        self, life: LifeHistory, fishing: Fishing | None = None, *others: Parameter, over_time: bool = False
+    ) -> None:
         if not isinstance(life, LifeHistory):
             raise InputError(f"expected a LifeHistory, not {type(life).__name__}")
         self.life, self.ages = life, len(life._ages)
@@ -55,7 +57,9 @@ class Model:
     def _check_ages(self, fishing: Fishing) -> None:
         given = fishing._parts["selectivity"].rows.shape[1]
         if "selectivity" not in fishing._settings["unset"] and given != self.ages:
-            raise InputError(f"selectivity has {given} ages; it must have {self.ages}, one for each age from 0 to {self.ages - 1}")
+            raise InputError(
+                f"selectivity has {given} ages; it must have {self.ages}, one for each age from 0 to {self.ages - 1}"
+            )
         if self.life.plus_group:
             ages = fishing._parts["from_age"].along("year"), self.life._parts["max_age"]
             if np.any(np.greater(*map(Batch(*ages).aligned, ages))):
@@ -72,14 +76,23 @@ class Model:
         passes: int = 20,
     ) -> list[Floats]:
         """Run a kernel whose first input is the life's operands, and whose first setting is their form."""
-        form = (self.ages, self.life._settings["egg_stage"], self.life._settings["plus_group"], self.fishing._takes_eggs)
+        form = (
+            self.ages,
+            self.life._settings["egg_stage"],
+            self.life._settings["plus_group"],
+            self.fishing._takes_eggs,
+        )
         scratch += LIFE_BLOCKS * self.ages + 1
-        return self.batch.run(kernel, (self.operands, *inputs), widths, (form, *settings), scratch=scratch, cost=passes * self.ages)
+        return self.batch.run(
+            kernel, (self.operands, *inputs), widths, (form, *settings), scratch=scratch, cost=passes * self.ages
+        )
 
     def rates(self) -> Rates:
         """Return the schedules in force, as arrays that broadcast against the batch."""
         life, age = self.life, self.life._ages
-        _, fecundity, first_year, egg, last, follows, rate, low, high, selectivity = map(self.batch.aligned, self.operands)
+        _, fecundity, first_year, egg, last, follows, rate, low, high, selectivity = map(
+            self.batch.aligned, self.operands
+        )
         natural = life._natural(self.batch)
         if life._has_followers:
             weight = np.concatenate([follows, np.zeros((*follows.shape[:-1], self.ages - follows.shape[-1]))], axis=-1)

@@ -19,7 +19,11 @@ from .traits import MAX_AGE, matures_in_time, oldest
 
 __all__ = ["available", "by_age", "chen_watanabe_mean", "estimate"]
 
-describe(natural_mortality=("instantaneous natural mortality, M", "1/year"), length=("length", "cm"), weight=("wet weight", "g"))
+describe(
+    natural_mortality=("instantaneous natural mortality, M", "1/year"),
+    length=("length", "cm"),
+    weight=("wet weight", "g"),
+)
 
 TRAITS = ["age_at_maturity", "max_age", "linf", "k", "t0", "birth_length", "weight_a", "weight_b", "temperature"]
 
@@ -70,7 +74,12 @@ def chen_watanabe_mean(*, from_age: Values, to_age: Values, k: Values, t0: Value
     ages = number("from_age", from_age, NOT_NEGATIVE), number("to_age", to_age, POSITIVE)
     batch = Batch(*parts.values(), *ages)
     low, high = batch.numbers(*ages)
-    last = batch.require(high <= low, "to_age must be above from_age", lambda i: f"to_age is {high[i]:g}; it must be above from_age", ages[1])
+    last = batch.require(
+        high <= low,
+        "to_age must be above from_age",
+        lambda i: f"to_age is {high[i]:g}; it must be above from_age",
+        ages[1],
+    )
     high, rate, origin = batch.numbers(last, parts["k"], parts["t0"])
     values = rate + np.log(np.expm1(rate * (origin - high)) / np.expm1(rate * (origin - low))) / (high - low)
     batch.explain(values)
@@ -99,7 +108,9 @@ def _checked(name: str, traits: dict[str, Values]) -> dict[str, Parameter]:
     if "t0" in parts and (name.startswith("chen") or name == "lowest_of_seven"):
         t0 = parts["t0"].values[..., 0]
         rule = f"must be below 0 for {name}"
-        parts["t0"] = Batch(parts["t0"]).require(t0 >= 0, f"t0 {rule}", lambda i: f"t0 is {t0[i]:g}; it {rule}", parts["t0"])
+        parts["t0"] = Batch(parts["t0"]).require(
+            t0 >= 0, f"t0 {rule}", lambda i: f"t0 is {t0[i]:g}; it {rule}", parts["t0"]
+        )
     return parts
 
 
@@ -119,8 +130,10 @@ def _evaluated(name: str, batch: Batch, parts: dict[str, Parameter], ages: Float
         parts["k"] = batch.require(
             ages[..., -1] >= pole,
             "chen_watanabe has no value past its pole",
-            lambda i: f"chen_watanabe goes to infinity at age {pole[i]:.2f} and has no value from there on; "
-            "chen_watanabe_held holds M constant from the onset of senescence",
+            lambda i: (
+                f"chen_watanabe goes to infinity at age {pole[i]:.2f} and has no value from there on; "
+                "chen_watanabe_held holds M constant from the onset of senescence"
+            ),
             parts["k"],
         )
     arguments = {trait: batch.aligned(parts[trait]) for trait in estimator.traits}

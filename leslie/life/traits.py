@@ -47,7 +47,9 @@ def maturity_ogive(*, age_50: Values, age_95: Values, max_age: Values) -> Values
     half, most = number("age_50", age_50, POSITIVE), number("age_95", age_95, POSITIVE)
     batch = Batch(half, most)
     a, b = batch.numbers(half, most)
-    most = batch.require(b <= a, "age_95 must be above age_50", lambda i: f"age_95 is {b[i]:g}; it must be above age_50, {a[i]:g}", most)
+    most = batch.require(
+        b <= a, "age_95 must be above age_50", lambda i: f"age_95 is {b[i]:g}; it must be above age_50, {a[i]:g}", most
+    )
     ages = np.arange(oldest(number("max_age", max_age, MAX_AGE)) + 1)
     logit = math.log(19) * (ages - batch.aligned(half)) / (batch.aligned(most) - batch.aligned(half))
     return batch.array((1 + np.tanh(logit / 2)) / 2 * (ages > 0), "maturity", age=ages)
@@ -90,7 +92,11 @@ def schedules(
     egg_stage = flag("egg_stage", egg_stage) or egg_survival is not None
     if fecundity is None and not egg_stage:
         raise InputError("fecundity is missing; only an egg-layer (egg_stage=True) may leave it out")
-    for name, value in {"age_at_maturity": age_at_maturity, "max_age": max_age, "first_year_survival": first_year_survival}.items():
+    for name, value in {
+        "age_at_maturity": age_at_maturity,
+        "max_age": max_age,
+        "first_year_survival": first_year_survival,
+    }.items():
         if is_labelled(value) and "age" in value.dims:
             raise InputError(f"{name} has an age dimension, but it cannot vary with age")
 
@@ -109,9 +115,15 @@ def schedules(
         alive = deaths.holding(np.exp(-deaths.values))
     else:
         alive, has_age_0 = _trait("survival", survival, PROBABILITY, len(ages))
-    per_mature = constant("fecundity", 1.0) if fecundity is None else _trait("fecundity", fecundity, NOT_NEGATIVE, len(ages))[0]
+    per_mature = (
+        constant("fecundity", 1.0) if fecundity is None else _trait("fecundity", fecundity, NOT_NEGATIVE, len(ages))[0]
+    )
     size = Batch(*parts.values(), alive, per_mature).size
-    require_room(3 * size * len(ages), f"the schedules of {size:,} life histories", "pass chunked Dask arrays, or fewer at a time")
+    require_room(
+        3 * size * len(ages),
+        f"the schedules of {size:,} life histories",
+        "pass chunked Dask arrays, or fewer at a time",
+    )
 
     parts["survival"] = held_past(last, alive, len(ages))
     parts["fecundity"] = held_past(last, _births(parts, per_mature, ages), len(ages))

@@ -89,7 +89,7 @@ def _tail_sum(life: Life, spared: Block, tail: Block, z: Lanes) -> Lanes:
     if start > last:
         return splat(0.0)
     even, odd, z2 = tail[last], splat(0.0), z * z
-    if any_lane(spared[last] > 0.0):
+    if life.plus_group:
         stay = life.natural[last] * spared[last] * z
         even = where(stay < 1.0, even / (1.0 - stay), where(even > 0.0, _HUGE, 0.0))
     age = last
@@ -112,7 +112,9 @@ def _several_followers(life: Life, spared: Block, z: Lanes, tail: Lanes, front: 
             step = z * spared[age] * natural_survival(life, age, first_year)
             change = z * spared[age] * life.follows[age]
             if age == life.oldest:
-                value = where(step < 1.0, life.fecundity[age] / (1.0 - step), where(life.fecundity[age] > 0.0, _HUGE, 0.0))
+                value = where(
+                    step < 1.0, life.fecundity[age] / (1.0 - step), where(life.fecundity[age] > 0.0, _HUGE, 0.0)
+                )
                 slope = where(step < 1.0, value * change / (1.0 - step), 0.0)
             else:
                 value, slope = life.fecundity[age] + step * value, change * value + step * slope
@@ -123,7 +125,7 @@ def _several_followers(life: Life, spared: Block, z: Lanes, tail: Lanes, front: 
 
 @helper
 def first_year_for(life: Life, spared: Block, tail: Block, egg: Lanes, r: Lanes, guess: Lanes) -> Lanes:
-    """Return the natural S0 at which the growth rate is r; 0 where any S0 gives more, infinity where none gives as much.
+    """Return the natural S0 that gives growth r; 0 where any S0 gives more, infinity where none gives as much.
 
     The sum is linear in S0, or quadratic where one age follows it. Only more followers than that need a search.
     """
@@ -135,7 +137,10 @@ def first_year_for(life: Life, spared: Block, tail: Block, egg: Lanes, r: Lanes,
     elif life.followers == 1 and life.followed < life.oldest:
         age = life.followed
         later = z * spared[age] * linear
-        linear, square = life.fecundity[age] + later * life.natural[age] * (1.0 - life.follows[age]), later * life.follows[age]
+        linear, square = (
+            life.fecundity[age] + later * life.natural[age] * (1.0 - life.follows[age]),
+            later * life.follows[age],
+        )
         for age in range(life.followed - 1, 0, -1):
             step = z * spared[age] * life.natural[age]
             linear, square = life.fecundity[age] + step * linear, step * square
@@ -143,9 +148,10 @@ def first_year_for(life: Life, spared: Block, tail: Block, egg: Lanes, r: Lanes,
         found = 2.0 / (linear + sqrt(linear * linear + 4.0 * square))
     else:
         found = _several_followers(life, spared, z, linear, front, guess)
-    last = life.oldest
-    lowest_stay = life.natural[last] * (1.0 - life.follows[last]) * spared[last]
-    return where(lowest_stay * z < 1.0, found, 0.0)
+    if life.plus_group:
+        last = life.oldest
+        found = where(life.natural[last] * (1.0 - life.follows[last]) * spared[last] * z < 1.0, found, 0.0)
+    return found
 
 
 @Kernel
@@ -190,7 +196,9 @@ def fishing_mortality(operands: Operands, rates: Floats, out: Floats, scratch: F
 
 
 @Kernel
-def elasticities(operands: Operands, by_survival: Floats, by_fecundity: Floats, sums: Floats, scratch: Floats, form: Form) -> None:
+def elasticities(
+    operands: Operands, by_survival: Floats, by_fecundity: Floats, sums: Floats, scratch: Floats, form: Form
+) -> None:
     """Find the elasticities of λ to the vital rates. `sums` gets r, T, and fertility, juvenile and adult survival.
 
     With φ_x the terms of Euler–Lotka and T = Σ x·φ_x, that to f_x is φ_x/T and that to S_x is Σ φ_y/T over y > x.
@@ -221,7 +229,9 @@ def elasticities(operands: Operands, by_survival: Floats, by_fecundity: Floats, 
             juvenile, adult = juvenile + where(breeding, 0.0, tails[age]), adult + where(breeding, tails[age], 0.0)
             if life.followers:
                 borrowed = life.follows[age] * life.natural[0]
-                borrowed = where(borrowed > 0.0, tails[age] * borrowed / natural_survival(life, age, life.natural[0]), 0.0)
+                borrowed = where(
+                    borrowed > 0.0, tails[age] * borrowed / natural_survival(life, age, life.natural[0]), 0.0
+                )
                 tails[0], tails[age] = tails[0] + borrowed, tails[age] - borrowed
         write(tails, last + 1, by_survival, first, 0)
         write(terms, last + 1, by_fecundity, first, 0)

@@ -42,7 +42,9 @@ _NO_VECTORS = "λ is 0 or is shared by separate groups of stages, so its eigenve
 
 
 @public
-def analyze(life_or_matrix: Any, *, fishing: Fishing | None = None, reproduction: Any = None, initial: Values = None) -> xr.Dataset:
+def analyze(
+    life_or_matrix: Any, *, fishing: Fishing | None = None, reproduction: Any = None, initial: Values = None
+) -> xr.Dataset:
     """Analyse a life history or any non-negative projection matrix, one or a stack.
 
     `reproduction` is the F of A = U + F, which a matrix needs unless it has the Leslie form. `initial`, the numbers in
@@ -69,7 +71,9 @@ def analyze(life_or_matrix: Any, *, fishing: Fishing | None = None, reproduction
         coords["age"] = np.arange(subject.model.ages)
     result = with_reasons(batch, found, coords)
     rate = "r_conditional" if fishing is None else "r_predicted"
-    result["growth_rate"].attrs["long_name"] = f"{rate}: ln λ at the density where these rates were measured, not r_intrinsic"
+    result["growth_rate"].attrs["long_name"] = (
+        f"{rate}: ln λ at the density where these rates were measured, not r_intrinsic"
+    )
     return result.assign_attrs(notes="; ".join(subject.notes))
 
 
@@ -100,7 +104,11 @@ def _asymptotics(subject: Subject) -> dict[str, Any]:
         "reproductive_value": (_VECTOR, left / first_value, no_value),
         "sensitivity": (_MATRIX, sensitivity, _NO_VECTORS),
         "elasticity": (_MATRIX, sensitivity * subject.matrix / value[..., None, None], _NO_VECTORS),
-        "damping_ratio": ((), np.where(second > value * (1 - 1e-12), 1.0, value / second), "there is one stage, or λ is 0"),
+        "damping_ratio": (
+            (),
+            np.where(second > value * (1 - 1e-12), 1.0, value / second),
+            "there is one stage, or λ is 0",
+        ),
         "is_irreducible": ((), irreducible, ""),
         "is_primitive": ((), primitive, ""),
         "is_ergodic": ((), ((left > 0) | ~own).all(axis=-1), ""),
@@ -116,7 +124,9 @@ def _life_cycle(subject: Subject) -> dict[str, Any]:
     expectancy = once.sum(axis=(-1, -2))
     difference = value / _nonzero(np.einsum("...i,...ij,...j->...", left, births, right))
     # Within 1e-8 of λ = 1 the ratio of logarithms is all rounding, and its limit is closer.
-    by_replacement = np.where(np.abs(value - 1) < 1e-8, difference + 0 * replacement, np.log(_nonzero(replacement)) / np.log(value))
+    by_replacement = np.where(
+        np.abs(value - 1) < 1e-8, difference + 0 * replacement, np.log(_nonzero(replacement)) / np.log(value)
+    )
     unknown = np.isnan(births).any()
     immortal = NO_SPLIT if unknown else "some stage never dies, so I − U has no inverse"
     barren = immortal if np.isnan(replacement).any() else "nothing reproduces on a cycle through these stages"
@@ -125,9 +135,17 @@ def _life_cycle(subject: Subject) -> dict[str, Any]:
         "net_reproductive_rate": ((), replacement, immortal),
         "generation_time_r0": ((), by_replacement, barren),
         "generation_time_age_difference": ((), difference, _NO_VECTORS if np.isnan(left).any() else barren),
-        "generation_time_cohort": ((), (births @ twice).sum(axis=(-1, -2)) / _nonzero((births @ once).sum(axis=(-1, -2))), barren),
+        "generation_time_cohort": (
+            (),
+            (births @ twice).sum(axis=(-1, -2)) / _nonzero((births @ once).sum(axis=(-1, -2))),
+            barren,
+        ),
         "life_expectancy": ((), expectancy, immortal),
-        "life_expectancy_variance": ((), np.maximum(2 * twice.sum(axis=(-1, -2)) - expectancy - expectancy**2, 0), immortal),
+        "life_expectancy_variance": (
+            (),
+            np.maximum(2 * twice.sum(axis=(-1, -2)) - expectancy - expectancy**2, 0),
+            immortal,
+        ),
     }
 
 
@@ -136,8 +154,10 @@ def _nonzero(values: Floats) -> Floats:
 
 
 @public
-def transients(life_or_matrix: Any, initial: Values = None, *, fishing: Fishing | None = None, reproduction: Any = None) -> xr.Dataset:
-    """Return the bounds on transient growth (Stott et al. 2011) and, given `initial` numbers by stage, their own indices.
+def transients(
+    life_or_matrix: Any, initial: Values = None, *, fishing: Fishing | None = None, reproduction: Any = None
+) -> xr.Dataset:
+    """Return the bounds on transient growth (Stott et al. 2011) and, given `initial` by stage, its own indices.
 
     All are relative to a population that starts at the stable structure. `momentum` is the final size, relative to the
     first, if reproduction fell or rose at once to replacement; without `initial` it starts from the stable structure.

@@ -28,10 +28,16 @@ def survival_and_reproduction(model: Model) -> tuple[Floats, Floats]:
     """Return U and F, whose sum is the pre-breeding matrix. A shorter life fills only the top left corner."""
     start, shape = youngest_class(model.life), model.batch.shape
     n = model.ages - start
-    require_room(3 * model.batch.size * n * n, f"{model.batch.size:,} matrices of {n} × {n}", "growth_rate, elasticities and project need no matrix")
+    require_room(
+        3 * model.batch.size * n * n,
+        f"{model.batch.size:,} matrices of {n} × {n}",
+        "growth_rate, elasticities and project need no matrix",
+    )
     rates = model.rates()
     survival, reproduction = np.zeros((2, *shape, n, n))
-    reproduction[..., 0, :] = rates.fecundity[..., start:] * (rates.egg if model.life.egg_stage else rates.survival[..., :1])
+    reproduction[..., 0, :] = rates.fecundity[..., start:] * (
+        rates.egg if model.life.egg_stage else rates.survival[..., :1]
+    )
     index, at_end = np.arange(n), model.life._ages[start:] == rates.last
     survival[..., index[1:], index[:-1]] = (rates.survival[..., start:] * ~at_end)[..., :-1]
     survival[..., index, index] = rates.survival[..., start:] * at_end
@@ -86,7 +92,9 @@ class Matrices:
 
     def over(self, batch: Batch) -> Floats:
         """Return a view with the shape of `batch`, and then n × n."""
-        return np.broadcast_to(batch.aligned(self.parameter), (*batch.shape, self.n**2)).reshape(*batch.shape, self.n, self.n)
+        return np.broadcast_to(batch.aligned(self.parameter), (*batch.shape, self.n**2)).reshape(
+            *batch.shape, self.n, self.n
+        )
 
 
 @public

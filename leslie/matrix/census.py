@@ -1,4 +1,4 @@
-"""To and from a post-breeding census, which counts the same population just after the birth pulse and has the same λ."""
+"""To and from a post-breeding census, which counts just after the birth pulse and has the same λ."""
 
 from __future__ import annotations
 
@@ -53,24 +53,36 @@ def from_post_breeding_matrix(matrix: Any, *, egg_stage: bool = False) -> LifeHi
     matrices = Matrices(matrix)
     values = matrices.over(matrices.batch)
     if matrices.n < 2 + egg_stage or not np.all(is_leslie(values)):
-        raise InputError("a Leslie matrix has at least two classes, and entries only in its first row, subdiagonal and last diagonal cell")
+        raise InputError(
+            "a Leslie matrix has at least two classes, and entries only in its first row, subdiagonal and last "
+            "diagonal cell"
+        )
     top, stay = values[..., 0, :], values[..., -1, -1:]
     survival = np.concatenate([np.diagonal(values, -1, -2, -1), stay], axis=-1)
     plus_group = bool(np.any(stay > 0))
     unsplit = (top[..., -1:] > 0) & (stay == 0)
     if unsplit.any():
-        doubt("the last class breeds but its survival is not in the matrix; it is taken from the class before, which leaves λ as it is")
+        doubt(
+            "the last class breeds but its survival is not in the matrix; it is taken from the class before, "
+            "which leaves λ as it is"
+        )
         survival[..., -1:] = np.where(unsplit, survival[..., -2:-1], stay)
     if np.any((top > 0) & (survival == 0)):
         raise InputError("a class breeds without surviving the year, which a post-breeding matrix cannot hold")
     fecundity = np.insert(np.divide(top, survival, out=np.zeros_like(survival), where=survival != 0), 0, 0.0, axis=-1)
     survival = np.concatenate([survival, stay], axis=-1)
-    if not unsplit.any() and np.all((stay[..., 0] == 0) | np.isclose(fecundity[..., -1], fecundity[..., -2], rtol=1e-13, atol=0)):
+    if not unsplit.any() and np.all(
+        (stay[..., 0] == 0) | np.isclose(fecundity[..., -1], fecundity[..., -2], rtol=1e-13, atol=0)
+    ):
         survival, fecundity = survival[..., :-1], fecundity[..., :-1]
 
     def labelled(schedule: Floats) -> Values:
         schedule = schedule[..., int(egg_stage) :]
-        return matrices.batch.array(schedule, "schedule", age=np.arange(schedule.shape[-1])) if matrices.batch.dims else schedule
+        return (
+            matrices.batch.array(schedule, "schedule", age=np.arange(schedule.shape[-1]))
+            if matrices.batch.dims
+            else schedule
+        )
 
     egg = matrices.batch.label(survival[..., 0], "egg_survival") if egg_stage else None
     return LifeHistory(labelled(survival), labelled(fecundity), egg_survival=egg, plus_group=plus_group)

@@ -26,16 +26,33 @@ describe(
     generation_time=("mean age of the mothers of the newborn, at the stable ages", "year"),
 )
 
-NOT_BY_REPRODUCTION = "λ does not depend on reproduction: nobody breeds, or it is the survival of a plus group that does not"
-_SUMS = ("growth_rate", "generation_time_age_difference", "fertility_elasticity", "juvenile_survival_elasticity", "adult_survival_elasticity")
+NOT_BY_REPRODUCTION = (
+    "λ does not depend on reproduction: nobody breeds, or it is the survival of a plus group that does not"
+)
+_SUMS = (
+    "growth_rate",
+    "generation_time_age_difference",
+    "fertility_elasticity",
+    "juvenile_survival_elasticity",
+    "adult_survival_elasticity",
+)
 
 
 def vital_rate_elasticities(model: Model) -> dict[str, Any]:
     """Return `{name: (dimensions, values)}`."""
-    require_room(2 * model.batch.size * model.ages, f"the elasticities of {model.batch.size:,} life histories", "ask for fewer at a time")
-    survival, fecundity, sums = model.run(kernels().elasticities, (), (model.ages, model.ages, len(_SUMS)), scratch=len(_SUMS))
+    require_room(
+        2 * model.batch.size * model.ages,
+        f"the elasticities of {model.batch.size:,} life histories",
+        "ask for fewer at a time",
+    )
+    survival, fecundity, sums = model.run(
+        kernels().elasticities, (), (model.ages, model.ages, len(_SUMS)), scratch=len(_SUMS)
+    )
     found = {name: ((), sums[..., column]) for column, name in enumerate(_SUMS)}
-    return found | {"survival_elasticity": (("age",), fold_plus_group(model, survival)), "fecundity_elasticity": (("age",), fold_plus_group(model, fecundity))}
+    return found | {
+        "survival_elasticity": (("age",), fold_plus_group(model, survival)),
+        "fecundity_elasticity": (("age",), fold_plus_group(model, fecundity)),
+    }
 
 
 def fold_plus_group(model: Model, values: Any, youngest: int = 0) -> Any:

@@ -20,7 +20,9 @@ describe(
     fishing_mortality=("instantaneous fishing mortality, F", "1/year"),
 )
 
-NO_FIRST_YEAR = "no first-year survival gives that r: nobody lives to breed, or the plus group alone declines more slowly"
+NO_FIRST_YEAR = (
+    "no first-year survival gives that r: nobody lives to breed, or the plus group alone declines more slowly"
+)
 
 
 @functools.cache
@@ -94,19 +96,26 @@ def check_first_year(model: Model, first_year: Floats) -> None:
             least = first_year * _peak_times_egg(model)
             batch.doubt(
                 first_year > 1,
-                lambda i: f"first-year survival comes to {first_year[i]:.3g}, above 1, so the recruitment product is split "
-                f"wrongly: this growth needs a fecundity of at least {least[i]:.3g} female eggs a year",
+                lambda i: (
+                    f"first-year survival comes to {first_year[i]:.3g}, above 1, so the recruitment product is split "
+                    f"wrongly: this growth needs a fecundity of at least {least[i]:.3g} female eggs a year"
+                ),
             )
         return
     adult = batch.numbers(life._adult_survival)[0]
     batch.doubt(
         first_year > 1,
-        lambda i: f"the first-year survival needed is {first_year[i]:.3g}, above 1, which is impossible: "
-        "the other vital rates cannot give this growth",
+        lambda i: (
+            f"the first-year survival needed is {first_year[i]:.3g}, above 1, which is impossible: "
+            "the other vital rates cannot give this growth"
+        ),
     )
     batch.doubt(
         (first_year > adult * (1 + 1e-9)) & (first_year <= 1),
-        lambda i: f"the first-year survival needed is {first_year[i]:.3g}, above adult survival ({adult[i]:.3g}), which is implausible",
+        lambda i: (
+            f"the first-year survival needed is {first_year[i]:.3g}, above adult survival ({adult[i]:.3g}), which "
+            "is implausible"
+        ),
     )
 
 
@@ -139,8 +148,11 @@ def with_followers_fixed(life: LifeHistory) -> LifeHistory:
     natural = model.rates().natural
     if life.plus_group:
         own = np.minimum(life._ages, np.nan_to_num(model.batch.aligned(life._parts["max_age"]))).astype(int)
-        natural = np.take_along_axis(*np.broadcast_arrays(natural, own), axis=-1)
-    return life._changed({"survival": model.batch.parameter("survival", natural), "follows": constant("follows_first_year", 0.0)})
+        natural, own = np.broadcast_arrays(natural, own)
+        natural = np.take_along_axis(natural, own, axis=-1)
+    return life._changed(
+        {"survival": model.batch.parameter("survival", natural), "follows": constant("follows_first_year", 0.0)}
+    )
 
 
 def _peak_times_egg(model: Model) -> Floats:

@@ -78,5 +78,5 @@ def perron(matrix: Floats) -> Perron:
     left = left * np.take_along_axis(reach, core, axis=-2)[..., 0, :]
     right /= right.sum(axis=-1, keepdims=True)
     left = left / (left * right).sum(axis=-1, keepdims=True)
-    moduli = np.where(known[..., None], -np.sort(-np.abs(eigenvalues), axis=-1), np.nan)
+    moduli = np.where(np.asarray(known)[..., None], -np.sort(-np.abs(eigenvalues), axis=-1), np.nan)
     return Perron(value, right, left, moduli, reach)

@@ -22,7 +22,9 @@ NO_SPLIT = "the matrix does not show which entries are reproduction; give them a
 class Subject:
     """Dense stacks of the batch's shape. `reproduction` is NaN where it is unknown."""
 
-    def __init__(self, life_or_matrix: Any, fishing: Fishing | None = None, reproduction: Any = None, initial: Values = None) -> None:
+    def __init__(
+        self, life_or_matrix: Any, fishing: Fishing | None = None, reproduction: Any = None, initial: Values = None
+    ) -> None:
         self.notes: list[str] = []
         self.model: Model | None = None
         if isinstance(life_or_matrix, LifeHistory):
@@ -36,7 +38,9 @@ class Subject:
             survival, self.reproduction = survival_and_reproduction(self.model)
             self.matrix = survival + self.reproduction
             self.notes.append(f"pre-breeding census: the stages are the ages from {youngest}")
-            self.own = np.broadcast_to(self.stages <= self.batch.aligned(life_or_matrix._parts["max_age"]), self.matrix.shape[:-1])
+            self.own = np.broadcast_to(
+                self.stages <= self.batch.aligned(life_or_matrix._parts["max_age"]), self.matrix.shape[:-1]
+            )
         else:
             if fishing is not None:
                 raise InputError("fishing needs a LifeHistory: a plain matrix has no ages")
@@ -44,12 +48,19 @@ class Subject:
             self._from_matrices(Matrices(life_or_matrix), reproduction, start)
             self.own = np.ones(self.matrix.shape[:-1], dtype=bool)
         n = len(self.stages)
-        require_room(16 * self.matrix.size, f"analysing {self.batch.size:,} matrices of {n} × {n}", "use elasticities, or fewer at a time")
+        require_room(
+            16 * self.matrix.size,
+            f"analysing {self.batch.size:,} matrices of {n} × {n}",
+            "use elasticities, or fewer at a time",
+        )
         self.initial: Floats | None = None
         if start:
             given = self.batch.aligned(start[0])
             if given.shape[-1] != n or np.any(given.sum(axis=-1) == 0):
-                raise InputError(f"initial must have a number for each of the {n} stages, not all of them 0; it has {given.shape[-1]}")
+                raise InputError(
+                    f"initial must have a number for each of the {n} stages, not all of them 0; it has "
+                    f"{given.shape[-1]}"
+                )
             self.initial = given / given.sum(axis=-1, keepdims=True)
         self.perron = perron(self.matrix)
 
@@ -64,26 +75,36 @@ class Subject:
             self.reproduction = np.where(np.asarray(plain)[..., None, None], first_row, np.nan)
             if np.any(plain):
                 self.notes.append("the matrix has the Leslie form, so its first row is taken as reproduction")
-            leaving, hint = (self.matrix - first_row).sum(axis=-2), ", unless that column holds reproduction below the first row"
+            leaving, hint = (
+                (self.matrix - first_row).sum(axis=-2),
+                ", unless that column holds reproduction below the first row",
+            )
         else:
             births = Matrices(reproduction, "reproduction")
             if births.n != matrices.n:
-                raise InputError(f"reproduction is {births.n} × {births.n}, and the matrix is {matrices.n} × {matrices.n}")
+                raise InputError(
+                    f"reproduction is {births.n} × {births.n}, and the matrix is {matrices.n} × {matrices.n}"
+                )
             self.batch = Batch(matrices.parameter, births.parameter, *others)
             self.matrix, self.reproduction = matrices.over(self.batch), births.over(self.batch)
             if np.any(excess := self.reproduction > self.matrix * (1 + 1e-9)):
                 row, column = first(excess)[-2:]
-                raise InputError(f"reproduction in row {row + 1}, column {column + 1} is more than the matrix has there")
+                raise InputError(
+                    f"reproduction in row {row + 1}, column {column + 1} is more than the matrix has there"
+                )
             leaving, hint = (self.matrix - self.reproduction).sum(axis=-2), ""
         self.batch.doubt(
             (leaving > 1 + 1e-9).any(axis=-1),
-            lambda i: f"survival out of stage {self.stages[np.argmax(leaving[i])]} sums to {leaving[i].max():.6g}, above 1{hint}",
+            lambda i: (
+                f"survival out of stage {self.stages[np.argmax(leaving[i])]} sums to {leaving[i].max():.6g}, "
+                f"above 1{hint}"
+            ),
         )
 
     def cohort(self) -> tuple[Floats, Floats]:
         """Return N = (I − U)⁻¹ and R0; NaN where the split is unknown or some stage never dies."""
         survival = np.maximum(self.matrix - self.reproduction, 0)
         mortal = (spectral_radius(survival) < 1 - 1e-12)[..., None, None]
-        visits = np.linalg.inv(np.eye(len(self.stages)) - np.where(mortal, survival, 0))
+        visits: Any = np.linalg.inv(np.eye(len(self.stages)) - np.where(mortal, survival, 0))
         visits = np.where(mortal, np.maximum(visits, 0), np.nan) * self.own[..., None]
         return visits, spectral_radius(self.reproduction @ visits)

@@ -56,11 +56,18 @@ def transient_indices(subject: Subject) -> dict[str, Any]:
             "max_attenuation": np.where(low < 1 - 1e-12, low, np.nan),
             "keyfitz_delta": np.abs(start - right).sum(axis=-1) / 2,
         }
-        reasons = {"max_amplification": "it never exceeds stable growth", "max_attenuation": "it never falls below stable growth"}
+        reasons = {
+            "max_amplification": "it never exceeds stable growth",
+            "max_attenuation": "it never falls below stable growth",
+        }
     replacement = subject.cohort()[1][..., None, None]
-    level = np.maximum(subject.matrix - subject.reproduction, 0) + subject.reproduction / np.where(replacement > 0, replacement, np.nan)
+    level = np.maximum(subject.matrix - subject.reproduction, 0) + subject.reproduction / np.where(
+        replacement > 0, replacement, np.nan
+    )
     found["momentum"] = (perron(level).left * start).sum(axis=-1)
-    reasons["momentum"] = NO_SPLIT if np.isnan(subject.reproduction).any() else "no scaling of reproduction gives replacement"
+    reasons["momentum"] = (
+        NO_SPLIT if np.isnan(subject.reproduction).any() else "no scaling of reproduction gives replacement"
+    )
     return {
         name: ((), np.where(defined, values, np.nan), reasons.get(name, _NO_LIMIT) if defined.all() else _NO_LIMIT)
         for name, values in found.items()
@@ -81,7 +88,10 @@ def _steps(moduli: Floats, defined: Any) -> int:
     slowest = np.max(ratios, where=ratios < 1 - TIE, initial=0.5)
     steps = 2 * moduli.shape[-1] + math.ceil(math.log(1e-14) / math.log(slowest))
     if steps > _MOST_STEPS:
-        doubt(f"the structure settles so slowly that the greatest amplification and attenuation cover only {_MOST_STEPS:,} steps and the limit")
+        doubt(
+            "the structure settles so slowly that the greatest amplification and attenuation cover only "
+            f"{_MOST_STEPS:,} steps and the limit"
+        )
     return min(steps, _MOST_STEPS)
 
 
@@ -92,7 +102,12 @@ def _extremes(scaled: Floats, start: Floats, steps: int) -> tuple[Floats, Floats
     for _ in range(steps):
         sums = (sums[..., None, :] @ scaled)[..., 0, :]
         total = (sums * start).sum(axis=-1)
-        highest, lowest, high, low = np.maximum(highest, sums), np.minimum(lowest, sums), np.maximum(high, total), np.minimum(low, total)
+        highest, lowest, high, low = (
+            np.maximum(highest, sums),
+            np.minimum(lowest, sums),
+            np.maximum(high, total),
+            np.minimum(low, total),
+        )
     return highest, lowest, high, low
 
 

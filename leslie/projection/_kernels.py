@@ -17,14 +17,17 @@ from .layout import STAGED_YEARS, Plan
 
 # Set by `Kernel.specialised`, so that a run compiles only what it uses.
 RESPONSE: Any = None
-SETS_RATE = SETS_RECRUITMENT = ENVIRONMENT = WHOLE_ANIMALS = RECORDS = False
+SETS_RATE = SETS_RECRUITMENT = ENVIRONMENT = WHOLE_ANIMALS = RECORDS = ON_THE_MOVE = False
 
 _COUNTERS = 8  # random numbers set aside for a year's environment
 
 
 @routine
 def _spread(life: Life, n: Block, total: Lanes, first_year: Lanes, scale: Lanes, guess: Lanes) -> None:
-    """Spread `total` over the stable ages of the unfished matrix. Shares are built up age by age, and cannot overflow."""
+    """Spread `total` over the stable ages of the unfished matrix.
+
+    Shares are built up age by age, and cannot overflow.
+    """
     survive(life, life.kept, first_year)
     z = exp(-at_least(growth_root(life, life.egg * scale, guess), -300.0))
     last, share = life.oldest, splat(1.0)
@@ -98,15 +101,24 @@ def _draw_a_year(life: Life, n: Block, entering: Lanes, egg: Lanes, keys: Lanes,
         key, births = peek(held, 0, lane), peek(held, 1, lane)
         staying = binomial(peek(n, last, lane), peek(life.used, last, lane), key, counter + last, life.spare)
         for age in range(last - 1, -1 if life.egg_stage else 0, -1):
-            poke(n, age + 1, lane, binomial(peek(n, age, lane), peek(life.used, age, lane), key, counter + age, life.spare))
-        recruits = poisson(births if life.egg_stage else births * peek(life.used, 0, lane), key, counter + last + 1, life.spare)
+            poke(
+                n,
+                age + 1,
+                lane,
+                binomial(peek(n, age, lane), peek(life.used, age, lane), key, counter + age, life.spare),
+            )
+        recruits = poisson(
+            births if life.egg_stage else births * peek(life.used, 0, lane), key, counter + last + 1, life.spare
+        )
         poke(n, 0 if life.egg_stage else 1, lane, recruits)
         poke(n, last, lane, peek(n, last, lane) + staying)
 
 
 @routine
-def _record(life: Life, n: Block, weights: Block, rate: Lanes, first_year: Lanes, out: tuple[Floats, ...], first: int, year: int) -> None:
-    """Write what was asked for beside the total. The catch is Baranov's, from this year's natural survival in `life.net`."""
+def _record(
+    life: Life, n: Block, weights: Block, rate: Lanes, first_year: Lanes, out: tuple[Floats, ...], first: int, year: int
+) -> None:
+    """Write what was asked for beside the total. The catch is Baranov's, from the natural survival in `life.net`."""
     abundance, catches, first_years, weighted_totals, weighted_catches = out
     catch, weighted, weighted_catch = splat(0.0), splat(0.0), splat(0.0)
     for age in range(1, life.oldest + 1):
@@ -120,7 +132,12 @@ def _record(life: Life, n: Block, weights: Block, rate: Lanes, first_year: Lanes
         youngest = 0 if life.egg_stage else 1
         classes = life.oldest + 1 - youngest
         write(n + youngest, classes, abundance, first, year * classes)
-    for value, column in ((catch, catches), (first_year, first_years), (weighted, weighted_totals), (weighted_catch, weighted_catches)):
+    for value, column in (
+        (catch, catches),
+        (first_year, first_years),
+        (weighted, weighted_totals),
+        (weighted_catch, weighted_catches),
+    ):
         if column.shape[1]:
             write_one(value, column, first, year, life.spare)
 
@@ -150,6 +167,7 @@ def project(
     `peaks` gets the highest S0 that density asked for.
     """
     plan, ages = Plan(*settings), form[0]
+    low, high = (plan.low, plan.high) if ON_THE_MOVE else (1, 0)
     records = (abundance, catches, first_years, weighted_totals, weighted_catches)
     for first in range(0, len(totals), LANES):
         life = load(operands, form, first, 0, scratch)
@@ -177,7 +195,10 @@ def project(
             if renewed:
                 first_year = life.natural[0]
                 if SETS_RATE or SETS_RECRUITMENT:
-                    r_intrinsic, crowding = read_one(density[0], first, year, spare), 1.0 / read_one(density[1], first, year, spare)
+                    r_intrinsic, crowding = (
+                        read_one(density[0], first, year, spare),
+                        1.0 / read_one(density[1], first, year, spare),
+                    )
                     cap, shape = read_one(density[2], first, year, spare), read_one(density[3], first, year, spare)
                     prepare_tail(life, life.kept, tail)
                 if SETS_RECRUITMENT:
@@ -186,7 +207,10 @@ def project(
                     _spread(life, life.spared, one, at_capacity, one, zero)
                     per_birth = crowding * at_capacity / life.spared[1]  # 1/B_K
                 if ENVIRONMENT:
-                    recruitment_sd, memory = read_one(noise[0], first, year, spare), read_one(noise[1], first, year, spare)
+                    recruitment_sd, memory = (
+                        read_one(noise[0], first, year, spare),
+                        read_one(noise[1], first, year, spare),
+                    )
                     survival_sd = read_one(noise[2], first, year, spare)
                     chance, remaining = read_one(noise[3], first, year, spare), read_one(noise[4], first, year, spare)
 
@@ -215,24 +239,28 @@ def project(
                 shock = exp(recruitment_sd * (recruitment_state - 0.5 * recruitment_sd))
                 if plan.survival_varies:
                     survival_state = memory * survival_state + fresh * normal(keys, counter + 2)
-                    odds, surviving = exp(survival_sd * survival_state), where(uniform(keys, counter + 4) < chance, remaining, 1.0)
+                    odds, surviving = (
+                        exp(survival_sd * survival_state),
+                        where(uniform(keys, counter + 4) < chance, remaining, 1.0),
+                    )
 
             # F by year on a plain range of ages is applied as the animals age, which spares rewriting the survivals.
-            on_the_move = plan.low <= plan.high
             if renewed or plan.rate_changes:
                 rate = fishing_rate(operands, first, year, life)
-                if on_the_move:
+                if ON_THE_MOVE:
                     fished = exp(-rate)
-                if renewed or not on_the_move:
-                    egg = fish(life, zero if on_the_move else rate)
-            rewritten = renewed or plan.survival_varies or WHOLE_ANIMALS or (plan.rate_changes and not on_the_move)
+                if renewed or not ON_THE_MOVE:
+                    egg = fish(life, zero if ON_THE_MOVE else rate)
+            rewritten = renewed or plan.survival_varies or WHOLE_ANIMALS or (plan.rate_changes and not ON_THE_MOVE)
             for age in range(1, (life.oldest if rewritten else life.followed) + 1):
                 natural = natural_survival(life, age, first_year)
-                if plan.survival_varies:
+                if ENVIRONMENT and plan.survival_varies:
                     natural = surviving * natural * odds / (1.0 + at_most(natural, 1.0) * (odds - 1.0))
                 life.net[age], life.used[age] = natural, natural * life.spared[age]
-            entering = first_year * shock * surviving * life.spared[0] * (fished if plan.low == 0 else one)
-            laid = egg * scale * (surviving if life.egg_stage else one) * (fished if life.egg_selectivity > 0.0 else one)
+            entering = first_year * shock * surviving * life.spared[0] * (fished if low == 0 else one)
+            laid = (
+                egg * scale * (surviving if life.egg_stage else one) * (fished if life.egg_selectivity > 0.0 else one)
+            )
 
             staged[year % STAGED_YEARS] = total
             if (year + 1) % STAGED_YEARS == 0:
@@ -244,7 +272,7 @@ def project(
                 _draw_a_year(life, n, entering, laid, scrambled(keys, -1), year, len(totals) - first)
                 total = _total(life, n)
             else:
-                births, total = _grow_older(life, n, fished, plan.low, plan.high)
+                births, total = _grow_older(life, n, fished, low, high)
                 recruits = entering * (n[0] if life.egg_stage else laid * births)
                 n[0], n[1] = laid * births, recruits if life.oldest > 1 else recruits + n[1]
                 total += recruits

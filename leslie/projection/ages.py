@@ -23,7 +23,9 @@ _UNUSED = constant("unused", 0.0)
 _RECORDS = ("abundance", "catch", "S0", "weighted_total", "weighted_catch")
 
 
-def project_life(life: LifeHistory, density: Response | None, fishing: Fishing | None, noise: Noise | None, request: Request) -> Trajectories:
+def project_life(
+    life: LifeHistory, density: Response | None, fishing: Fishing | None, noise: Noise | None, request: Request
+) -> Trajectories:
     """Check, run the kernel, and doubt what needs it."""
     from . import _kernels
 
@@ -43,8 +45,13 @@ def project_life(life: LifeHistory, density: Response | None, fishing: Fishing |
     ]
     years = year_labels(request.years, given)
     youngest = youngest_class(life)
-    widths = [len(years) * columns for columns in (by_age * (model.ages - youngest), by_age, by_age, weighted, by_age * weighted)]
-    model.batch, parts, member = request.members([p.along("year") for p in given], noise is not None, len(years) + sum(widths))
+    widths = [
+        len(years) * columns
+        for columns in (by_age * (model.ages - youngest), by_age, by_age, weighted, by_age * weighted)
+    ]
+    model.batch, parts, member = request.members(
+        [p.along("year") for p in given], noise is not None, len(years) + sum(widths)
+    )
     model.operands = tuple(parts[:10])
 
     whole_animals = bool(noise and noise._settings["demographic"])
@@ -55,6 +62,7 @@ def project_life(life: LifeHistory, density: Response | None, fishing: Fishing |
         SETS_RECRUITMENT=isinstance(density, RecruitmentResponse),
         ENVIRONMENT=bool(noise and noise._any("recruitment_sd", "survival_sd", "catastrophe_probability")),
         WHOLE_ANIMALS=whole_animals,
+        ON_THE_MOVE=plan.low <= plan.high,
         RECORDS=by_age or weighted,
     )
     totals, peaks, *records = model.run(
@@ -70,10 +78,15 @@ def project_life(life: LifeHistory, density: Response | None, fishing: Fishing |
     if density and not life.egg_stage:
         batch.doubt(
             peaks[..., 0] > 1,
-            lambda i: f"density dependence sets first-year survival as high as {peaks[i][0]:.3g}, above 1, which is impossible; "
-            "lower r_intrinsic or give max_first_year_survival",
+            lambda i: (
+                f"density dependence sets first-year survival as high as {peaks[i][0]:.3g}, above 1, which is "
+                "impossible; "
+                "lower r_intrinsic or give max_first_year_survival"
+            ),
         )
-    variables = {"total": (("year",), totals)} | {name: (("year",), v) for name, v in zip(_RECORDS, records, strict=True) if v.shape[-1]}
+    variables = {"total": (("year",), totals)} | {
+        name: (("year",), v) for name, v in zip(_RECORDS, records, strict=True) if v.shape[-1]
+    }
     result = Trajectories(batch, dict(variables), {"year": years}, plan.seed if noise else None)
     if by_age:
         _add_ages(model, result)
@@ -83,7 +96,9 @@ def project_life(life: LifeHistory, density: Response | None, fishing: Fishing |
 def _suited(life: LifeHistory, density: Response | None, noise: Noise | None) -> LifeHistory:
     """Check that the life history gives what this density and noise need."""
     if density is not None and not isinstance(density, RateResponse | RecruitmentResponse):
-        raise InputError(f"density is {density!r}; it must be a response, as in Logistic(r_intrinsic, carrying_capacity)")
+        raise InputError(
+            f"density is {density!r}; it must be a response, as in Logistic(r_intrinsic, carrying_capacity)"
+        )
     if noise is not None and not isinstance(noise, Noise):
         raise InputError(f"noise is {noise!r}; it must be a Noise, as in Noise(recruitment_sd=0.3)")
     if density is None:
@@ -111,14 +126,19 @@ def _start(model: Model, request: Request) -> Parameter:
     start = _by_class(model, "initial_by_age", request.initial_by_age, youngest_class(life))
     if np.any(start.values[..., 0] > 0):
         if not life.egg_stage:
-            raise InputError(f"initial_by_age has animals at age 0, but a live-bearer is counted from age 1: give {model.ages - 1} numbers")
+            raise InputError(
+                "initial_by_age has animals at age 0, but a live-bearer is counted from age 1: give "
+                f"{model.ages - 1} numbers"
+            )
         life._need_fecundity("a number at age 0 in initial_by_age")
     last = life._parts["max_age"]
     if life.plus_group or not last.shape:
         return start
     batch = Batch(start, last)
     rule = "initial_by_age has animals past max_age"
-    return batch.require(((batch.aligned(start) > 0) & (life._ages > batch.aligned(last))).any(axis=-1), rule, lambda i: rule, start)
+    return batch.require(
+        ((batch.aligned(start) > 0) & (life._ages > batch.aligned(last))).any(axis=-1), rule, lambda i: rule, start
+    )
 
 
 def _weights(model: Model, weights: Values) -> Parameter:
@@ -130,16 +150,27 @@ def _by_class(model: Model, name: str, value: Values, youngest: int) -> Paramete
     length = value.sizes["age"] if is_labelled(value) and "age" in value.dims else None
     length = length or schedule(name, value, NOT_NEGATIVE, youngest).rows.shape[1]
     if length not in (model.ages, model.ages - youngest):
-        raise InputError(f"{name} has {length} ages; it must have {model.ages - youngest}, for the ages {youngest} to {model.ages - 1}")
+        raise InputError(
+            f"{name} has {length} ages; it must have {model.ages - youngest}, for the ages {youngest} to "
+            f"{model.ages - 1}"
+        )
     checked = schedule(name, value, NOT_NEGATIVE, model.ages - length)
     return checked if length == model.ages else checked.holding(np.insert(checked.values, 0, 0.0, axis=-1))
 
 
-def _plan(model: Model, given: list[Parameter], density: Response | None, noise: Noise | None, request: Request, years: int) -> Plan:
+def _plan(
+    model: Model, given: list[Parameter], density: Response | None, noise: Noise | None, request: Request, years: int
+) -> Plan:
     life, fishing = model.life, model.fishing
     rate, from_age, to_age, selectivity = fishing._parts.values()
     low, high = 1, 0
-    plain = not (from_age.shape or to_age.shape or selectivity.values.size > 1 or request.by_age or (noise and noise._settings["demographic"]))
+    plain = not (
+        from_age.shape
+        or to_age.shape
+        or selectivity.values.size > 1
+        or request.by_age
+        or (noise and noise._settings["demographic"])
+    )
     if varies(rate) and plain and (fishing._takes_eggs or not (life.plus_group and life._parts["max_age"].shape)):
         low, high = int(min(from_age.values[0], model.ages)), int(min(to_age.values[0], model.ages))
     return Plan(

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 
 
 @public
-def project_aggregate(*, r_intrinsic: Values, carrying_capacity: Values, initial: Values, years: int, fishing_mortality: Values = 0.0) -> xr.Dataset:
+def project_aggregate(
+    *, r_intrinsic: Values, carrying_capacity: Values, initial: Values, years: int, fishing_mortality: Values = 0.0
+) -> xr.Dataset:
     """Project N' = N·exp(r_intrinsic·(1 − N/K) − F), eq. 6 of Gedamke et al. 2007, which has no delay to maturity.
 
     Examples

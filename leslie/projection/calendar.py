@@ -26,7 +26,9 @@ def year_labels(years: Any, parameters: Iterable[Parameter]) -> Any:
         if p.dims is None or "year" not in p.dims:
             continue
         if (length := p.shape[p.dims.index("year")]) != count:
-            raise InputError(f"{p.name} has {length} values along 'year'; it must have {count}, one for each step of the projection")
+            raise InputError(
+                f"{p.name} has {length} values along 'year'; it must have {count}, one for each step of the projection"
+            )
         if "year" in p.coords:
             labels = p.coords["year"].values
             if labels.dtype.kind not in "iuf" or np.any(np.diff(labels) != 1):

@@ -48,7 +48,8 @@ def project(
     by_age
         Adds `abundance` by age, `catch` and `S0`. The last two are NaN in the final year, which starts no step.
     weights
-        A value for each age, such as mass or `life.maturity`. Adds `weighted_total`, and with `by_age`, `weighted_catch`.
+        A value for each age, such as mass or `life.maturity`. Adds `weighted_total`, and with `by_age`,
+        `weighted_catch`.
     noise, replicates, seed
         Every member of the batch gets its own random years, and `replicates` adds a dimension of that many.
 
@@ -67,7 +68,9 @@ def project(
 
 
 @public
-def _project(life: Any, density: Response | None, fishing: Fishing | None, noise: Noise | None, **request: Any) -> xr.Dataset:
+def _project(
+    life: Any, density: Response | None, fishing: Fishing | None, noise: Noise | None, **request: Any
+) -> xr.Dataset:
     if isinstance(life, LifeHistory):
         return project_life(life, density, fishing, noise, Request(**request)).dataset()
     if not (density is None and fishing is None and noise is None):
@@ -79,14 +82,29 @@ def _lazily(arguments: dict[str, Any]) -> xr.Dataset:
     from .._compute.lazy import arrays_in, map_chunks
 
     life = arguments["life"]
-    if not isinstance(life, LifeHistory):  # a stack of matrices is as large as any result, so laziness would gain nothing
-        return _project(**{key: value.compute() if is_lazy(value) and hasattr(value, "compute") else value for key, value in arguments.items()})
+    if not isinstance(
+        life, LifeHistory
+    ):  # a stack of matrices is as large as any result, so laziness would gain nothing
+        return _project(
+            **{
+                key: value.compute() if is_lazy(value) and hasattr(value, "compute") else value
+                for key, value in arguments.items()
+            }
+        )
     random = arguments["noise"] is not None
     if random:
         arguments["seed"] = checked_seed(arguments["seed"])
     recipe = Recipe(_project, arguments, ("initial_by_age", "weights"))
     timed = [a for a in arrays_in(recipe) if "year" in a.dims]
-    stand_ins = [Parameter("an input", np.zeros((a.sizes["year"], 1)), ("year",), {"year": a["year"].variable} if "year" in a.coords else {}) for a in timed]
+    stand_ins = [
+        Parameter(
+            "an input",
+            np.zeros((a.sizes["year"], 1)),
+            ("year",),
+            {"year": a["year"].variable} if "year" in a.coords else {},
+        )
+        for a in timed
+    ]
     dims = {"year": year_labels(arguments["years"], stand_ins)}
     if arguments["replicates"] is not None:
         dims = {"replicate": np.arange(whole("replicates", arguments["replicates"], 1, 10**10)), **dims}
@@ -109,4 +127,6 @@ def _classes(life: LifeHistory) -> Any:
     if "max_age" in given:
         return np.arange(youngest, int(np.rint(np.nanmax(given["max_age"]))) + 1)
     survival = given["survival"]
-    return np.arange(youngest, survival.sizes["age"] if "age" in getattr(survival, "dims", ()) else np.shape(survival)[-1])
+    return np.arange(
+        youngest, survival.sizes["age"] if "age" in getattr(survival, "dims", ()) else np.shape(survival)[-1]
+    )

@@ -49,18 +49,26 @@ class Noise(Inputs):
             "recruitment_sd": (recruitment_sd, _SPREAD),
             "autocorrelation": (autocorrelation, _CORRELATION),
             "survival_sd": (survival_sd, _SPREAD),
-            "catastrophe_probability": (0.0 if catastrophe_probability is None else catastrophe_probability, PROBABILITY),
+            "catastrophe_probability": (
+                0.0 if catastrophe_probability is None else catastrophe_probability,
+                PROBABILITY,
+            ),
             "catastrophe_survival": (1.0 if catastrophe_survival is None else catastrophe_survival, PROBABILITY),
         }
-        if not self._defer(Recipe(Noise, {name: value for name, (value, _) in given.items()} | {"demographic": demographic})):
-            self._hold({name: number(name, *item) for name, item in given.items()}, demographic=flag("demographic", demographic))
+        if not self._defer(
+            Recipe(Noise, {name: value for name, (value, _) in given.items()} | {"demographic": demographic})
+        ):
+            self._hold(
+                {name: number(name, *item) for name, item in given.items()},
+                demographic=flag("demographic", demographic),
+            )
 
     def _any(self, *names: str) -> bool:
         return any(np.any(self._parts[name].values > 0) for name in names)
 
 
 class RandomMatrices:
-    """Matrices, or life histories, of which each year draws one independently; equally unless `probabilities` are given."""
+    """Matrices, or life histories, of which each year draws one independently; equally without `probabilities`."""
 
     def __init__(self, matrices: Any, probabilities: Values = None) -> None:
         if isinstance(matrices, list | tuple):
@@ -76,4 +84,7 @@ class RandomMatrices:
             raise InputError(f"probabilities must be {count} numbers, one for each matrix, that sum to 1")
 
     def __repr__(self) -> str:
-        return f"RandomMatrices({len(self.matrices)} of {self._stack.n} × {self._stack.n}, probabilities={self.probabilities.tolist()})"
+        return (
+            f"RandomMatrices({len(self.matrices)} of {self._stack.n} × {self._stack.n}, "
+            f"probabilities={self.probabilities.tolist()})"
+        )

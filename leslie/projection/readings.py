@@ -48,7 +48,9 @@ def _level(name: str, value: Values, series: xr.DataArray) -> Any:
 
 
 def _named(values: Any, name: str) -> Any:
-    return float(values) if not values.ndim else values.rename(name).drop_attrs(deep=False).assign_attrs(attributes(name))
+    return (
+        float(values) if not values.ndim else values.rename(name).drop_attrs(deep=False).assign_attrs(attributes(name))
+    )
 
 
 def first_year_at(totals: Floats, target: Any) -> Floats:
@@ -69,14 +71,20 @@ def years_to_reach(trajectory: Any, target: Values) -> Values:
     """Return the years from the start until the total first reaches `target`; infinity if it does not in time."""
     series = _series(trajectory)
     reached = series >= _level("target", target, series)
-    return _named(reached.argmax("year").where(reached.any("year"), math.inf).where(series.isel(year=-1, drop=True).notnull()), "years_to_reach")
+    return _named(
+        reached.argmax("year").where(reached.any("year"), math.inf).where(series.isel(year=-1, drop=True).notnull()),
+        "years_to_reach",
+    )
 
 
 def _by_year(series: xr.DataArray, happened: Any, over: str) -> xr.Dataset:
     import xarray as xr
 
     if over not in series.dims:
-        raise InputError(f"the trajectories have no dimension '{over}' to count over; project with replicates, or name another as over")
+        raise InputError(
+            f"the trajectories have no dimension '{over}' to count over; project with replicates, or name "
+            "another as over"
+        )
     known = series.isel(year=-1, drop=True).notnull()
     if not known.all():
         doubt(f"{int((~known).sum()):,} of {known.size:,} trajectories are NaN and are not counted")
@@ -128,5 +136,7 @@ def three_generation_decline(trajectory: Any, generation_time: float) -> Values:
     series = _series(trajectory["weighted_total"] if counted else trajectory)
     window = red_list_window(single("generation_time", generation_time, POSITIVE))
     if window > series.sizes["year"] - 1:
-        raise InputError(f"the decline is taken over {window:.1f} years, and the projection has only {series.sizes['year'] - 1}")
+        raise InputError(
+            f"the decline is taken over {window:.1f} years, and the projection has only {series.sizes['year'] - 1}"
+        )
     return _named(series.isel(year=0, drop=True).copy(data=decline_after(series.values, window)), "decline")

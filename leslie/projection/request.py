@@ -53,7 +53,9 @@ class Request(NamedTuple):
         if self.replicates is not None and not random:
             raise InputError("replicates needs noise or RandomMatrices: without chance they would all be the same")
 
-    def members(self, parameters: list[Parameter], random: bool, columns: int) -> tuple[Batch, list[Parameter], Parameter]:
+    def members(
+        self, parameters: list[Parameter], random: bool, columns: int
+    ) -> tuple[Batch, list[Parameter], Parameter]:
         """Return the batch, with a last axis of replicates if asked; the parameters on it; and each member's index."""
         given = [] if self.member is None else [number("member", self.member, NOT_NEGATIVE)]
         batch = Batch(*parameters, *given)
@@ -62,7 +64,8 @@ class Request(NamedTuple):
         require_room(
             float(batch.size) * count * (columns + 2),
             f"a projection of {batch.size * count:,} trajectories over {self.years:,} years",
-            f"{instead} years or members at a time, pass chunked Dask arrays, or let a scenario summarise the run chunk by chunk",
+            f"{instead} years or members at a time, pass chunked Dask arrays, or let a scenario summarise the run "
+            "chunk by chunk",
         )
         if not random:
             return batch, parameters, _ONLY_MEMBER
@@ -75,7 +78,11 @@ class Request(NamedTuple):
         if batch.shape and not batch.dims:
             batch.dims = batch.axes()
         parameters = [batch.parameter(p.name, batch.aligned(p)) if p.shape else p for p in parameters]
-        member = Parameter("member", (index[..., None] * count + np.arange(count))[..., None], (*(batch.dims or ()), "replicate"))
+        member = Parameter(
+            "member",
+            (index[..., None] * count + np.arange(count, dtype=float))[..., None],
+            (*(batch.dims or ()), "replicate"),
+        )
         return Batch(member, *parameters, *given), parameters, member
 
 
@@ -112,7 +119,12 @@ def account_for_overflow(batch: Batch, totals: Floats, years: Any) -> None:
         totals[overflowed] = np.nan_to_num(totals[overflowed], nan=np.inf, posinf=np.inf)
         batch.doubt(
             overflowed,
-            lambda i: f"exponential growth overflows in year {years[np.argmax(np.isinf(totals[i]))]}, and the total is infinity "
-            "from there on; project fewer years, or with density dependence",
+            lambda i: (
+                f"exponential growth overflows in year {years[np.argmax(np.isinf(totals[i]))]}, and the total "
+                "is infinity "
+                "from there on; project fewer years, or with density dependence"
+            ),
         )
-    batch.explain(totals[..., -1], "no first-year survival gives the growth that density asks for: nobody lives to breed")
+    batch.explain(
+        totals[..., -1], "no first-year survival gives the growth that density asks for: nobody lives to breed"
+    )

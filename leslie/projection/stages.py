@@ -30,7 +30,11 @@ def project_matrix(source: Any, request: Request) -> Trajectories:
     if request.initial is None:
         start = _by_stage("initial_by_age", request.initial_by_age, n)
     else:
-        typical = np.tensordot(source.probabilities, source.matrices, 1) if random else entries.values[..., : n * n].reshape(*entries.shape, n, n)
+        typical = (
+            np.tensordot(source.probabilities, source.matrices, 1)
+            if random
+            else entries.values[..., : n * n].reshape(*entries.shape, n, n)
+        )
         start = _spread(number("initial", request.initial, NOT_NEGATIVE), entries.holding(perron(typical).right))
     weights = _by_stage("weights", request.weights, n) if weighted else Parameter("weights", np.ones(n))
     fixed(start, weights)

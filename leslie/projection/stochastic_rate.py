@@ -38,7 +38,12 @@ class StochasticGrowth(Record):
 
 @public
 def stochastic_growth_rate(
-    source: LifeHistory | RandomMatrices, *, noise: Noise | None = None, fishing: Fishing | None = None, replicates: int = 1000, seed: int | None = None
+    source: LifeHistory | RandomMatrices,
+    *,
+    noise: Noise | None = None,
+    fishing: Fishing | None = None,
+    replicates: int = 1000,
+    seed: int | None = None,
 ) -> StochasticGrowth:
     """Return the stochastic growth rate of `RandomMatrices`, or of one life history under environmental `noise`.
 
@@ -54,15 +59,23 @@ def stochastic_growth_rate(
     else:
         raise InputError("give RandomMatrices alone, or a LifeHistory with noise")
     if not math.isfinite(approximate):
-        raise InputError("the mean matrix has no simple positive λ, or a catastrophe kills all, so there is no long-run growth rate")
+        raise InputError(
+            "the mean matrix has no simple positive λ, or a catastrophe kills all, so there is no long-run growth rate"
+        )
     years = int(min(_YEARS, max(_FLOAT_RANGE / (1.5 * max(abs(approximate), abs(deterministic)) + 0.1), 6)))
     request = Request(years, initial=1.0, replicates=replicates, seed=seed)
-    run = project_matrix(source, request) if isinstance(source, RandomMatrices) else project_life(source, None, fishing, noise, request)
+    run = (
+        project_matrix(source, request)
+        if isinstance(source, RandomMatrices)
+        else project_life(source, None, fishing, noise, request)
+    )
     totals = run["total"][:, [years // 3, years]]
     if not np.all((totals > 0) & np.isfinite(totals)):
         raise InputError("some replicates die out or overflow, so the stochastic growth rate cannot be simulated")
     rates = np.diff(np.log(totals))[:, 0] / (years - years // 3)
-    return StochasticGrowth(float(rates.mean()), float(rates.std(ddof=1) / math.sqrt(replicates)), approximate, deterministic, seed)
+    return StochasticGrowth(
+        float(rates.mean()), float(rates.std(ddof=1) / math.sqrt(replicates)), approximate, deterministic, seed
+    )
 
 
 def _among_matrices(source: RandomMatrices) -> tuple[float, float]:
@@ -76,14 +89,20 @@ def _among_matrices(source: RandomMatrices) -> tuple[float, float]:
 def _under_noise(model: Model, noise: Noise) -> tuple[float, float]:
     """Expand to second order in each series, with its autocorrelation. A catastrophe scales all of A, and is exact."""
     if model.batch.shape or noise._settings["demographic"]:
-        raise InputError("a stochastic growth rate is of one life history in a random environment: no batch, and no demographic noise")
+        raise InputError(
+            "a stochastic growth rate is of one life history in a random environment: no batch, and no "
+            "demographic noise"
+        )
     recruitment_sd, memory, survival_sd, chance, remaining = (float(p.values[0]) for p in noise._parts.values())
     survival, reproduction = survival_and_reproduction(model)
     value, right, left, *_ = perron(survival + reproduction)
     if not value > 0 or (chance > 0 and remaining == 0):
         return math.nan, math.nan
     if abs(memory) == 1:
-        raise InputError("with an autocorrelation of 1 or -1 the environment never changes its course, so there is no one growth rate")
+        raise InputError(
+            "with an autocorrelation of 1 or -1 the environment never changes its course, so there is no "
+            "one growth rate"
+        )
     ages = np.arange(youngest_class(model.life), model.ages)
     natural = np.minimum(model.rates().natural[ages], 1)
     by_recruitment = survival * (ages == 0) if model.life.egg_stage else reproduction
@@ -92,8 +111,12 @@ def _under_noise(model: Model, noise: Noise) -> tuple[float, float]:
 
     def second_order(change: Floats, variance: float) -> Any:
         effect = left @ change @ right / value
-        return variance * (memory * (left @ change @ echo @ change @ right / value**2 - effect**2 / (1 - memory)) - effect**2 / 2)
+        return variance * (
+            memory * (left @ change @ echo @ change @ right / value**2 - effect**2 / (1 - memory)) - effect**2 / 2
+        )
 
-    shift = survival_sd**2 / 2 * left @ (by_survival * (1 - 2 * natural)) @ right / value  # noise on the logit moves the mean
+    shift = (
+        survival_sd**2 / 2 * left @ (by_survival * (1 - 2 * natural)) @ right / value
+    )  # noise on the logit moves the mean
     varied = second_order(by_recruitment, recruitment_sd**2) + second_order(by_survival, survival_sd**2) + shift
     return math.log(value), float(math.log(value) + varied + (chance * math.log(remaining) if chance else 0.0))

@@ -62,7 +62,11 @@ def solve(ages: Floats, constants: Floats, extras: Floats, out: Floats, scratch:
     for first in range(0, len(out), 2 * LANES):
         second = first + LANES
         one = (read_one(ages, first, 0, spare), read_one(constants, first, 0, spare), read_one(extras, first, 0, spare))
-        two = (read_one(ages, second, 0, spare), read_one(constants, second, 0, spare), read_one(extras, second, 0, spare))
+        two = (
+            read_one(ages, second, 0, spare),
+            read_one(constants, second, 0, spare),
+            read_one(extras, second, 0, spare),
+        )
         left, right = START(*one), START(*two)
         solvable = (left.active, right.active)
         for _ in range(MOST_STEPS):

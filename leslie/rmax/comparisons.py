@@ -31,7 +31,14 @@ describe(
     overstatement=("previous over updated rmax", "1"),
 )
 
-SIX_METHODS = ("without_juvenile_mortality", "eberhardt", "skalski", "rebound_doubled", "demographic_invariant", "euler_lotka")
+SIX_METHODS = (
+    "without_juvenile_mortality",
+    "eberhardt",
+    "skalski",
+    "rebound_doubled",
+    "demographic_invariant",
+    "euler_lotka",
+)
 
 
 def pace(r: Any) -> Any:
@@ -56,29 +63,44 @@ def cortes_comparison(
     estimator, whose other `traits` are then needed. The first method is the published error.
     """
     if isinstance(natural_mortality, str):
-        natural_mortality = mortality.by_age(natural_mortality, age_at_maturity=age_at_maturity, max_age=max_age, **traits)
+        natural_mortality = mortality.by_age(
+            natural_mortality, age_at_maturity=age_at_maturity, max_age=max_age, **traits
+        )
     elif traits:
-        raise InputError(f"{', '.join(traits)} would be used only by a mortality estimator, and natural_mortality is a number")
+        raise InputError(
+            f"{', '.join(traits)} would be used only by a mortality estimator, and natural_mortality is a number"
+        )
     matures = number("age_at_maturity", age_at_maturity, POSITIVE)
     breeds = Batch(matures).label(matures.values[..., 0] + 1, "age_at_first_breeding")
     if maturity is not None:
-        maturity = maturity.shift(age=1, fill_value=0.0) if is_labelled(maturity) else np.insert(maturity, 0, 0.0, axis=-1)
+        maturity = (
+            maturity.shift(age=1, fill_value=0.0) if is_labelled(maturity) else np.insert(maturity, 0, 0.0, axis=-1)
+        )
     life = LifeHistory.from_traits(
-        age_at_maturity=breeds, max_age=max_age, fecundity=fecundity, natural_mortality=natural_mortality, maturity=maturity
+        age_at_maturity=breeds,
+        max_age=max_age,
+        fecundity=fecundity,
+        natural_mortality=natural_mortality,
+        maturity=maturity,
     )
     life = life._with_first_year(life._parts["first_year"])  # the highest survival at every age is the method's premise
     batch = life._batch
     a, w, adult = batch.numbers(matures, number("max_age", max_age, POSITIVE), life._adult_survival)
     m = -np.log(adult)
     if is_labelled(fecundity) and "age" in fecundity.dims:
-        daughters = np.sum(np.asarray(life.fecundity), axis=-1) / np.sum(np.asarray(life.maturity) * (life._ages <= np.rint(w)[..., None]), axis=-1)
+        daughters = np.sum(np.asarray(life.fecundity), axis=-1) / np.sum(
+            np.asarray(life.maturity) * (life._ages <= np.rint(w)[..., None]), axis=-1
+        )
     else:
         daughters = batch.numbers(number("fecundity", fecundity, NOT_NEGATIVE))[0]
     found = (
         methods.without_juvenile_mortality(age_at_maturity=a, fecundity=daughters, natural_mortality=m),
         methods.eberhardt(age_at_first_breeding=a + 1, max_age=w, fecundity=daughters, natural_mortality=m),
         methods.skalski(age_at_first_breeding=a + 1, fecundity=daughters, natural_mortality=m),
-        2 * methods.rebound(age_at_maturity=a, max_age=w, natural_mortality=m, mortality_multiple=1.5, fecundity_multiple=1.25),
+        2
+        * methods.rebound(
+            age_at_maturity=a, max_age=w, natural_mortality=m, mortality_multiple=1.5, fecundity_multiple=1.25
+        ),
         methods.demographic_invariant(age_at_first_breeding=a + 1, natural_mortality=m),
         np.asarray(growth_rate(life)),
     )
@@ -91,10 +113,16 @@ def cortes_summary(comparison: Any) -> pd.DataFrame:
     import pandas as pd
 
     rates = pd.DataFrame({name: np.ravel(comparison[name]) for name in SIX_METHODS}).dropna()
-    table = {"median": rates.median(), "percentile_2.5": rates.quantile(0.025), "percentile_97.5": rates.quantile(0.975)}
+    table = {
+        "median": rates.median(),
+        "percentile_2.5": rates.quantile(0.025),
+        "percentile_97.5": rates.quantile(0.975),
+    }
     table |= {"mean": rates.mean(), "minimum": rates.min(), "maximum": rates.max()}
     table["method_1_over_this"] = table["median"].iloc[0] / table["median"]
-    table |= {f"median_{name}": rates[pace(rates["euler_lotka"]) == name].median() for name in ("slow", "medium", "fast")}
+    table |= {
+        f"median_{name}": rates[pace(rates["euler_lotka"]) == name].median() for name in ("slow", "medium", "fast")
+    }
     return pd.DataFrame(table).assign(species=len(rates)).rename_axis("method")
 
 
@@ -103,7 +131,9 @@ def adult_mortality(estimator: str, **traits: Values) -> Values:
     if not ESTIMATORS[one_of("the mortality estimator", estimator, list(ESTIMATORS))].varies_with_age:
         return mortality.estimate(estimator, **traits)
     if traits.get("age_at_maturity") is None or traits.get("max_age") is None:
-        raise InputError(f"the mortality estimator {estimator} varies with age, so its adult mean needs age_at_maturity and max_age")
+        raise InputError(
+            f"the mortality estimator {estimator} varies with age, so its adult mean needs age_at_maturity and max_age"
+        )
     ages = {name: traits[name] for name in ("age_at_maturity", "max_age")}
     life = LifeHistory.from_traits(**ages, fecundity=1.0, natural_mortality=mortality.by_age(estimator, **traits))
     found = -np.log(life.adult_survival)
@@ -112,21 +142,42 @@ def adult_mortality(estimator: str, **traits: Values) -> Values:
 
 @public
 def pardo_comparison(
-    *, age_at_maturity: Values, max_age: Values, fecundity: Values, natural_mortality: Values = "reciprocal_lifespan", **traits: Values
+    *,
+    age_at_maturity: Values,
+    max_age: Values,
+    fecundity: Values,
+    natural_mortality: Values = "reciprocal_lifespan",
+    **traits: Values,
 ) -> xr.Dataset:
     """Return the `previous` rmax (the published error, with M = 1.65/maturity) beside the `updated` one.
 
     `natural_mortality`, for the updated value, is a number or the name of an estimator.
     """
     if isinstance(natural_mortality, str):
-        natural_mortality = adult_mortality(natural_mortality, age_at_maturity=age_at_maturity, max_age=max_age, **traits)
-    given = {"age_at_maturity": age_at_maturity, "max_age": max_age, "fecundity": fecundity, "natural_mortality": natural_mortality}
+        natural_mortality = adult_mortality(
+            natural_mortality, age_at_maturity=age_at_maturity, max_age=max_age, **traits
+        )
+    given = {
+        "age_at_maturity": age_at_maturity,
+        "max_age": max_age,
+        "fecundity": fecundity,
+        "natural_mortality": natural_mortality,
+    }
     parts = [number(name, value, POSITIVE if "age" in name else NOT_NEGATIVE) for name, value in given.items()]
     batch = Batch(*parts)
     a, _, daughters, m = batch.numbers(*parts)
     previous = methods.without_juvenile_mortality(
-        age_at_maturity=a, fecundity=daughters, natural_mortality=mortality.estimate("jensen_maturity", age_at_maturity=a)
+        age_at_maturity=a,
+        fecundity=daughters,
+        natural_mortality=mortality.estimate("jensen_maturity", age_at_maturity=a),
     )
     updated = methods.myers(age_at_maturity=a, fecundity=daughters, natural_mortality=m)
     ratio = previous / np.where(np.asarray(updated) > 0, updated, np.nan)
-    return batch.dataset({"previous": ((), previous), "updated": ((), updated), "overstatement": ((), ratio), "natural_mortality": ((), m)})
+    return batch.dataset(
+        {
+            "previous": ((), previous),
+            "updated": ((), updated),
+            "overstatement": ((), ratio),
+            "natural_mortality": ((), m),
+        }
+    )

@@ -58,15 +58,21 @@ class _Traits:
         """Solve one of the kernel's equations."""
         from . import _kernels
 
-        kernel = _kernels.solve.specialised(START=getattr(_kernels, f"{equation}_start"), EQUATION=getattr(_kernels, equation))
+        kernel = _kernels.solve.specialised(
+            START=getattr(_kernels, f"{equation}_start"), EQUATION=getattr(_kernels, equation)
+        )
         inputs: list[Parameter] = [self.batch.parameter("", np.asarray(v)[..., None]) for v in (age, constant, extra)]
         return self.batch.run(kernel, inputs, (1,), scratch=1, cost=60)[0][..., 0]
 
     def result(self, r: Floats, name: str = "rmax") -> Values:
         """Flag what is doubtful, and label the rest."""
         self.batch.explain(r)
-        self.batch.doubt(r < -1e-12, lambda i: f"rmax is negative ({r[i]:.3g}): these traits cannot sustain a population")
-        self.batch.doubt(self.age < 1, lambda i: f"{self.age_name} is below 1, yet the equation allows only one brood a year")
+        self.batch.doubt(
+            r < -1e-12, lambda i: f"rmax is negative ({r[i]:.3g}): these traits cannot sustain a population"
+        )
+        self.batch.doubt(
+            self.age < 1, lambda i: f"{self.age_name} is below 1, yet the equation allows only one brood a year"
+        )
         return self.batch.label(r, name)
 
 
@@ -91,26 +97,40 @@ def pardo(*, age_at_maturity: Values, max_age: Values, fecundity: Values) -> Val
 
 
 @elementwise("rmax")
-def myers(*, age_at_maturity: Values, fecundity: Values, natural_mortality: Values, survival_to_maturity: Values = None) -> Values:
+def myers(
+    *, age_at_maturity: Values, fecundity: Values, natural_mortality: Values, survival_to_maturity: Values = None
+) -> Values:
     """Solve l·m = e^(ra) − p·e^(r(a−1)) (Myers, Mertz & Fowlow 1997)."""
     t = _Traits(
-        age_at_maturity=age_at_maturity, fecundity=fecundity, natural_mortality=natural_mortality, survival_to_maturity=survival_to_maturity
+        age_at_maturity=age_at_maturity,
+        fecundity=fecundity,
+        natural_mortality=natural_mortality,
+        survival_to_maturity=survival_to_maturity,
     )
     return t.result(t.root("open_ended", t.age, t.log_recruits()) - t["natural_mortality"])
 
 
 @elementwise("without_juvenile_mortality")
 def without_juvenile_mortality(*, age_at_maturity: Values, fecundity: Values, natural_mortality: Values) -> Values:
-    """Solve `myers` with l left out. This is the published error, and overstates rmax: use it only to audit old figures."""
+    """Solve `myers` with l left out.
+
+    This is the published error, and overstates rmax: use it only to audit old figures.
+    """
     t = _Traits(age_at_maturity=age_at_maturity, fecundity=fecundity, natural_mortality=natural_mortality)
     mortality = t["natural_mortality"]
-    return t.result(t.root("open_ended", t.age, t.log_recruits() + t.age * mortality) - mortality, "without_juvenile_mortality")
+    return t.result(
+        t.root("open_ended", t.age, t.log_recruits() + t.age * mortality) - mortality, "without_juvenile_mortality"
+    )
 
 
 @elementwise("rmax")
-def from_spawners_per_spawner(*, age_at_maturity: Values, spawners_per_spawner: Values, natural_mortality: Values) -> Values:
+def from_spawners_per_spawner(
+    *, age_at_maturity: Values, spawners_per_spawner: Values, natural_mortality: Values
+) -> Values:
     """Solve α̃ = e^(ra) − p·e^(r(a−1)), for α̃ spawners per spawner *a year* at low abundance."""
-    t = _Traits(age_at_maturity=age_at_maturity, spawners_per_spawner=spawners_per_spawner, natural_mortality=natural_mortality)
+    t = _Traits(
+        age_at_maturity=age_at_maturity, spawners_per_spawner=spawners_per_spawner, natural_mortality=natural_mortality
+    )
     mortality = t["natural_mortality"]
     return t.result(t.root("open_ended", t.age, _log(t["spawners_per_spawner"]) + t.age * mortality) - mortality)
 
@@ -121,10 +141,13 @@ def annual_spawners_per_spawner(
 ) -> Values:
     """Return α̃ = α̂·(1 − p) from lifetime spawners per spawner α̂.
 
-    `convention="pardo_supplement"` divides that by l, as eq. 15 of that supplement does. α̂ = 1 then no longer gives r = 0.
+    `convention="pardo_supplement"` divides that by l, as eq. 15 of that supplement does. α̂ = 1 then no longer gives r
+    = 0.
     """
     divided = one_of("convention", convention, ["myers", "pardo_supplement"]) != "myers"
-    t = _Traits(age_at_maturity=age_at_maturity if divided else 1.0, lifetime=lifetime, natural_mortality=natural_mortality)
+    t = _Traits(
+        age_at_maturity=age_at_maturity if divided else 1.0, lifetime=lifetime, natural_mortality=natural_mortality
+    )
     annual = -t["lifetime"] * np.expm1(-t["natural_mortality"]) * np.exp(divided * t.age * t["natural_mortality"])
     t.batch.explain(annual)
     return t.batch.label(annual, "spawners_per_spawner")
@@ -132,7 +155,12 @@ def annual_spawners_per_spawner(
 
 @elementwise("rmax")
 def eberhardt(
-    *, age_at_first_breeding: Values, max_age: Values, fecundity: Values, natural_mortality: Values, survival_to_maturity: Values = None
+    *,
+    age_at_first_breeding: Values,
+    max_age: Values,
+    fecundity: Values,
+    natural_mortality: Values,
+    survival_to_maturity: Values = None,
 ) -> Values:
     """Solve l·m·e^(−ra)·(1 − e^(−(M+r)(w−a+1))) / (1 − e^(−(M+r))) = 1 (Eberhardt et al. 1982; Cortés's method 2)."""
     t = _Traits(
@@ -146,7 +174,9 @@ def eberhardt(
 
 
 @elementwise("rmax")
-def skalski(*, age_at_first_breeding: Values, fecundity: Values, natural_mortality: Values, survival_to_maturity: Values = None) -> Values:
+def skalski(
+    *, age_at_first_breeding: Values, fecundity: Values, natural_mortality: Values, survival_to_maturity: Values = None
+) -> Values:
     """Solve `myers` at the age of first breeding (Skalski et al. 2008; Cortés's method 3)."""
     t = _Traits(
         age_at_first_breeding=age_at_first_breeding,
@@ -159,7 +189,12 @@ def skalski(*, age_at_first_breeding: Values, fecundity: Values, natural_mortali
 
 @elementwise("rmax")
 def rebound(
-    *, age_at_maturity: Values, max_age: Values, natural_mortality: Values, mortality_multiple: Values = 2, fecundity_multiple: Values = 1
+    *,
+    age_at_maturity: Values,
+    max_age: Values,
+    natural_mortality: Values,
+    mortality_multiple: Values = 2,
+    fecundity_multiple: Values = 1,
 ) -> Values:
     """Return the rebound potential of Smith, Au & Show 1998, a proxy for rmax.
 
@@ -194,21 +229,31 @@ def f_extinct(*, age_at_maturity: Values, fecundity: Values, natural_mortality: 
     Where fishing starts at maturity or later, the broods before it are safe, and if they replace the parents the answer
     is infinity. A negative answer means that the population declines unfished.
     """
-    t = _Traits(age_at_maturity=age_at_maturity, fecundity=fecundity, natural_mortality=natural_mortality, from_age=from_age)
+    t = _Traits(
+        age_at_maturity=age_at_maturity, fecundity=fecundity, natural_mortality=natural_mortality, from_age=from_age
+    )
     mortality, exposed = t["natural_mortality"], t.age - t["from_age"]
     log_recruits = t.log_recruits() - t.age * mortality
     early = t.root("open_ended", np.where(exposed > 0, exposed, 1.0), log_recruits + exposed * mortality) - mortality
 
-    # Broods come at a, a + 1, ...; the first `safe` of them come before any fishing, and the next after `part` of a year of it.
+    # Broods come at a, a + 1, ...; the first `safe` of them come before any fishing,
+    # and the next after `part` of a year of it.
     safe = np.ceil(np.maximum(-exposed, 0))
     with np.errstate(all="ignore"):
         rate = np.maximum(mortality, 1e-100)
         shortfall = 1 - np.exp(log_recruits) * np.expm1(-rate * safe) / np.expm1(-rate)
         part, rest = safe + exposed, log_recruits - mortality * safe - np.log(shortfall)
         level = -np.log1p(-np.minimum(np.exp(rest), 1))
-    late = np.where(part > 0, t.root("open_ended", np.where(part > 0, part, 1.0), rest + part * mortality), level) - mortality
+    late = (
+        np.where(part > 0, t.root("open_ended", np.where(part > 0, part, 1.0), rest + part * mortality), level)
+        - mortality
+    )
     found = np.where(exposed > 0, early, np.where(shortfall <= 0, np.inf, late))
     t.batch.explain(found)
-    t.batch.doubt(found < -1e-12, lambda i: f"f_extinct is negative ({found[i]:.3g}): the population declines without fishing")
-    t.batch.doubt(np.isposinf(found), lambda i: "f_extinct is infinite: the broods before first capture replace their parents")
+    t.batch.doubt(
+        found < -1e-12, lambda i: f"f_extinct is negative ({found[i]:.3g}): the population declines without fishing"
+    )
+    t.batch.doubt(
+        np.isposinf(found), lambda i: "f_extinct is infinite: the broods before first capture replace their parents"
+    )
     return t.batch.label(found, "f_extinct")

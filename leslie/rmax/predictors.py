@@ -20,8 +20,10 @@ _NOT_SIGNIFICANT = {("litter_size", "bony_fish"), ("litter_size", "shark"), ("ma
 
 
 @elementwise("rmax")
-def from_one_trait(group: str, *, litter_size: Values = None, mass: Values = None, age_at_maturity: Values = None) -> Values:
-    """Predict rmax of a "bony_fish", "shark" or "mammal" from its largest whole litter, its mass in kg, or its maturity.
+def from_one_trait(
+    group: str, *, litter_size: Values = None, mass: Values = None, age_at_maturity: Values = None
+) -> Values:
+    """Predict rmax of a "bony_fish", "shark" or "mammal" from its largest whole litter, mass in kg, or maturity.
 
     Examples
     --------

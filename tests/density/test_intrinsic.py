@@ -19,7 +19,9 @@ def test_skate_r_conditional(from_age, expected):
 
 def test_the_worked_example_is_below_the_papers_eq_8():
     life = LifeHistory.from_traits(age_at_maturity=3, max_age=6, natural_mortality=0.2, fecundity=2)
-    assert leslie.solve_first_year_survival(life, np.log(0.95), Fishing(0.3, from_age=1)) == approx(0.505260074, abs=1e-8)
+    assert leslie.solve_first_year_survival(life, np.log(0.95), Fishing(0.3, from_age=1)) == approx(
+        0.505260074, abs=1e-8
+    )
     assert density.r_conditional(life, np.log(0.95), Fishing(0.3, from_age=1)) == approx(0.173878770, abs=1e-8)
 
 
@@ -42,7 +44,11 @@ def test_every_estimator_recovers_r_intrinsic_from_points_on_eq_4(r, capacity, p
 
 
 def test_the_interval_is_scipys_and_weights_are_numpys():
-    sizes, rates, weights = np.array([20, 35, 50, 70, 95.0]), np.array([0.31, 0.28, 0.19, 0.11, 0.02]), np.array([1, 4, 2, 9, 1.0])
+    sizes, rates, weights = (
+        np.array([20, 35, 50, 70, 95.0]),
+        np.array([0.31, 0.28, 0.19, 0.11, 0.02]),
+        np.array([1, 4, 2, 9, 1.0]),
+    )
     peer, fit = stats.linregress(sizes, rates), density.r_intrinsic_regression(rates, sizes, confidence=0.9)
     assert (fit.lower, fit.upper) == approx(stats.t.interval(0.9, 3, peer.intercept, peer.intercept_stderr))
     assert fit.predict([0])[1] == approx(fit.lower)

@@ -15,7 +15,10 @@ from leslie import Fishing, InputError, LifeHistory, PlausibilityWarning, growth
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: LifeHistory([0.5, 0.5, 0.5, 1.2], [0, 1, 1, 1]), "survival at age 3 is 1.2; it must be between 0 and 1"),
+        (
+            lambda: LifeHistory([0.5, 0.5, 0.5, 1.2], [0, 1, 1, 1]),
+            "survival at age 3 is 1.2; it must be between 0 and 1",
+        ),
         (lambda: LifeHistory([0.5, 0.5], [0, -1]), "fecundity at age 1 is -1"),
         (lambda: LifeHistory([0.5, 0.5], [1, 1]), "fecundity at age 0"),
         (lambda: LifeHistory([0.5, 0.5], [0, 1, 1]), "equal length"),
@@ -65,7 +68,10 @@ def test_results_are_of_the_kind_that_was_given():
 
 def test_labels_that_disagree_are_refused():
     with pytest.raises(InputError, match="other labels along 'stock'"):
-        small_shark(survival=xr.DataArray([0.7, 0.8], {"stock": ["a", "b"]}), fecundity=xr.DataArray([1, 2], {"stock": ["b", "a"]}))
+        small_shark(
+            survival=xr.DataArray([0.7, 0.8], {"stock": ["a", "b"]}),
+            fecundity=xr.DataArray([1, 2], {"stock": ["b", "a"]}),
+        )
 
 
 @pytest.mark.parametrize("name", ["first_year_survival", "max_age", "age_at_maturity", "survival", "fecundity"])
@@ -88,8 +94,14 @@ def test_padding_changes_no_result(plus, fishing):
             plus_group=plus,
             follows_first_year={1: 0.4, 6: 0.2},
         )
-        run = leslie.project(life, years=30, initial=50, density=leslie.Logistic(0.1, 100), fishing=fishing, by_age=True)
-        rates = growth_rate(life, fishing), leslie.density.upper_bound(life), leslie.solve_recruitment_product(life, 0.1, fishing)
+        run = leslie.project(
+            life, years=30, initial=50, density=leslie.Logistic(0.1, 100), fishing=fishing, by_age=True
+        )
+        rates = (
+            growth_rate(life, fishing),
+            leslie.density.upper_bound(life),
+            leslie.solve_recruitment_product(life, 0.1, fishing),
+        )
         return *rates, run.total.values, run.catch.values, run.abundance.values[..., :6]
 
     for together, alone in zip(results([6, 12]), results(6), strict=True):

@@ -33,7 +33,11 @@ def test_chen_watanabe_has_two_phases_and_refuses_its_pole():
 
 
 def test_lowest_of_seven_changes_hands_and_drops_chen_watanabe_past_its_pole():
-    assert_allclose(mortality.by_age("lowest_of_seven", **SKATE)[[9, 10, 20, 21, 25]], [0.1813, 0.1763, 0.1531, 0.1524, 0.1499], atol=5e-5)
+    assert_allclose(
+        mortality.by_age("lowest_of_seven", **SKATE)[[9, 10, 20, 21, 25]],
+        [0.1813, 0.1763, 0.1531, 0.1524, 0.1499],
+        atol=5e-5,
+    )
     assert (mortality.by_age("lowest_of_seven", **SKATE | {"max_age": 60}) > 0.1).all()
 
 

@@ -14,17 +14,24 @@ SEARCHED = ("kreiss", "max_amplification", "max_attenuation")
 
 
 def test_every_reference_matrix_gives_the_packages_values(data):
-    cases = [case for path in sorted((data / "matrices").glob("*.json")) if "A" in (case := json.loads(path.read_text()))]
+    cases = [
+        case for path in sorted((data / "matrices").glob("*.json")) if "A" in (case := json.loads(path.read_text()))
+    ]
     assert len(cases) == 23
     for case in cases:
         with undoubted():
             result = analyze(case["A"], reproduction=case["F"], initial=case["initial"])
         result["projection_totals"] = leslie.project(case["A"], years=20, initial_by_age=case["initial"]).total
-        expected = {"dominant_eigenvalue" if key == "lambda" else key: item["value"] for key, item in case["expected"].items()}
+        expected = {
+            "dominant_eigenvalue" if key == "lambda" else key: item["value"] for key, item in case["expected"].items()
+        }
         expected.pop("second_derivatives_a21", None)
         for key, value in expected.items():
             found, value = result[key].values.astype(float), np.asarray(value, dtype=float)
-            tolerance = {"rtol": 1e-6 if key.startswith(SEARCHED) else 1e-9, "atol": 1e-12 * max(1, np.abs(value).max())}
+            tolerance = {
+                "rtol": 1e-6 if key.startswith(SEARCHED) else 1e-9,
+                "atol": 1e-12 * max(1, np.abs(value).max()),
+            }
             assert_allclose(found, value, **tolerance, err_msg=f"{case['name']}: {key}")
             assert (found >= 0).all()
         for key in set(result) - set(expected) - {"growth_rate", "matrix", "momentum"}:
@@ -55,7 +62,9 @@ def test_closed_form_elasticities_match_the_dense_route(form):
     life, members = random_batch(17, **form)
     result, dense = leslie.elasticities(life, Fishing(0.1)), analyze(leslie.leslie_matrix(life, Fishing(0.1)))
     assert_allclose(result.fertility_elasticity, dense.elasticity[:, 0].sum("from_stage"), atol=1e-10)
-    assert_allclose(result.fertility_elasticity + result.juvenile_survival_elasticity + result.adult_survival_elasticity, 1)
+    assert_allclose(
+        result.fertility_elasticity + result.juvenile_survival_elasticity + result.adult_survival_elasticity, 1
+    )
     member = members[-1]
     for name in ("survival", "fecundity"):
         for age in range(8):
@@ -97,7 +106,11 @@ def test_what_is_undefined_is_nan_with_its_reason():
 
 @pytest.mark.parametrize(
     ("matrix", "message"),
-    [([[0, 1, 2], [1, 0, 0]], "square"), ([[0, 1], [-1, 0]], "row 2, column 1"), ([[0, np.nan], [1, 0]], "row 1, column 2.*missing")],
+    [
+        ([[0, 1, 2], [1, 0, 0]], "square"),
+        ([[0, 1], [-1, 0]], "row 2, column 1"),
+        ([[0, np.nan], [1, 0]], "row 1, column 2.*missing"),
+    ],
 )
 def test_a_bad_matrix_is_refused_by_cell(matrix, message):
     with pytest.raises(InputError, match=message):

@@ -26,7 +26,9 @@ def lives(draw, followers=True):
 
 @pytest.mark.parametrize(("from_age", "product"), [(None, 24.876997482), (0, 23.663731999), (1, 22.509638171)])
 def test_skate_recruitment_product(from_age, product):
-    assert leslie.solve_recruitment_product(skate(), 0.36, Fishing(0.05, from_age=from_age)) == approx(product, abs=1e-8)
+    assert leslie.solve_recruitment_product(skate(), 0.36, Fishing(0.05, from_age=from_age)) == approx(
+        product, abs=1e-8
+    )
 
 
 @pytest.mark.parametrize(
@@ -47,7 +49,9 @@ def test_kernels_match_the_dense_reference(size, form):
     for selectivity in (None, SELECTIVITY):
         fishing = Fishing(rates, selectivity=selectivity)
         pairs = list(zip(members, rates, strict=True))
-        assert_allclose(leslie.leslie_matrix(life, fishing), [m.matrix(None, f, selectivity) for m, f in pairs], rtol=1e-12)
+        assert_allclose(
+            leslie.leslie_matrix(life, fishing), [m.matrix(None, f, selectivity) for m, f in pairs], rtol=1e-12
+        )
         assert_allclose(growth_rate(life, fishing), [m.r(None, f, selectivity) for m, f in pairs], atol=1e-10)
         with undoubted():
             found = leslie.solve_first_year_survival(life, 0.1, fishing)
@@ -90,7 +94,11 @@ def test_recruitment_product_round_trips(life, r):
     scale = product / (life.fecundity.max() * life.first_year_survival * (life.egg_survival or 1))
     follows = {age: w for age, w in enumerate(life._parts["follows"].values) if w}
     scaled = LifeHistory(
-        life.survival, life.fecundity * scale, egg_survival=life.egg_survival, plus_group=life.plus_group, follows_first_year=follows
+        life.survival,
+        life.fecundity * scale,
+        egg_survival=life.egg_survival,
+        plus_group=life.plus_group,
+        follows_first_year=follows,
     )
     assert growth_rate(scaled) == approx(r, abs=1e-9)
 

@@ -21,7 +21,9 @@ def test_with_no_variance_it_is_the_deterministic_run():
 
 
 def test_recruitment_noise_is_a_stationary_lognormal_autoregression():
-    run = project(ANNUAL, years=6, initial=1, noise=Noise(recruitment_sd=0.4, autocorrelation=0.6), replicates=100_000, seed=1)
+    run = project(
+        ANNUAL, years=6, initial=1, noise=Noise(recruitment_sd=0.4, autocorrelation=0.6), replicates=100_000, seed=1
+    )
     deviates = (leslie.r_achieved(run).values + 0.08) / 0.4
     assert all(stats.kstest(deviates[:, year], "norm").pvalue > 1e-3 for year in (0, 5))
     assert_allclose(np.corrcoef(deviates.T)[0], 0.6 ** np.arange(6), atol=0.012)
@@ -41,9 +43,13 @@ def test_survival_noise_is_normal_on_the_logit_and_catastrophes_come_at_their_ra
 @pytest.mark.parametrize("size", [3, 40, 1000, 10**7, 10**13])
 def test_survivors_are_binomial_and_recruits_poisson(size):
     life = LifeHistory([0.5, 0.7, 0], [0, 1.5, 0])
-    run = project(life, years=1, initial_by_age=[size, 0], noise=Noise(demographic=True), replicates=50_000, seed=3, by_age=True)
+    run = project(
+        life, years=1, initial_by_age=[size, 0], noise=Noise(demographic=True), replicates=50_000, seed=3, by_age=True
+    )
     rng = np.random.default_rng(0)
-    for counts, peer in zip(run.abundance[:, 1].values.T, (rng.poisson(0.75 * size, 50_000), rng.binomial(size, 0.7, 50_000)), strict=True):
+    for counts, peer in zip(
+        run.abundance[:, 1].values.T, (rng.poisson(0.75 * size, 50_000), rng.binomial(size, 0.7, 50_000)), strict=True
+    ):
         assert (counts % 1 == 0).all()
         assert stats.ks_2samp(counts, peer, method="asymp").pvalue > 1e-3
 
@@ -56,7 +62,9 @@ def test_the_demographic_mean_is_the_matrix_projection(life):
 
 
 def test_extinction_is_that_of_a_branching_process():
-    run = project(LifeHistory([0.5, 0], [0, 3]), years=30, initial=1, noise=Noise(demographic=True), replicates=40_000, seed=5)
+    run = project(
+        LifeHistory([0.5, 0], [0, 3]), years=30, initial=1, noise=Noise(demographic=True), replicates=40_000, seed=5
+    )
     risk, chance = leslie.quasi_extinction(run, 1), 0.0
     for year in range(1, 31):
         chance = np.exp(1.5 * (chance - 1))
@@ -68,7 +76,9 @@ def test_a_seed_gives_the_same_numbers_on_any_number_of_threads():
         leslie.set_threads(threads)
         try:
             noise = Noise(recruitment_sd=0.5)
-            return project(LIFE, years=30, initial=100, density=Logistic(0.15, 1000), noise=noise, replicates=replicates, seed=seed).total.values
+            return project(
+                LIFE, years=30, initial=100, density=Logistic(0.15, 1000), noise=noise, replicates=replicates, seed=seed
+            ).total.values
         finally:
             leslie.set_threads(None)
 
@@ -84,10 +94,18 @@ def test_hudsonia_matches_popbio(data):
     assert growth.tuljapurkar == approx(expected["log_growth_tuljapurkar"]["value"], rel=1e-9)
     assert np.exp(growth.deterministic) == approx(expected["lambda_mean_matrix"]["value"], rel=1e-9)
     for peer in (expected["log_growth_simulated"], expected["log_growth_simulated_long"]):
-        assert growth.simulated == approx(peer["value"], abs=4 * np.hypot(peer["standard_error"], growth.standard_error))
+        assert growth.simulated == approx(
+            peer["value"], abs=4 * np.hypot(peer["standard_error"], growth.standard_error)
+        )
     run = project(choice, years=50, initial_by_age=case["initial"], weights=case["weights"], replicates=50_000, seed=1)
-    risk, peer = leslie.quasi_extinction(run.weighted_total, case["threshold"]).isel(year=slice(1, None)), expected["quasi_extinction"]
-    assert (abs(risk.probability - peer["value"]) <= 4 * np.hypot(risk.standard_error.values, peer["standard_error"]) + 3 / 50_000).all()
+    risk, peer = (
+        leslie.quasi_extinction(run.weighted_total, case["threshold"]).isel(year=slice(1, None)),
+        expected["quasi_extinction"],
+    )
+    assert (
+        abs(risk.probability - peer["value"])
+        <= 4 * np.hypot(risk.standard_error.values, peer["standard_error"]) + 3 / 50_000
+    ).all()
 
 
 @pytest.mark.parametrize(

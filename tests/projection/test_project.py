@@ -17,7 +17,9 @@ SELECTIVITY = np.array([0, 0.1, 0.5, 1, 1, 1, 0.7, 0.4])
 
 
 def test_skate_recovery():
-    run = project(skate(), years=50, initial=87.5, density=Logistic(0.41 / 0.9125, 1000), fishing=Fishing([0, 0.05, 0.2]))
+    run = project(
+        skate(), years=50, initial=87.5, density=Logistic(0.41 / 0.9125, 1000), fishing=Fishing([0, 0.05, 0.2])
+    )
     expected = [
         [131.846556, 184.679101, 386.114640, 744.267182, 979.204093, 999.988997],
         [125.416324, 168.813204, 330.444125, 630.399809, 858.157046, 888.715939],
@@ -61,7 +63,14 @@ def test_each_density_response(density, expected):
 
 
 def test_first_catch():
-    run = project(small_shark(), years=1, initial_by_age=[10] * 12, density=Logistic(0.15, 1000), fishing=Fishing(0.05), by_age=True)
+    run = project(
+        small_shark(),
+        years=1,
+        initial_by_age=[10] * 12,
+        density=Logistic(0.15, 1000),
+        fishing=Fishing(0.05),
+        by_age=True,
+    )
     assert float(run.catch[0]) == approx(5.187426, abs=1e-6)
 
 
@@ -77,15 +86,30 @@ def test_kernel_matches_the_dense_reference(size, form):
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("ages", [{}, {"from_age": 0}, {"from_age": 2, "to_age": 5}, {"from_age": 7}, {"selectivity": SELECTIVITY}])
+@pytest.mark.parametrize(
+    "ages", [{}, {"from_age": 0}, {"from_age": 2, "to_age": 5}, {"from_age": 7}, {"selectivity": SELECTIVITY}]
+)
 def test_fishing_by_year_with_a_cap_matches_the_dense_reference(form, ages):
     life, members = random_batch(2, **form)
     rates = np.array([0.3, 0, 0.1, 0.5, 0.2])
     fishing = Fishing(xr.DataArray(rates, {"year": np.arange(1990, 1995)}), **ages)
-    chosen = ages.get("selectivity", (np.arange(8) >= ages.get("from_age", 0)) & (np.arange(8) <= ages.get("to_age", 9))) if ages else None
-    totals, catches, first_years = zip(*(m.project(5, 100, 0.4, 1000, rates, chosen, cap=0.3) for m in members), strict=True)
+    chosen = (
+        ages.get("selectivity", (np.arange(8) >= ages.get("from_age", 0)) & (np.arange(8) <= ages.get("to_age", 9)))
+        if ages
+        else None
+    )
+    totals, catches, first_years = zip(
+        *(m.project(5, 100, 0.4, 1000, rates, chosen, cap=0.3) for m in members), strict=True
+    )
     for by_age in (False, True):
-        run = project(life, years=5, initial=100, density=Logistic(0.4, 1000, max_first_year_survival=0.3), fishing=fishing, by_age=by_age)
+        run = project(
+            life,
+            years=5,
+            initial=100,
+            density=Logistic(0.4, 1000, max_first_year_survival=0.3),
+            fishing=fishing,
+            by_age=by_age,
+        )
         assert_allclose(run.total, totals, rtol=1e-10)
     assert run.year.values.tolist() == list(range(1990, 1996))
     assert_allclose(run.catch[:, :-1], catches, rtol=1e-10)
@@ -96,9 +120,20 @@ def test_fishing_by_year_with_a_cap_matches_the_dense_reference(form, ages):
 def test_any_parameter_may_change_by_year():
     survival, capacity = [0.78, 0.6, 0.9], [1000, 500, 800]
     life = small_shark(survival=xr.DataArray(survival, dims="year"))
-    run = project(life, years=3, initial_by_age=[10] * 12, density=Logistic(0.05, xr.DataArray(capacity, dims="year")), by_age=True)
+    run = project(
+        life,
+        years=3,
+        initial_by_age=[10] * 12,
+        density=Logistic(0.05, xr.DataArray(capacity, dims="year")),
+        by_age=True,
+    )
     for year in range(3):
-        step = project(small_shark(survival=survival[year]), years=1, initial_by_age=run.abundance[year], density=Logistic(0.05, capacity[year]))
+        step = project(
+            small_shark(survival=survival[year]),
+            years=1,
+            initial_by_age=run.abundance[year],
+            density=Logistic(0.05, capacity[year]),
+        )
         assert float(step.total[1]) == approx(float(run.total[year + 1]))
     with pytest.raises(InputError, match="it must have 5"):
         project(life, years=5, initial=1, density=Logistic(0.05, 10))
@@ -108,12 +143,20 @@ def test_any_parameter_may_change_by_year():
 def test_k_times_one_minus_f_over_r_is_a_fixed_point(r, share, eggs):
     level = 1000 * (1 - share)
     with undoubted():
-        run = project(skate() if eggs else lemon_shark(), years=15, initial=level, density=Logistic(r, 1000), fishing=Fishing(r * share))
+        run = project(
+            skate() if eggs else lemon_shark(),
+            years=15,
+            initial=level,
+            density=Logistic(r, 1000),
+            fishing=Fishing(r * share),
+        )
     assert_allclose(run.total, level, rtol=1e-9)
 
 
 def test_extinction_comes_at_f_equal_to_r_intrinsic():
-    run = project(small_shark(), years=100_000, initial=500, density=Logistic(0.15, 1000), fishing=Fishing([0.149, 0.151]))
+    run = project(
+        small_shark(), years=100_000, initial=500, density=Logistic(0.15, 1000), fishing=Fishing([0.149, 0.151])
+    )
     assert run.total[:, -1].values == approx([1000 / 150, 0], abs=1e-6)
 
 
@@ -141,7 +184,9 @@ def test_far_above_capacity_a_plus_group_gets_no_recruits():
 
 
 def test_one_age_class_with_a_plus_group():
-    assert_allclose(project(LifeHistory([0.5, 0.8], [0, 1], plus_group=True), years=3, initial=1).total, 1.3 ** np.arange(4))
+    assert_allclose(
+        project(LifeHistory([0.5, 0.8], [0, 1], plus_group=True), years=3, initial=1).total, 1.3 ** np.arange(4)
+    )
 
 
 def test_overflow_warns_and_stays_infinite():
@@ -178,7 +223,9 @@ def test_a_shared_schedule_is_not_copied_for_each_member():
 
 
 def test_the_aggregate_model_settles_at_the_same_level():
-    run = leslie.project_aggregate(r_intrinsic=0.4, carrying_capacity=1000, initial=50, years=200, fishing_mortality=[0, 0.1])
+    run = leslie.project_aggregate(
+        r_intrinsic=0.4, carrying_capacity=1000, initial=50, years=200, fishing_mortality=[0, 0.1]
+    )
     assert run.total[:, 1].values == approx(50 * np.exp(0.38 - np.array([0, 0.1])))
     assert run.total[:, -1].values == approx([1000, 750])
 

@@ -50,12 +50,18 @@ def test_each_root_satisfies_its_equation(a, span, m, mortality, reach):
     with undoubted():
         assert myers(rmax.myers(age_at_maturity=a, **common)) == approx(np.log(m) - mortality * a, abs=1e-8)
         assert myers(rmax.without_juvenile_mortality(age_at_maturity=a, **common)) == approx(np.log(m), abs=1e-8)
-        assert myers(rmax.skalski(age_at_first_breeding=a, survival_to_maturity=reach, **common)) == approx(np.log(m * reach), abs=1e-8)
+        assert myers(rmax.skalski(age_at_first_breeding=a, survival_to_maturity=reach, **common)) == approx(
+            np.log(m * reach), abs=1e-8
+        )
         r = rmax.from_spawners_per_spawner(age_at_maturity=a, spawners_per_spawner=m, natural_mortality=mortality)
         assert myers(r) == approx(np.log(m), abs=1e-8)
-        assert eberhardt(rmax.eberhardt(age_at_first_breeding=a, max_age=a + span, **common)) == approx(np.log(m) - mortality * a, abs=1e-8)
+        assert eberhardt(rmax.eberhardt(age_at_first_breeding=a, max_age=a + span, **common)) == approx(
+            np.log(m) - mortality * a, abs=1e-8
+        )
         r = rmax.rebound(age_at_maturity=a, max_age=a + span, natural_mortality=mortality)
-        assert eberhardt(r) == approx(np.log(np.expm1(-2 * mortality) / np.expm1(-2 * mortality * (span + 1))), abs=1e-8)
+        assert eberhardt(r) == approx(
+            np.log(np.expm1(-2 * mortality) / np.expm1(-2 * mortality * (span + 1))), abs=1e-8
+        )
         r = rmax.demographic_invariant(age_at_first_breeding=a, natural_mortality=mortality)
         assert r * (a + p / (np.exp(r) - p)) == approx(1, abs=1e-9)
 
@@ -67,7 +73,9 @@ def test_myers_and_f_extinct_are_those_of_the_plus_group_matrix(a, m, mortality,
         life = LifeHistory.from_traits(**traits, max_age=25, plus_group=True)
         assert rmax.myers(**traits) == approx(leslie.growth_rate(life), abs=1e-10)
         if leslie.growth_rate(life) > 0:
-            assert rmax.f_extinct(**traits, from_age=from_age) == approx(leslie.solve_fishing_mortality(life, from_age=from_age), rel=1e-8)
+            assert rmax.f_extinct(**traits, from_age=from_age) == approx(
+                leslie.solve_fishing_mortality(life, from_age=from_age), rel=1e-8
+            )
 
 
 def test_a_negative_rmax_is_returned_and_flagged():
@@ -77,8 +85,12 @@ def test_a_negative_rmax_is_returned_and_flagged():
 
 def test_one_lifetime_spawner_per_spawner_is_replacement():
     annual = rmax.annual_spawners_per_spawner(lifetime=1, natural_mortality=0.2)
-    assert rmax.from_spawners_per_spawner(age_at_maturity=5, spawners_per_spawner=annual, natural_mortality=0.2) == approx(0, abs=1e-12)
-    other = rmax.annual_spawners_per_spawner(lifetime=4, natural_mortality=0.2, convention="pardo_supplement", age_at_maturity=5)
+    assert rmax.from_spawners_per_spawner(
+        age_at_maturity=5, spawners_per_spawner=annual, natural_mortality=0.2
+    ) == approx(0, abs=1e-12)
+    other = rmax.annual_spawners_per_spawner(
+        lifetime=4, natural_mortality=0.2, convention="pardo_supplement", age_at_maturity=5
+    )
     assert other == approx(0.7251 * np.e, abs=2e-4)
 
 
@@ -96,7 +108,9 @@ def test_cortes_comparison_follows_his_conventions():
     assert_allclose(result.euler_lotka, [0.045343492, 0.147656840], atol=1e-8)  # at constant rates it is Eberhardt's
     assert result.pace.values.tolist() == ["slow", "medium"]
     summary = rmax.cortes_summary(result)
-    assert summary.loc["skalski", "method_1_over_this"] == approx((0.192253251 + 0.410734198) / (0.049359773 + 0.153691814))
+    assert summary.loc["skalski", "method_1_over_this"] == approx(
+        (0.192253251 + 0.410734198) / (0.049359773 + 0.153691814)
+    )
     assert summary.loc["eberhardt", "median_slow"] == approx(0.045343492)
 
 
@@ -111,6 +125,10 @@ def test_cortes_comparison_takes_the_adult_mean_of_the_lowest_of_seven():
 
 def test_pardo_comparison_takes_any_estimator():
     result = rmax.pardo_comparison(age_at_maturity=A, max_age=W, fecundity=DAUGHTERS)
-    assert_allclose([result.previous, result.updated], [[0.196471266, 0.379807370], [0.170987209, 0.348025807]], atol=1e-8)
-    other = rmax.pardo_comparison(age_at_maturity=4, max_age=12, fecundity=2.5, natural_mortality="jensen_growth", k=0.25 / 1.5)
+    assert_allclose(
+        [result.previous, result.updated], [[0.196471266, 0.379807370], [0.170987209, 0.348025807]], atol=1e-8
+    )
+    other = rmax.pardo_comparison(
+        age_at_maturity=4, max_age=12, fecundity=2.5, natural_mortality="jensen_growth", k=0.25 / 1.5
+    )
     assert float(other.updated) == approx(0.223025807, abs=1e-8)
