@@ -31,10 +31,10 @@ def project_life(
 
     request.check(noise is not None)
     by_age, weighted = flag("by_age", request.by_age), request.weights is not None
-    life = _suited(life, density, noise)
+    life = suited(life, density, noise)
     model = Model(life, fishing, over_time=True)
     start = _start(model, request)
-    weights = _weights(model, request.weights) if weighted else _UNUSED
+    weights = checked_weights(model, request.weights) if weighted else _UNUSED
     fixed(start, weights, life._parts["max_age"], life._parts["follows"], model.fishing._parts["selectivity"])
     given = [
         *model.operands,
@@ -93,7 +93,7 @@ def project_life(
     return result
 
 
-def _suited(life: LifeHistory, density: Response | None, noise: Noise | None) -> LifeHistory:
+def suited(life: LifeHistory, density: Response | None, noise: Noise | None) -> LifeHistory:
     """Check that the life history gives what this density and noise need."""
     if density is not None and not isinstance(density, RateResponse | RecruitmentResponse):
         raise InputError(
@@ -141,7 +141,7 @@ def _start(model: Model, request: Request) -> Parameter:
     )
 
 
-def _weights(model: Model, weights: Values) -> Parameter:
+def checked_weights(model: Model, weights: Values) -> Parameter:
     return held_past(model.life._parts["max_age"], _by_class(model, "weights", weights, 1), model.ages)
 
 

@@ -1,0 +1,28 @@
+"""From surveys, mean lengths, recruits and related species to the model's inputs."""
+
+from .direct import IndexFit, fit_index
+from .lengths import MeanLengthFit, equilibrium_mortality, mean_length_mortality, predicted_mean_length
+from .recruits import RecruitRate, StockRecruitment, rmax_from_recruits, stock_recruitment
+from .species import MixedModel, group_medians, mixed_model
+from .surveys import CountGrowth, Trend, count_growth, extinction_probability, trend
+
+__all__ = [
+    "CountGrowth",
+    "IndexFit",
+    "MeanLengthFit",
+    "MixedModel",
+    "RecruitRate",
+    "StockRecruitment",
+    "Trend",
+    "count_growth",
+    "equilibrium_mortality",
+    "extinction_probability",
+    "fit_index",
+    "group_medians",
+    "mean_length_mortality",
+    "mixed_model",
+    "predicted_mean_length",
+    "rmax_from_recruits",
+    "stock_recruitment",
+    "trend",
+]

@@ -1,0 +1,229 @@
+"""Total mortality Z from mean length: at equilibrium, and with changes (Gedamke & Hoenig 2006).
+
+Both assume von Bertalanffy growth, constant recruitment and full selection from the length `lc` up.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from .._compute.batch import Batch
+from .._compute.calls import elementwise, public
+from .._compute.display import Record
+from .._compute.parameters import NOT_NEGATIVE, POSITIVE, Floats, Values, number, single, whole
+from .._compute.problems import InputError, doubt
+from .._compute.quantities import describe
+from .search import descend
+from .series import by_year, column
+
+describe(total_mortality=("instantaneous total mortality, Z", "1/year"))
+
+_LEAST_Z, _MOST_Z = 1e-3, 10.0
+_MOST_STARTS = 250
+_NUDGE = 1e-6
+
+
+@dataclass(frozen=True, repr=False)
+class MeanLengthFit(Record):
+    """Z before, between and after the changes. A change in year D first shows in the lengths after D."""
+
+    total_mortality: list[float]
+    change_years: list[float]
+    standard_errors: list[float]
+    change_year_errors: list[float]
+    fishing_mortality: list[float] | None
+    """Z − M, if M was given."""
+    sigma: float
+    negative_log_likelihood: float
+    aic: float
+    aic_by_changes: dict[int, float]
+    years: Floats = field(repr=False)
+    mean_length: Floats = field(repr=False)
+    fitted: Floats = field(repr=False)
+
+
+@elementwise("total_mortality")
+def equilibrium_mortality(mean_length: Values, *, linf: Values, k: Values, lc: Values) -> Values:
+    """Return Beverton and Holt's Z = k·(L∞ − mean)/(mean − Lc).
+
+    Examples
+    --------
+    >>> round(equilibrium_mortality(90, linf=166.3, k=0.14, lc=50), 5)
+    0.26705
+    """
+    parts = [number("mean_length", mean_length), number("linf", linf, POSITIVE), number("k", k, POSITIVE), number("lc", lc, NOT_NEGATIVE)]
+    batch = Batch(*parts)
+    mean, most, rate, least = batch.numbers(*parts)
+    inside = batch.require(
+        (mean <= least) | (mean >= most),
+        "mean_length must be between lc and linf",
+        lambda i: f"mean_length is {mean[i]:g}; it must be between lc ({least[i]:g}) and linf ({most[i]:g})",
+        parts[0],
+    )
+    mean = batch.numbers(inside)[0]
+    found = rate * (most - mean) / (mean - least)
+    batch.explain(found)
+    return batch.label(found, "total_mortality")
+
+
+def _shortfall(years: Floats, rates: Floats, changes: Floats, k: float) -> Floats:
+    """Return (L∞ − mean)/(L∞ − Lc) by year. Numbers and their summed shortfall each relax towards their new level."""
+    alive, short = 1 / rates[..., :1] + 0 * years, 1 / (rates[..., :1] + k) + 0 * years
+    for i in range(changes.shape[-1]):
+        end = changes[..., i + 1, None] if i + 1 < changes.shape[-1] else np.inf
+        spent, z = np.maximum(np.minimum(years, end) - changes[..., i, None], 0), rates[..., i + 1, None]
+        alive = 1 / z + (alive - 1 / z) * np.exp(-z * spent)
+        short = 1 / (z + k) + (short - 1 / (z + k)) * np.exp(-(z + k) * spent)
+    return short / alive
+
+
+def _growth(linf: float, k: float, lc: float) -> tuple[float, float, float]:
+    linf, k, lc = single("linf", linf, POSITIVE), single("k", k, POSITIVE), single("lc", lc, NOT_NEGATIVE)
+    if lc >= linf:
+        raise InputError(f"lc is {lc:g}; it must be below linf, which is {linf:g}")
+    return linf, k, lc
+
+
+def predicted_mean_length(years: Values, total_mortality: Values, change_years: Values, *, linf: float, k: float, lc: float) -> Floats:
+    """Return the mean length in each year, for one more Z than there are changes."""
+    linf, k, lc = _growth(linf, k, lc)
+    changes = column("change_years", change_years)
+    rates = column("total_mortality", total_mortality, len(changes) + 1)
+    if not (np.all(rates > 0) and np.all(np.diff(changes) >= 0)):
+        raise InputError("total_mortality must be above 0, and change_years in rising order")
+    return linf - (linf - lc) * _shortfall(column("years", years), rates, changes, k)
+
+
+class _Problem:
+    """A point is ln Z for each period, and then the change years."""
+
+    def __init__(self, years: Floats, lengths: Floats, sizes: Floats, linf: float, k: float, lc: float) -> None:
+        self.years, self.k, self.span, self.sizes = years, k, linf - lc, sizes
+        self.seen = (linf - lengths) / self.span
+
+    def residuals(self, points: Floats) -> Floats:
+        periods = points.shape[-1] // 2 + 1
+        shortfall = _shortfall(self.years, np.exp(points[..., :periods]), np.sort(points[..., periods:]), self.k)
+        return (shortfall - self.seen) * self.span * np.sqrt(self.sizes)  # type: ignore[no-any-return]
+
+    def linearised(self, points: Floats) -> tuple[Floats, Floats]:
+        found = self.residuals(points[:, None] + _NUDGE * np.eye(points.shape[1] + 1, points.shape[1], k=-1))
+        return found[:, 0], (found[:, 1:] - found[:, :1]) / _NUDGE
+
+    def bounds(self, changes: int) -> tuple[Floats, Floats]:
+        low = np.repeat([math.log(_LEAST_Z), self.years[0]], [changes + 1, changes])
+        return low, np.repeat([math.log(_MOST_Z), self.years[-1] - 1e-3], [changes + 1, changes])
+
+    def best(self, changes: int, fewer: Floats) -> tuple[Floats, float]:
+        """Start from a grid of change years and from the fit with one fewer, and then try each change a year or two off."""
+        middles = (self.years[1:] + self.years[:-1]) / 2
+        count = max(n for n in range(changes, min(len(middles), 100) + 1) if math.comb(n, changes) <= _MOST_STARTS)
+        grid = list(combinations(middles[np.linspace(0, len(middles) - 1, count).astype(int)], changes))
+        grid += [tuple(sorted([*fewer, year])) for year in middles[:: 1 + len(middles) // 100]] if changes else []
+        level = math.log(self.k * self.seen.mean() / (1 - self.seen.mean()))
+        points = np.column_stack([np.full((len(grid), changes + 1), level), np.reshape(grid, (len(grid), changes))])
+        moves = np.concatenate([np.eye(2 * changes + 1)[changes + 1 :] * step for step in (-2, -1, -0.5, 0.5, 1, 2)])
+        points, squares = descend(self.linearised, points, *self.bounds(changes), 25, 1e-6)
+        for _ in range(3):
+            leaders = points[np.argsort(squares)[:3]]
+            points = np.concatenate([leaders, (leaders[:, None] + moves).reshape(-1, leaders.shape[1])])
+            points, squares = descend(self.linearised, points, *self.bounds(changes), 60, 1e-13)
+        point = points[np.argmin(squares)]
+        point[changes + 1 :].sort()
+        return point, float(squares.min())
+
+    def errors(self, point: Floats, squares: float) -> Floats:
+        """Return standard errors from the Hessian, or where a change sits on a kink, from the slopes alone."""
+        residuals, slopes = self.linearised(point + 1e-4 * np.eye(len(point) + 1, len(point), k=-1))
+        gradients = (slopes @ residuals[..., None])[..., 0]
+        hessian = (gradients[1:] - gradients[0]) / 1e-4
+        on_kink = np.abs(point[len(point) // 2 + 1 :, None] - self.years).min(initial=1.0) < 0.01
+        for curvature in [(hessian + hessian.T) / 2] * (not on_kink) + [slopes[0] @ slopes[0].T]:
+            values = np.linalg.eigvalsh(curvature)
+            if values[0] > 1e-13 * values[-1]:
+                return np.sqrt(np.diag(np.linalg.inv(curvature)) * squares / len(self.years))  # type: ignore[no-any-return]
+        return point * np.nan
+
+
+@public
+def mean_length_mortality(
+    mean_length: Values,
+    years: Values = None,
+    *,
+    linf: float,
+    k: float,
+    lc: float,
+    sample_size: Values = None,
+    changes: int | None = None,
+    max_changes: int = 3,
+    natural_mortality: float | None = None,
+) -> MeanLengthFit:
+    """Fit Z with a given number of `changes`, or with the number up to `max_changes` that has the lowest AIC.
+
+    Each mean has a variance inverse to its `sample_size`. NaN is a missing year. No starting values are needed.
+    """
+    linf, k, lc = _growth(linf, k, lc)
+    times, lengths, order = by_year("mean_length", mean_length, years)
+    sizes = np.ones(len(times)) if sample_size is None else column("sample_size", sample_size, len(times))[order]
+    times, lengths, sizes = (values[~np.isnan(lengths)] for values in (times, lengths, sizes))
+    for bad, values, rule in (
+        ((lengths <= lc) | (lengths >= linf), lengths, f"the mean length in year {{:g}} is {{:g}}; it must be between lc ({lc:g}) and linf ({linf:g})"),
+        (~(sizes > 0), sizes, "the sample size in year {:g} is {:g}; it must be above 0"),
+    ):
+        if bad.any():
+            raise InputError(rule.format(times[np.argmax(bad)], values[np.argmax(bad)]))
+    most = whole("max_changes", max_changes, 0, 6) if changes is None else whole("changes", changes, 0, 6)
+    n, needed = len(times), 3 + 2 * (changes or 0)
+    if n < needed:
+        raise InputError(f"too few points: the fit needs at least {needed} years with a mean length, and there are {n}")
+    most = most if changes is not None else min(most, max(n // 4 - 1, 0))  # two points a parameter, or AIC picks noise
+
+    problem = _Problem(times, lengths, sizes, linf, k, lc)
+    fits: list[tuple[Floats, float]] = []
+    for count in range(most + 1):
+        fits.append(problem.best(count, fits[-1][0][count:] if fits else np.zeros(0)))
+    least = (1e-7 * linf) ** 2 * sizes.sum()  # below this a better fit is only rounding
+    costs = [n / 2 * (math.log(2 * math.pi * max(squares, least) / n) + 1) - float(np.log(sizes).sum()) / 2 for _, squares in fits]
+    aic = {count: 2 * cost + 4 * (count + 1) for count, cost in enumerate(costs)}
+    chosen = min(aic, key=aic.__getitem__) if changes is None else most
+    point, squares = fits[chosen]
+    rates, errors = np.exp(point[: chosen + 1]), problem.errors(point, squares)
+    _check(problem, point, errors, aic if changes is None else {})
+    fishing: Any = None
+    if natural_mortality is not None:
+        fishing = (rates - single("natural_mortality", natural_mortality, NOT_NEGATIVE)).tolist()
+        if min(fishing) < 0:
+            doubt(f"Z ({rates.min():.3g}) is below the natural mortality given, so F comes out negative; M or the growth curve is off")
+    fitted = linf - (linf - lc) * _shortfall(times, rates, point[chosen + 1 :], k)
+    return MeanLengthFit(
+        rates.tolist(),
+        point[chosen + 1 :].tolist(),
+        (rates * errors[: chosen + 1]).tolist(),
+        errors[chosen + 1 :].tolist(),
+        fishing,
+        math.sqrt(squares / n),
+        costs[chosen],
+        aic[chosen],
+        aic,
+        times,
+        lengths,
+        fitted,
+    )
+
+
+def _check(problem: _Problem, point: Floats, errors: Floats, aic: dict[int, float]) -> None:
+    changes = len(point) // 2
+    low, high = problem.bounds(changes)
+    if np.any(((point <= low) | (point >= high))[: changes + 1]):
+        doubt(f"the fit does not converge: a Z runs to the edge of the search, {_LEAST_Z:g} to {_MOST_Z:g}; try fewer changes")
+    elif not np.all(errors[: changes + 1] < 1):
+        doubt("the data do not determine every Z: a standard error is larger than its estimate; try fewer changes")
+    if close := [str(count) for count, value in aic.items() if count != changes and value < aic[changes] + 2]:
+        doubt(f"a fit with {' or '.join(close)} changes is within 2 of the lowest AIC, and is about as well supported")
+    if changes and changes == max(aic, default=-1):
+        doubt(f"the lowest AIC is at the most changes that were tried, {changes}")

@@ -1,0 +1,145 @@
+"""From spawners and recruits to rmax, as Hutchings et al. 2012 do for bony fishes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import rmax
+from .._compute.calls import public
+from .._compute.display import Record
+from .._compute.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Values, flag, single
+from .._compute.problems import InputError, collected_doubts, doubt, one_of
+from ..density.regression import t_quantile
+from .series import column
+
+CURVES = ["ricker", "beverton_holt"]
+_REACH = math.log(1e4)  # β·S this far from 1 is a straight line or a flat one
+
+
+@dataclass(frozen=True, repr=False)
+class StockRecruitment(Record):
+    """A fitted curve, which is the median recruitment. `alpha`, its slope at the origin, has a t interval in logarithms."""
+
+    curve: str
+    alpha: float
+    lower: float
+    upper: float
+    log_alpha_error: float
+    beta: float
+    beta_error: float
+    residual_sd: float
+    aic: float
+    confidence: float
+    points: int
+    spawners: Floats = field(repr=False)
+    recruits: Floats = field(repr=False)
+
+    def predict(self, spawners: Floats) -> Floats:
+        """Return the median recruits."""
+        crowding = self.beta * np.asarray(spawners)
+        return self.alpha * np.asarray(spawners) / (np.exp(crowding) if self.curve == "ricker" else 1 + crowding)  # type: ignore[no-any-return]
+
+
+@dataclass(frozen=True, repr=False)
+class RecruitRate(Record):
+    """rmax from the slope at the origin. Its interval carries the slope's error, and none in the traits."""
+
+    rmax: float
+    lower: float
+    upper: float
+    lifetime_spawners_per_spawner: float
+    """α̂"""
+    annual_spawners_per_spawner: float
+    """α̃"""
+
+
+@public
+def stock_recruitment(spawners: Values, recruits: Values, *, curve: str = "ricker", confidence: float = 0.95) -> StockRecruitment:
+    """Fit R = α·S·exp(−β·S), or with "beverton_holt" R = α·S/(1 + β·S), with lognormal error. NaN is a missing pair.
+
+    Examples
+    --------
+    >>> round(stock_recruitment([10, 20, 40, 60, 80], [14, 22, 35, 36, 41]).alpha, 4)
+    1.5343
+    """
+    curve, confidence = one_of("curve", curve, CURVES), single("confidence", confidence, OPEN_PROBABILITY)
+    stock = column("spawners", spawners)
+    young = column("recruits", recruits, len(stock))
+    for name, values in (("spawners", stock), ("recruits", young)):
+        if np.any(values <= 0):
+            at = int(np.argmax(values <= 0))
+            raise InputError(f"{name} in pair {at + 1} is {values[at]:g}; it must be above 0, since the fit takes logarithms")
+    paired = ~np.isnan(stock + young)
+    stock, young, n = stock[paired], young[paired], int(np.count_nonzero(paired))
+    if n < 4:
+        raise InputError(f"too few points: a curve needs at least 4 pairs of spawners and recruits, and there are {n}")
+    if np.ptp(stock) == 0:
+        raise InputError(f"the spawners are all {stock[0]:g}; a curve needs them to differ")
+    scale, ratio = float(stock.mean()), np.log(young / stock)
+    x = stock / scale
+    if curve == "ricker":
+        beta = -float(np.cov(x, ratio)[0, 1] / np.var(x, ddof=1))
+        lost, slope = beta * x, x
+    else:
+        beta = _beverton_holt(x, ratio)
+        lost, slope = np.log1p(beta * x), x / (1 + beta * x)
+    log_alpha = float(np.mean(ratio + lost))
+    squares = float(np.sum((ratio + lost - log_alpha) ** 2))
+    variance, spread = squares / (n - 2), float(np.sum((slope - slope.mean()) ** 2))
+    alpha_error, beta_error = math.sqrt(variance * (1 / n + slope.mean() ** 2 / spread)), math.sqrt(variance / spread)
+    t = t_quantile(confidence, n - 2)
+    if beta < 0:
+        doubt("recruits per spawner rise with spawners, which contradicts the curve, so its slope at the origin is no maximum")
+    elif beta < t * beta_error:
+        doubt(f"β of the {curve} curve is not clearly above 0, so these data show little of density dependence")
+    low, high = (math.exp(min(log_alpha + side * t * alpha_error, 700)) for side in (-1, 1))
+    aic = n * (math.log(2 * math.pi * max(squares, 1e-300) / n) + 1) + 6
+    return StockRecruitment(curve, math.exp(log_alpha), low, high, alpha_error, beta / scale, beta_error / scale, math.sqrt(variance), aic, confidence, n, stock, young)
+
+
+def _beverton_holt(x: Floats, ratio: Floats) -> float:
+    """Return β. For any β the best ln α is a mean, so the search is in one dimension."""
+    from scipy.optimize import minimize_scalar
+
+    def squares(log_beta: float) -> float:
+        return float(np.var(ratio + np.log1p(math.exp(log_beta) * x)))
+
+    grid = np.linspace(-_REACH, _REACH, 81)
+    best = int(np.argmin([squares(point) for point in grid]))
+    if best == len(grid) - 1:
+        raise InputError("the beverton_holt fit does not converge: recruits do not rise with spawners, so the slope at the origin is unbounded")
+    if best == 0:
+        return 0.0
+    return math.exp(minimize_scalar(squares, bounds=grid[[best - 1, best + 1]], method="bounded", options={"xatol": 1e-12}).x)
+
+
+@public
+def rmax_from_recruits(
+    fit: StockRecruitment, *, age_at_maturity: float, natural_mortality: float | None = None, spawners_per_recruit: float | None = None, semelparous: bool = False
+) -> RecruitRate:
+    """Turn the slope α into α̂ = α·φ0, α̃ = α̂·(1 − e^−M) and rmax (Myers et al. 1997).
+
+    `spawners_per_recruit`, φ0, is a recruit's unfished lifetime spawning, in the spawners' unit. A `semelparous` species
+    spawns once and dies: it needs no M, and φ0 is 1 unless given, as for recruits counted as returning adults.
+    """
+    age = single("age_at_maturity", age_at_maturity, POSITIVE)
+    if flag("semelparous", semelparous):
+        if natural_mortality is not None:
+            raise InputError("natural_mortality has no part where the species is semelparous; give only one of them")
+        spawners_per_recruit = 1.0 if spawners_per_recruit is None else spawners_per_recruit
+    elif natural_mortality is None or spawners_per_recruit is None:
+        raise InputError("rmax needs natural_mortality and spawners_per_recruit, unless the species is semelparous")
+    lifetime = np.array([fit.alpha, fit.lower, fit.upper]) * single("spawners_per_recruit", spawners_per_recruit, POSITIVE)
+    if semelparous:
+        annual, rates = lifetime, np.log(lifetime) / age
+    else:
+        mortality = single("natural_mortality", natural_mortality, POSITIVE)
+        annual = -lifetime * math.expm1(-mortality)
+        with collected_doubts():
+            rates = rmax.from_spawners_per_spawner(age_at_maturity=age, spawners_per_spawner=annual, natural_mortality=mortality)
+    if rates[0] < 0:
+        doubt(f"rmax is negative ({rates[0]:.3g}): a spawner does not replace itself even at low abundance; check the units")
+    return RecruitRate(float(rates[0]), float(rates[1]), float(rates[2]), float(lifetime[0]), float(annual[0]))

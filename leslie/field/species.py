@@ -1,0 +1,188 @@
+"""rmax across species: group medians, and the mixed model of Hutchings et al. 2012."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._compute.calls import public
+from .._compute.display import Record
+from .._compute.parameters import OPEN_PROBABILITY, Floats, Values, flag, single, whole
+from .._compute.problems import InputError, doubt
+from ..projection.request import checked_seed
+from .series import column
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+INSTALL_HINT = "the mixed model needs statsmodels; in the project's folder, run: pip install '.[stats]'"
+
+
+@dataclass(frozen=True, repr=False)
+class MixedModel(Record):
+    """ln rmax by maximum likelihood. A class's terms are its differences from the first class in alphabetical order."""
+
+    coefficients: dict[str, float]
+    standard_errors: dict[str, float]
+    standard_deviations: dict[str, float]
+    variance_shares: dict[str, float]
+    log_likelihood: float
+    tests: dict[str, dict[str, float]]
+    """Likelihood-ratio tests: of the interaction, and of each main effect in the model without it."""
+    points: int
+    log_trait: bool = field(repr=False)
+    trait: Floats = field(repr=False)
+    rmax: Floats = field(repr=False)
+    classes: Any = field(repr=False)
+    fitted: Floats = field(repr=False)
+    """ln rmax from the fixed effects alone."""
+
+
+def _labels(name: str, values: Any, length: int) -> Any:
+    labels = np.array(["" if label is None or str(label) in ("nan", "<NA>") else str(label) for label in np.asarray(values, dtype=object).ravel()])
+    if len(labels) != length:
+        raise InputError(f"{name} has {len(labels)} values; it must have {length}, one for each rmax")
+    return labels
+
+
+@public
+def group_medians(rmax: Values, groups: Any = None, *, resamples: int = 10_000, confidence: float = 0.95, seed: int | None = None) -> pd.DataFrame:
+    """Return each group's median rmax with a percentile bootstrap interval, which takes species as independent."""
+    import pandas as pd
+
+    rates = column("rmax", rmax)
+    labels = _labels("groups", ["all"] * len(rates) if groups is None else groups, len(rates))
+    resamples, confidence = whole("resamples", resamples, 100, 10**7), single("confidence", confidence, OPEN_PROBABILITY)
+    usable, random = ~np.isnan(rates) & (labels != ""), np.random.default_rng(seed := checked_seed(seed))
+    if not usable.any():
+        raise InputError("too few points: no row has both an rmax and a group")
+    if not usable.all():
+        doubt(f"{np.count_nonzero(~usable)} of {len(rates)} rows have no rmax or no group, and are left out of the medians")
+    rows = {}
+    for label in np.unique(labels[usable]).tolist():
+        own = np.sort(rates[usable & (labels == label)])
+        # A resample's middle values are those at the middle order statistics of n uniform numbers.
+        n, middle = len(own), (len(own) + 1) // 2
+        below = random.beta(middle, n + 1 - middle, resamples)
+        above = below if n % 2 else below + (1 - below) * random.beta(1, n - middle, resamples)
+        medians = own[np.minimum((np.array([below, above]) * n).astype(int), n - 1)].mean(axis=0)
+        lower, upper = np.quantile(medians, [(1 - confidence) / 2, (1 + confidence) / 2]) if n > 2 else (np.nan, np.nan)
+        rows[label] = {"median": np.median(own), "lower": lower, "upper": upper, "points": n}
+    if few := [label for label, row in rows.items() if row["points"] < 6]:
+        doubt(f"too few points for a sound interval in {', '.join(few[:8])}{' and others' * (len(few) > 8)}")
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("group")
+    table.attrs["seed"] = seed
+    return table
+
+
+@public
+def mixed_model(rmax: Values, trait: Values, *, taxonomy: Mapping[str, Any], classes: Any = None, log_trait: bool = True) -> MixedModel:
+    """Fit ln rmax on a trait, `classes` and their interaction, with a random intercept at each level of `taxonomy`.
+
+    `taxonomy` runs from the widest level inwards, as {"order": ..., "family": ..., "genus": ...}; add "species" where
+    the rows are populations. It needs statsmodels.
+    """
+    from scipy.special import chdtrc
+
+    rates = column("rmax", rmax)
+    x, log_trait = column("trait", trait, len(rates)), flag("log_trait", log_trait)
+    kinds = _labels("classes", ["all"] * len(rates) if classes is None else classes, len(rates))
+    levels = {name: _labels(name, labels, len(rates)) for name, labels in taxonomy.items()}
+    if not levels:
+        raise InputError("the mixed model needs at least one level of taxonomy, such as order, family or genus")
+    usable = (rates > 0) & ((x > 0) if log_trait else ~np.isnan(x)) & np.all([labels != "" for labels in (kinds, *levels.values())], axis=0)
+    if not usable.all():
+        doubt(f"{np.count_nonzero(~usable)} of {len(rates)} rows are left out of the mixed model: a value is missing or has no logarithm")
+    rates, x, kinds = rates[usable], x[usable], kinds[usable]
+    others, predictor = np.unique(kinds)[1:].tolist(), np.log(x) if log_trait else x
+    terms = {"trait": {"trait": predictor}, "class": {f"class[{kind}]": (kinds == kind) * 1.0 for kind in others}}
+    terms["interaction"] = {f"trait:class[{kind}]": predictor * (kinds == kind) for kind in others}
+    nested = _nested({name: labels[usable] for name, labels in levels.items()})
+
+    def design(*chosen: str) -> dict[str, Floats]:
+        return {"intercept": np.ones(len(rates))} | {name: values for term in chosen for name, values in terms[term].items()}
+
+    columns = design("trait", "class", "interaction")
+    matrix = np.column_stack(list(columns.values()))
+    if len(rates) < len(columns) + len(levels) + 3 or not nested:
+        raise InputError(f"too few points for the mixed model: {len(rates)} usable rows, which must share some level of taxonomy and differ in it")
+    if np.linalg.matrix_rank(matrix) < len(columns):
+        raise InputError("the trait must vary within every class, each of which needs at least two rows")
+    full = _fit(np.log(rates), columns, nested)
+    additive = _fit(np.log(rates), design("trait", "class"), nested) if others else full
+    tests = {}
+    for term, larger, rest in (("trait", additive, ["class"]), ("class", additive, ["trait"]), ("interaction", full, ["trait", "class"])):
+        if freedom := len(terms[term]):
+            smaller = additive if term == "interaction" else _fit(np.log(rates), design(*rest), nested)
+            statistic = max(2 * float(larger.llf - smaller.llf), 0.0)
+            tests[term] = {"statistic": statistic, "degrees_of_freedom": freedom, "p_value": float(chdtrc(freedom, statistic))}
+    variances = dict(zip([*nested, "residual"], [*map(float, full.vcomp), float(full.scale)], strict=True))
+    return MixedModel(
+        dict(zip(columns, map(float, full.fe_params), strict=True)),
+        dict(zip(columns, _errors(matrix, nested, variances), strict=True)),
+        {name: variance**0.5 for name, variance in variances.items()},
+        {name: variance / sum(variances.values()) for name, variance in variances.items()},
+        float(full.llf),
+        tests,
+        len(rates),
+        log_trait,
+        x,
+        rates,
+        kinds,
+        matrix @ full.fe_params,
+    )
+
+
+def _nested(levels: dict[str, Any]) -> dict[str, Any]:
+    """Number each level's groups within the level above, leaving out a level that says nothing of its own."""
+    nested: dict[str, Any] = {}
+    path, groups = np.zeros(len(next(iter(levels.values()))), dtype=int), 1
+    for name, labels in levels.items():
+        path = np.unique(np.char.add(np.char.add(path.astype(str), "/"), labels), return_inverse=True)[1]
+        count = len(set(path.tolist()))
+        if groups < count < len(path):
+            nested[name] = path
+        else:
+            doubt(f"{name} is left out of the mixed model: its groups are those of the level above, or single rows")
+        groups = count
+    return nested
+
+
+def _fit(y: Floats, columns: dict[str, Floats], nested: dict[str, Any]) -> Any:
+    try:
+        from statsmodels.regression.mixed_linear_model import MixedLM, VCSpec
+    except ImportError:
+        raise InputError(INSTALL_HINT) from None
+
+    top = next(iter(nested.values()))
+    blocks = [[(codes[top == g][:, None] == np.unique(codes[top == g])) * 1.0 for g in np.unique(top)] for codes in nested.values()]
+    spec = VCSpec(list(nested), [[list(map(str, range(block.shape[1]))) for block in level] for level in blocks], blocks)
+    fits = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # statsmodels warns of every variance near 0; convergence is judged below
+        for method in ("bfgs", "powell"):
+            try:
+                fits.append(MixedLM(y, np.column_stack(list(columns.values())), top, exog_vc=spec).fit(reml=False, method=method, maxiter=2000))
+            except (np.linalg.LinAlgError, ValueError):
+                continue
+            if fits[-1].converged:
+                break
+    if not (fits := [fit for fit in fits if np.isfinite(fit.llf)]):
+        raise InputError("the mixed model does not converge; try fewer levels of taxonomy")
+    if not any(fit.converged for fit in fits):
+        doubt("a fit of the mixed model does not converge, so its estimates and tests are doubtful; try fewer levels of taxonomy")
+    return max(fits, key=lambda fit: fit.llf)
+
+
+def _errors(matrix: Floats, nested: dict[str, Any], variances: dict[str, float]) -> list[float]:
+    """Return generalised least-squares errors, which unlike those from the Hessian exist when a variance is 0."""
+    top, information = next(iter(nested.values())), np.zeros((matrix.shape[1],) * 2)
+    for group in np.unique(top):
+        own = top == group
+        covariance = variances["residual"] * np.eye(own.sum()) + sum(variances[name] * (c[own][:, None] == c[own]) for name, c in nested.items())
+        information += matrix[own].T @ np.linalg.solve(covariance, matrix[own])
+    return np.sqrt(np.diag(np.linalg.inv(information))).tolist()  # type: ignore[no-any-return]

@@ -1,0 +1,141 @@
+"""r_achieved from a survey index or from counts."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .._compute.batch import Batch
+from .._compute.calls import elementwise, public
+from .._compute.display import Record
+from .._compute.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Rule, Values, number, single
+from .._compute.problems import doubt
+from ..density.regression import t_quantile
+from .series import by_year, in_window, is_streaky, positive_index
+
+_HORIZON = Rule(0.0, math.inf, "0 or more")
+
+
+@dataclass(frozen=True, repr=False)
+class Trend(Record):
+    """The slope of ln index on year, with its t interval. The error takes the years as independent."""
+
+    r_achieved: float
+    standard_error: float
+    lower: float
+    upper: float
+    confidence: float
+    points: int
+    mean_index: float
+    years: Floats = field(repr=False)
+    index: Floats = field(repr=False)
+    fitted: Floats = field(repr=False)
+
+
+@dataclass(frozen=True, repr=False)
+class CountGrowth(Record):
+    """The mean `mu` and the `variance` of yearly log growth (Dennis et al. 1991), each with its interval."""
+
+    mu: float
+    standard_error: float
+    lower: float
+    upper: float
+    variance: float
+    variance_lower: float
+    variance_upper: float
+    confidence: float
+    last_count: float
+
+    def extinction_probability(self, years: Values, threshold: Values, current: Values = None) -> Values:
+        """Return the chance of falling to `threshold` within `years`, from the last count or from `current`."""
+        current = self.last_count if current is None else current
+        return extinction_probability(years, mu=self.mu, variance=self.variance, current=current, threshold=threshold)
+
+    def mean_time_to_extinction(self, threshold: float, current: float | None = None) -> float:
+        """Return the mean years until `threshold`, among the futures that reach it."""
+        distance = math.log(single("current", self.last_count if current is None else current, POSITIVE) / single("threshold", threshold, POSITIVE))
+        return max(distance, 0.0) / abs(self.mu) if self.mu else math.inf
+
+
+def _window(index: Values, years: Values, from_year: float | None, to_year: float | None, zeros: str) -> tuple[Floats, Floats, float]:
+    times, values, _ = by_year("index", index, years)
+    inside = in_window(times, from_year, to_year)
+    usable = positive_index(times[inside], values[inside], zeros, 3)
+    if np.any(values < 0):
+        doubt(f"the index is negative in year {times[np.argmax(values < 0)]:g}, outside the window")
+    return times[inside][usable > 0], usable[usable > 0], float(np.nanmean(values[inside]))
+
+
+@public
+def trend(
+    index: Values, years: Values = None, *, from_year: float | None = None, to_year: float | None = None, zeros: str = "refuse", confidence: float = 0.95
+) -> Trend:
+    """Return the log-linear trend of an index over a window. NaN is a missing year; `zeros` is "refuse" or "drop".
+
+    Examples
+    --------
+    >>> round(trend([1, 2, 4, 16], [2000, 2001, 2002, 2004]).r_achieved, 4)
+    0.6931
+    """
+    confidence = single("confidence", confidence, OPEN_PROBABILITY)
+    times, values, mean_index = _window(index, years, from_year, to_year, zeros)
+    logs, centred = np.log(values), times - times.mean()
+    slope = float(centred @ logs / (centred @ centred))
+    fitted = logs.mean() + slope * centred
+    residuals = logs - fitted
+    squares = float(residuals @ residuals)
+    error = math.sqrt(squares / (len(times) - 2) / (centred @ centred))
+    if is_streaky(residuals):
+        doubt("the residuals run in streaks, as in a moving average or a changing trend, so the standard error is too small")
+    margin = t_quantile(confidence, len(times) - 2) * error
+    return Trend(slope, error, slope - margin, slope + margin, confidence, len(times), mean_index, times, values, np.exp(fitted))
+
+
+@public
+def count_growth(
+    counts: Values, years: Values = None, *, from_year: float | None = None, to_year: float | None = None, zeros: str = "refuse", confidence: float = 0.95
+) -> CountGrowth:
+    """Return the estimate of Dennis et al. 1991, which assumes no density dependence and no observation error.
+
+    Examples
+    --------
+    >>> round(count_growth([100, 90, 95, 80, 84, 70], [0, 1, 2, 4, 5, 6]).mu, 6)
+    -0.059446
+    """
+    from scipy.special import chdtri
+
+    confidence = single("confidence", confidence, OPEN_PROBABILITY)
+    times, values, _ = _window(counts, years, from_year, to_year, zeros)
+    steps, gaps, freedom = np.diff(np.log(values)), np.diff(times), len(times) - 2
+    mu = float(steps.sum() / gaps.sum())
+    variance = float(np.sum((steps - mu * gaps) ** 2 / gaps) / freedom)
+    error = math.sqrt(variance / gaps.sum())
+    margin = t_quantile(confidence, freedom) * error
+    low, high = (freedom * variance / float(chdtri(freedom, (1 + side * confidence) / 2)) for side in (-1, 1))
+    return CountGrowth(mu, error, mu - margin, mu + margin, variance, low, high, confidence, float(values[-1]))
+
+
+@elementwise("probability")
+def extinction_probability(years: Values, *, mu: Values, variance: Values, current: Values, threshold: Values) -> Values:
+    """Return the chance that a random walk in ln N first falls to `threshold` within `years`, which may be infinity.
+
+    Examples
+    --------
+    >>> round(extinction_probability(50, mu=0.02, variance=0.04, current=100, threshold=20), 6)
+    0.099159
+    """
+    from scipy.special import log_ndtr, ndtr
+
+    parts = [number("years", years, _HORIZON), number("mu", mu), number("variance", variance, Rule(0.0, 1e300, "0 or more"))]
+    parts += [number("current", current, POSITIVE), number("threshold", threshold, POSITIVE)]
+    batch = Batch(*parts)
+    t, drift, spread, now, floor = batch.numbers(*parts)
+    d, spread, t = np.log(now / floor), np.maximum(spread, 1e-100), np.clip(t, 1e-100, 1e100)
+    scale = np.sqrt(spread * t)
+    # The second term is in logarithms, since for a steady decline it is infinity times 0.
+    returning = np.exp(np.minimum(-2 * drift * d / spread + log_ndtr((drift * t - d) / scale), 0.0)) * (spread > 1e-100)
+    found = np.where(d <= 0, 1.0, np.minimum(ndtr((-d - drift * t) / scale) + returning, 1.0))
+    batch.explain(found)
+    return batch.label(found, "probability")

@@ -1,0 +1,77 @@
+"""The fishing mortality that yields most, and the one that ends in extinction."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._compute.calls import elementwise, public
+from .._compute.display import Record
+from .._compute.parameters import Floats, Values
+from .._compute.quantities import describe
+from ..density.responses import Response
+from ..life import Fishing, LifeHistory
+from .equilibria import Stock, golden_peak
+
+describe(extinction_fishing_mortality=("F past which the population dies out", "1/year"))
+
+HIGHEST_RATE = 20.0  # leaves two in a billion alive, and so stands for any higher F
+_NO_EQUILIBRIUM = "the population has no equilibrium even unfished"
+_GRID = 16
+
+
+@dataclass(frozen=True, repr=False)
+class MaximumYield(Record):
+    """F_MSY with its equilibrium. It is infinity where the catch rises with F without end."""
+
+    fishing_mortality: Values
+    catch: Values
+    abundance: Values
+    stable: Values
+    extinction_fishing_mortality: Values
+
+
+@elementwise("extinction_fishing_mortality")
+def extinction_fishing_mortality(life: LifeHistory, density: Response, *, from_age: Values = None, to_age: Values = None, selectivity: Values = None) -> Values:
+    """Return the F on the given ages past which no equilibrium is left; infinity if no F is enough."""
+    stock = Stock(life, density, Fishing(0.0, from_age=from_age, to_age=to_age, selectivity=selectivity))
+    rate = stock.extinction_rate()
+    stock.batch.explain(rate, _NO_EQUILIBRIUM)
+    return stock.batch.label(rate, "extinction_fishing_mortality")
+
+
+def best_rate(stock: Stock, extinction: Floats) -> Floats:
+    """Return F_MSY, or `HIGHEST_RATE`. The search is in F/(1 + F), on a grid first in case of two humps."""
+    top = np.minimum(extinction, HIGHEST_RATE)
+
+    def catch(share: Floats) -> Floats:
+        return stock.level(share / (1 - share)).catch
+
+    step = top / (1 + top) / _GRID
+    best = np.argmax([catch(step * point) for point in range(_GRID + 1)], axis=0)
+    share = golden_peak(catch, step * np.maximum(best - 1, 0), step * np.minimum(best + 1, _GRID), 34)
+    rate = share / (1 - share)
+    endless = (extinction > HIGHEST_RATE) & (catch(step * _GRID) >= catch(share) * (1 - 1e-12))
+    return np.where(endless, HIGHEST_RATE, rate)
+
+
+@public
+def maximum_yield(
+    life: LifeHistory, density: Response, *, from_age: Values = None, to_age: Values = None, selectivity: Values = None, weights: Values = None
+) -> MaximumYield:
+    """Return the F on the given ages with the highest equilibrium catch, in numbers or in `weights` by age."""
+    stock = Stock(life, density, Fishing(0.0, from_age=from_age, to_age=to_age, selectivity=selectivity), weights)
+    batch, extinction = stock.batch, stock.extinction_rate()
+    batch.explain(extinction, _NO_EQUILIBRIUM)
+    rate = best_rate(stock, extinction)
+    level = stock.level(rate)
+    batch.doubt(rate == HIGHEST_RATE, lambda i: "the catch never falls as F rises, since the unfished ages replace the rest, so F_MSY is infinite")
+    stable = ~(stock.return_multiplier(rate, level) > 1 + 1e-7)
+    return MaximumYield(
+        batch.label(np.where(rate == HIGHEST_RATE, np.inf, rate), "fishing_mortality"),
+        batch.label(level.catch, "equilibrium_catch"),
+        batch.label(level.abundance, "equilibrium_abundance"),
+        batch.label(stable, "stable") if batch.shape else bool(stable),
+        batch.label(extinction, "extinction_fishing_mortality"),
+    )

@@ -1,0 +1,89 @@
+"""Read cells as numbers, however they were typed."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from .._compute.parameters import Floats
+
+Cell: TypeAlias = str | float
+"""Text, or a number from a workbook."""
+
+_MISSING = {"", "na", "n/a", "n.a.", "n.a", "nan", "null", "none", "nd", "n.d.", "n/d", "missing", "unknown", "<na>"}
+_MISSING |= {"#n/a", "#na", "\\n", "-", "--", "---", "–", "—", ".", "..", "?", "not available", "no data"}
+_PLAIN = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # a fraction or thousands
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ ,.'’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
+_SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
+
+
+def as_text(cell: Cell) -> str:
+    """Return a cell as a spreadsheet shows it."""
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def is_missing(cell: Cell) -> bool:
+    """Say whether a cell is empty, or spells that it is."""
+    return isinstance(cell, str) and cell.lower() in _MISSING
+
+
+def is_number(cell: Cell) -> bool:
+    """Say whether a cell is a number under either decimal mark."""
+    return not isinstance(cell, str) or _value(cell, ".") is not None
+
+
+def _bare(text: str) -> str:
+    text = text.translate(_SIGNS).strip().lstrip("'")
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
+def _value(text: str, mark: str) -> float | None:
+    text = _bare(text)
+    scale = 100 if text.endswith("%") else 1
+    text = text.removesuffix("%").rstrip()
+    if _EITHER.fullmatch(text):
+        text = text if mark in text else text.replace(",", "").replace(".", "")
+    elif grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    text = text.replace(",", ".")
+    return float(text) / scale if _PLAIN.fullmatch(text) else None
+
+
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """Return the decimal marks of which these cells leave no doubt."""
+    marks = set()
+    for cell in set(cells):
+        if isinstance(cell, str) and ("," in cell or ("." in cell and "." not in marks)):
+            text = _bare(cell).removesuffix("%").rstrip()
+            if not _EITHER.fullmatch(text) and is_number(text):
+                last = max(",.", key=text.rfind)
+                marks.add(last if text.count(last) == 1 else ",.".replace(last, ""))
+    return marks
+
+
+def numbers(cells: Sequence[Cell], marks: set[str]) -> tuple[Floats, dict[int, str]]:
+    """Return the values, NaN where missing, and what is wrong with each cell that is neither.
+
+    `marks`, the decimal marks known to be in use, settle a cell such as 1,234.
+    """
+    known: dict[Cell, float] = {}
+    wrong: dict[Cell, str] = {}
+    for cell in set(cells):
+        value: float | None
+        if not isinstance(cell, str) or ("," not in marks and _PLAIN.fullmatch(cell)):
+            value = float(cell)
+        elif is_missing(cell):
+            value = math.nan
+        elif len(marks) != 1 and _EITHER.fullmatch(_bare(cell)):
+            value = None
+            wrong[cell] = f"is {cell!r}, a fraction or thousands; settle it with --decimal comma or --decimal point"
+        elif (value := _value(cell, "," if marks == {","} else ".")) is None:
+            wrong[cell] = f"is {cell[:60]!r}, which is not a number"
+        known[cell] = math.nan if value is None else value
+    values = np.fromiter(map(known.__getitem__, cells), float, len(cells))
+    return values, {row: wrong[cell] for row, cell in enumerate(cells) if cell in wrong} if wrong else {}

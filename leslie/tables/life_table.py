@@ -1,0 +1,192 @@
+"""A life table as people lay it out, turned into a `LifeHistory`."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._compute.parameters import Floats
+from .._compute.problems import InputError, collected_doubts, one_of
+from ..life import LifeHistory
+from .headers import SHARE, YEARS, Quantity, words
+from .reader import Table
+
+QUANTITIES = [
+    Quantity("age", "x xage agex ages ageclass | a t year | class", YEARS),
+    Quantity("fecundity", "mx bx ma ba b births maternity daughters birthrate offspring fec | fertility fx f | m"),
+    Quantity("survivorship", "lx la l survivorshiplx proportionsurviving cumulativesurvival", SHARE),
+    Quantity("survival", "px pa p gx annualsurvival survivalrate survivalprobability | s sx sa", SHARE),
+    Quantity("mortality", "qx qa q mortalityrate probabilityofdeath", SHARE),
+    Quantity("counts", "nx na n ax count number numbers numberalive alive survivors numbersurviving"),
+    Quantity("natural_mortality", "instantaneousmortality"),
+]
+KINDS = {
+    "counts": "the number alive at each age",
+    "survivorship": "survivorship from birth (lx)",
+    "survival": "annual survival (px)",
+    "mortality": "the annual probability of death (qx)",
+    "natural_mortality": "instantaneous mortality (M)",
+}
+_AGREEMENT = 0.03  # between survivorships from two columns, each of them rounded
+
+
+def life_history(table: Table, *, plus_group: bool = False, births_at_age_0: str | None = None) -> LifeHistory:
+    """Return the life history of a table with an age, a fecundity and some measure of survival in each row."""
+    _settle_m(table)
+    if named := [kind for kind in KINDS if table.has(kind) and table.matches[kind][0].rank == 0]:
+        table.matches = {name: found for name, found in table.matches.items() if name in named or name not in KINDS}
+    if not any(map(table.has, KINDS)):
+        raise InputError(
+            f"{table.name} has no column of survivorship (lx), survival (px), mortality (qx) or counts; "
+            f"{table.listing()}. Name one, as in --column survivorship=HEADER"
+        )
+    births = table.series("fecundity")
+    ages, open_ended = _ages(table)
+    plus_group = plus_group or open_ended
+    given = [table.series(kind) for kind in KINDS if table.has(kind)]
+    order = np.argsort(ages, kind="stable")
+    filled = ~np.isnan([births, *given]).all(axis=0)[order]
+    order = order[: len(order) - int(np.argmax(filled[::-1]))]
+    start = _first_age(table, ages[order])
+
+    for kind in [kind for kind in KINDS if table.has(kind)]:
+        _check_header(table, kind, table.series(kind)[order], start)
+    columns = {kind: _completed(table, kind, order, plus_group) for kind in KINDS if table.has(kind)}
+    preferred = ["survival", "mortality"] if plus_group else ["survivorship"] if start else []
+    kind = next(kind for kind in (*preferred, *KINDS) if kind in columns)
+    _check_agreement(table, columns, kind)
+    table.notes.append(f"'{table.heading(kind)}' is taken as {KINDS[kind]}")
+
+    births = births[order]
+    unbred = np.isnan(births) & ~np.maximum.accumulate(births > 0)
+    if kind in ("counts", "survivorship"):
+        unbred |= np.isnan(births) & (columns[kind] == 0)
+    if unbred.any():
+        table.notes.append("empty fecundity before first breeding, or where none are alive, is taken as 0")
+    births = np.where(unbred, 0.0, births)
+    if not plus_group and kind == "survival" and columns[kind][-1] > 0:
+        table.notes.append(f"none are taken to live past age {ages[order][-1]:g}; --plus-group keeps them")
+    values = np.exp(-columns[kind]) if kind == "natural_mortality" else columns[kind]
+    column = {"survival" if kind == "natural_mortality" else kind: values}
+    if start == 0 and births[0] > 0:
+        return _with_early_births(table, column, births, plus_group, births_at_age_0)
+    return LifeHistory.from_life_table(fecundity=births, **column, first_age=start, plus_group=plus_group)
+
+
+def _settle_m(table: Table) -> None:
+    """A bare m is fecundity only where something else is survival. Beside a fecundity, a capital M is mortality."""
+    found = table.matches.get("fecundity", [])
+    for match in [m for m in found if m.rank and words(table.header[m.column])[:1] == ["m"] and m.rank > 3]:
+        header = table.header[match.column]
+        if len(found) > 1 and header.startswith("M"):
+            found.remove(match)
+            table.matches.setdefault("natural_mortality", [match])
+        elif len(found) > 1 or not any(map(table.has, KINDS)):
+            raise InputError(
+                f"{table.name}: the column '{header}' is ambiguous, since it may be fecundity or mortality; settle it "
+                f"with --column fecundity={match.column + 1} or --column natural_mortality={match.column + 1}"
+            )
+
+
+def _ages(table: Table) -> tuple[Floats, bool]:
+    """Return the ages, which may be typed as 3-4 or 10+, and whether the last is open-ended."""
+    texts = table.text("age")
+    table.cells[table.match("age").column] = [re.sub(r"^(\d+)\s*(\+|(-|–|to)\s*\d+)$", r"\1", text) for text in texts]
+    return table.series("age", complete=True), any(text.endswith("+") for text in texts)
+
+
+def _first_age(table: Table, ages: Floats) -> int:
+    steps = np.diff(ages)
+    if np.any(steps == 0):
+        raise InputError(f"{table.name}: age {ages[np.argmax(steps == 0)]:g} is repeated; a life table has each age once")
+    if np.any(uneven := np.abs(steps - 1) > 1e-9):
+        at = int(np.argmax(uneven))
+        raise InputError(
+            f"{table.name}: the ages are {'uneven' if np.ptp(steps) > 1e-9 else 'not a year apart'} ({ages[at]:g} is "
+            f"followed by {ages[at + 1]:g}), so the rows are not the age classes of a Leslie matrix; give a row for each whole year"
+        )
+    if ages[0] not in (0, 1):
+        raise InputError(f"{table.name}: the ages start at {ages[0]:g}; they must start at 0 or 1")
+    return int(ages[0])
+
+
+def _check_header(table: Table, kind: str, values: Floats, start: int) -> None:
+    """Hold a header against its values, unless the user has said what the column is."""
+    match, header, values = table.match(kind), table.heading(kind), values[~np.isnan(values)]
+    if match.rank == 0 or len(values) < 2:
+        return
+    falls, vague = bool(np.all(np.diff(values) <= 0)), match.rank == 3
+
+    def refuse(finding: str, other: str) -> InputError:
+        return InputError(
+            f"{table.name}: the column '{header}' {finding}, so it may be {KINDS[kind]} or {KINDS[other]}; "
+            f"settle it with --column {kind}={match.column + 1} or --column {other}={match.column + 1}"
+        )
+
+    if falls and values[0] > 1 and (kind == "survivorship" or (kind == "survival" and vague)):
+        if table.has("counts"):
+            del table.matches[kind]
+            table.forget(kind)
+        else:
+            table.rename(kind, "counts")
+    elif kind == "survival" and falls and values[0] > 1:
+        raise refuse("falls from above 1", "counts")
+    elif kind == "survival" and falls and values[0] == 1 and not table.has("survivorship"):
+        raise refuse("starts at 1 and never rises", "survivorship")
+    elif sum(map(table.has, KINDS)) > 1:
+        return
+    elif kind == "survival" and start and match.rank != 2 and np.all(np.diff(values) < 0):
+        raise refuse("falls at every age", "survivorship")
+    elif kind == "survivorship" and values[0] < 1 and values[0] == values[1]:
+        raise refuse("starts level, below 1", "survival")
+    elif kind == "mortality" and words(header)[0] == "mortality" and "qx" not in words(header) and values[-1] != 1:
+        raise refuse("does not end at 1", "natural_mortality")
+
+
+def _completed(table: Table, kind: str, order: NDArray[np.intp], plus_group: bool) -> Floats:
+    """Fill the cells that a table leaves empty at its end, where nobody is left to survive."""
+    values = table.series(kind)[order]
+    fill = {"survival": 0.0, "mortality": 1.0, "natural_mortality": np.inf}
+    if kind in fill and np.isnan(values[-1]) and not plus_group:
+        values[-1] = fill[kind]
+    if np.isnan(values).any():
+        row = table.lines[int(order[np.argmax(np.isnan(values))])]
+        raise InputError(f"{table.name}, row {row}: {table.heading(kind)} is missing")
+    return values  # type: ignore[no-any-return]
+
+
+def _check_agreement(table: Table, columns: dict[str, Floats], used: str) -> None:
+    def survivorship(kind: str) -> Floats:
+        values = columns[kind]
+        if kind in ("counts", "survivorship"):
+            return values / (values[0] or 1)  # type: ignore[no-any-return]
+        annual = {"survival": values, "mortality": 1 - values, "natural_mortality": np.exp(-np.abs(values))}[kind]
+        return np.cumprod(np.concatenate([[1.0], annual[:-1]]))
+
+    for kind in set(columns) - {used}:
+        chosen, other = table.match(used), table.match(kind)
+        if np.max(np.abs(survivorship(kind) - survivorship(used))) > _AGREEMENT:
+            raise InputError(
+                f"{table.name}: '{table.heading(used)}' as {KINDS[used]} and '{table.heading(kind)}' as {KINDS[kind]} "
+                f"disagree; choose one with --column {used}={chosen.column + 1} or --column {kind}={other.column + 1}"
+            )
+        table.forget(kind)
+
+
+def _with_early_births(table: Table, column: dict[str, Floats], births: Floats, plus_group: bool, choice: str | None) -> LifeHistory:
+    if choice is None:
+        raise InputError(
+            f"{table.name}: there are births at age 0 ({births[0]:g}), which a yearly birth pulse cannot give, so λ rests on "
+            "a convention; settle it with --births-at-age-0 drop, or --births-at-age-0 next-step to count every age's "
+            "births one step later, as the matrix's first row"
+        )
+    dropped = one_of("--births-at-age-0", choice, ["drop", "next-step"]) == "drop"
+    with collected_doubts():
+        life = LifeHistory.from_life_table(fecundity=np.append(0.0, births[1:]), **column, plus_group=plus_group)  # type: ignore[arg-type]
+    if dropped:
+        table.notes.append(f"the births at age 0 ({births[0]:g}) are dropped")
+        return life
+    table.notes.append("births are counted one step later, so the table's age x is the matrix's stage x + 1")
+    return LifeHistory(np.append(1.0, life.survival), np.append(0.0, births), plus_group=plus_group)

@@ -1,0 +1,103 @@
+"""The traits in a table with a row a species."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from .._compute.problems import InputError
+from .grid import ReadOptions
+from .headers import CENTIMETRES, KILOGRAMS, PER_YEAR, SHARE, YEARS, Quantity, words
+from .reader import Table, read_table
+
+SPECIES = Quantity("species", "scientificname speciesname latinname sciname binomial | taxon sp spp | name | commonname | stock")
+AGE_AT_MATURITY = Quantity(
+    "age_at_maturity",
+    "amat tmat alpha agemat matage agematurity maturityage ageofmaturity ageatsexualmaturity ageatfirstmaturity "
+    "ageat50percentmaturity a50 t50 tm | maturity",
+    YEARS,
+)
+MASS = Quantity("mass", "bodymass maxbodymass maximumbodymass maxmass bodyweight maxweight wmax | weight", KILOGRAMS)
+TRAITS = [
+    AGE_AT_MATURITY,
+    Quantity("max_age", "amax tmax longevity maximumage agemax lifespan maxlifespan maxlongevity omega", YEARS),
+    Quantity(
+        "litter_size",
+        "litter ls pups pupsperlitter broodsize clutchsize fecunditypupsperlitter fecunditylittersize",
+        {},
+        "daughters",
+    ),
+    Quantity(
+        "breeding_interval",
+        "interval interbirthinterval birthinterval breedingcycle reproductivecycle reproductiveinterval "
+        "reproductiveperiodicity breedingperiodicity",
+        YEARS,
+    ),
+    Quantity("litters_per_year", "broodsperyear clutchesperyear"),
+    Quantity(
+        "fecundity",
+        "annualfecundity daughtersperyear daughters femalepupsperyear maxlittersizedaughtersperyear "
+        "littersizedaughtersperyear annualreproductiveoutput mx | b",
+        PER_YEAR,
+        "litter both",
+    ),
+    Quantity("natural_mortality", "m naturalmortalityrate instantaneousmortality | mortality", PER_YEAR),
+    Quantity("survival", "adultsurvival annualsurvival", SHARE | {"year": 1, "yr": 1}),
+    Quantity("survival_to_maturity", "lalpha lmat lamat", SHARE),
+    Quantity("spawners_per_spawner", "annualspawnersperspawner alphatilde"),
+    Quantity("lifetime_spawners_per_spawner", "alphahat"),
+    Quantity("linf", "linfinity loo asymptoticlength", CENTIMETRES),
+    Quantity("k", "vbk kvb growthcoefficient growthk vonbertalanffyk", PER_YEAR),
+    Quantity("t0", "tzero", YEARS),
+    Quantity("birth_length", "l0 lengthatbirth sizeatbirth", CENTIMETRES),
+    Quantity("weight_a", "lwa lengthweighta"),
+    Quantity("weight_b", "lwb lengthweightb"),
+    Quantity("temperature", "temp watertemperature sst", never="f k"),
+]
+_ENDS = {"min": "min minimum low lower lo", "max": "max maximum high upper hi"}
+
+
+def _end(trait: Quantity, end: str) -> Quantity:
+    names = [trait.name.replace("_", ""), *trait.aliases.replace("|", "").split()]
+    units = [unit for unit, factor in (trait.units or {}).items() if factor == 1]
+    aliases = [both for name in names for word in _ENDS[end].split() for both in (name + word, word + name)]
+    aliases += [name + unit + end for name in names for unit in units]
+    return trait._replace(name=f"{trait.name}_{end}", aliases=" ".join(aliases))
+
+
+def read_species(path: Path, options: ReadOptions | None = None) -> Table:
+    """Read a table of traits, in which a trait may also have a minimum and a maximum column."""
+    table = read_table(path, [SPECIES, *TRAITS, *(_end(trait, end) for trait in TRAITS for end in _ENDS)], options)
+    _settle_m(table)
+    if table.has("weight_a") or "a" in table.header:  # beside a, a bare b is the exponent of the length-weight relation
+        table.matches["fecundity"] = [m for m in table.matches.get("fecundity", []) if m.rank < 3]
+    for trait in TRAITS:
+        ends = [end for end in _ENDS if table.has(f"{trait.name}_{end}")]
+        if len(ends) == 1 and not table.has(trait.name):
+            table.rename(f"{trait.name}_{ends[0]}", trait.name)
+            table.notes.append(f"'{table.heading(trait.name)}' is one end of a range, and is used as the value")
+    if table.has("species"):
+        table.matches["species"] = [min(table.matches["species"], key=lambda match: match.rank)]
+    return table
+
+
+def _settle_m(table: Table) -> None:
+    """M is mortality by custom. A small m is not, nor is a capital among capitals where fecundity is nowhere else."""
+    fecund = any(table.has(name + end) for name in ("fecundity", "litter_size") for end in ("", "_min", "_max"))
+    capitals = all(header == header.upper() for header in table.header)
+    for end in ("", "_min", "_max"):
+        found = table.matches.get(f"natural_mortality{end}", [])
+        for match in list(found):
+            header = table.header[match.column]
+            if match.rank == 0 or "m" not in words(header)[:2] or "mortality" in words(header):
+                continue
+            if "M" in header.replace("Min", "").replace("Max", "") and (fecund or not capitals):
+                continue
+            if len(found) > 1 and not fecund:
+                found.remove(match)
+                table.matches[f"fecundity{end}"] = [match]
+            else:
+                raise InputError(
+                    f"{table.name}: the column '{header}' is ambiguous, since it may be fecundity or natural mortality; "
+                    f"settle it with --column fecundity{end}={match.column + 1} or "
+                    f"--column natural_mortality{end}={match.column + 1}"
+                )

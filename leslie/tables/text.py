@@ -1,0 +1,73 @@
+"""Read a file's text, whatever saved it."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from pathlib import Path
+
+from .._compute.problems import InputError
+
+MOST_BYTES = 500_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_MAC_LETTERS = re.compile("[a-z][ŽŠŒ‡ˆ‰ƒ†‹›Ÿ˜]")  # how an old Mac's accented letters look in the Windows code page
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return a file's bytes, unless there are too many."""
+    try:
+        with path.open("rb") as file:
+            data = b"" if (too_big := path.stat().st_size > MOST_BYTES) else file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
+    if too_big or len(data) > MOST_BYTES:
+        raise InputError(f"{path} is larger than the limit of {MOST_BYTES // 10**6} MB; split it")
+    return data
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str | None]:
+    """Return the text with plain line ends, and the encoding if it had to be guessed."""
+    chosen, guessed = encoding or _evident(data), None
+    try:
+        text = data.decode(chosen or "utf-8")
+    except LookupError:
+        raise InputError(f"the encoding {encoding!r} is not known; try utf-8, utf-16 or cp1252") from None
+    except UnicodeError as error:
+        if chosen:
+            raise InputError(f"{name} is not valid {chosen} ({error}); save it again as UTF-8") from None
+        guessed = _code_page(data, name)
+        text = data.decode(guessed, errors="replace")
+    text = text.rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{name} is not a text file")
+    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
+
+
+def _evident(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > len(data[:2000]) / 4 > 4 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _code_page(data: bytes, name: str) -> str:
+    """Prefer Western European where it reads sensibly: on a few accents, detection alone picks its neighbours."""
+    from charset_normalizer import from_bytes
+
+    sample = b"\n".join([line for line in data[:5_000_000].splitlines() if not line.isascii()][:2000]) or data
+    western = sample.decode("cp1252", errors="replace")
+    if not re.search(r"[^\x00-\x7f]{4}", western):
+        return "mac_roman" if "\ufffd" in western or _MAC_LETTERS.search(western) else "cp1252"
+    best = from_bytes(sample).best()
+    if best is None:
+        raise InputError(f"{name} is not text in any usual encoding; save it as UTF-8, or name its encoding")
+    return best.encoding

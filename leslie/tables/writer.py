@@ -1,0 +1,103 @@
+"""Write files whole or not at all, and tables in which text stays text."""
+
+from __future__ import annotations
+
+import csv
+import math
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from .._compute.problems import InputError
+
+Columns: TypeAlias = Mapping[str, Sequence[Any]]
+
+TABLE_FORMATS = (".csv", ".tsv", ".xlsx")
+_SHEET_ROWS, _CELL_LENGTH = 1_048_575, 32_767
+_NUMBER = re.compile(r"[+-]?[0-9]*[.,]?[0-9]+([eE][+-]?[0-9]+)?")
+_EXACT_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,9})(\.[0-9]{1,9})?")
+
+
+def check_destination(path: Path, formats: Sequence[str], inputs: Iterable[Path] = ()) -> None:
+    """Refuse, before any work, a file that cannot or must not be written."""
+    if path.suffix.lower() not in formats:
+        raise InputError(f"cannot write {path}: its name must end in {', '.join(formats[:-1])}{' or ' * (len(formats) > 1)}{formats[-1]}")
+    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+        raise InputError(f"{path} is an input, and is never written over; choose another name")
+    folder = path.resolve().parent
+    if path.is_dir() or not folder.is_dir():
+        raise InputError(f"cannot write {path}: " + ("it is a folder" if path.is_dir() else f"there is no folder {path.parent}"))
+    if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
+        raise InputError(f"cannot write {path}: permission denied")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Give a temporary file beside `path`, which takes its place only if the block ends well."""
+    target = path.resolve()
+    partial = target.with_name(f".{target.stem[:100]}.{os.getpid()}.partial{path.suffix.lower()}")
+    try:
+        yield partial
+        if target.exists():
+            partial.chmod(target.stat().st_mode)
+        partial.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_tables(path: Path, sheets: Mapping[str, Columns]) -> None:
+    """Write each table as a sheet of a workbook, or the first as CSV or TSV."""
+    with replacing(path) as partial:
+        if partial.suffix == ".xlsx":
+            _write_workbook(partial, sheets)
+        else:
+            _write_text(partial, next(iter(sheets.values())))
+
+
+def _inert(cell: Any) -> Any:
+    if isinstance(cell, str):
+        return "'" + cell if cell.lstrip()[:1] in ("=", "+", "-", "@") and not _NUMBER.fullmatch(cell) else cell
+    return "" if cell is None or cell != cell else cell
+
+
+def _write_text(path: Path, columns: Columns) -> None:
+    # Without the byte-order mark, Excel garbles accents; with it, other programs garble the first header.
+    plain = all(cell.isascii() for cells in (columns, *columns.values()) for cell in cells if isinstance(cell, str))
+    with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
+        writer = csv.writer(file, delimiter="\t" if path.suffix == ".tsv" else ",")
+        writer.writerow(map(_inert, columns))
+        writer.writerows(zip(*(map(_inert, cells) for cells in columns.values()), strict=True))
+
+
+def _write_workbook(path: Path, sheets: Mapping[str, Columns]) -> None:
+    from xlsxwriter import Workbook
+
+    if any(len(cells) > _SHEET_ROWS for columns in sheets.values() for cells in columns.values()):
+        raise InputError(f"a sheet holds {_SHEET_ROWS:,} rows, and the result has more; write it as .csv")
+    with path.open("wb") as file, Workbook(file, {"constant_memory": True}) as book:
+        for title, columns in sheets.items():
+            sheet = book.add_worksheet(title)
+            sheet.freeze_panes(1, 0)
+            for column, header in enumerate(columns):
+                sheet.write_string(0, column, header)
+            for row, cells in enumerate(zip(*columns.values(), strict=True), 1):
+                for column, cell in enumerate(cells):
+                    _write_cell(sheet, row, column, cell)
+
+
+def _write_cell(sheet: Any, row: int, column: int, cell: Any) -> None:
+    if cell is None or cell != cell or cell == "":
+        return
+    if isinstance(cell, bool):
+        sheet.write_boolean(row, column, cell)
+    elif _EXACT_NUMBER.fullmatch(cell) if isinstance(cell, str) else math.isfinite(cell):
+        sheet.write_number(row, column, float(cell))
+    elif len(str(cell)) > _CELL_LENGTH:
+        raise InputError(f"a cell in row {row + 1} is longer than a sheet allows; write the result as .csv")
+    else:
+        sheet.write_string(row, column, str(cell))

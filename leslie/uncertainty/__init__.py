@@ -1,0 +1,25 @@
+"""Distributions, draws from them, and summaries of what comes out."""
+
+from .distributions import Distribution, beta, lognormal, normal, triangular, truncated, uniform
+from .draws import draw
+from .priors import Prior, fowler_depletion, production_prior, production_shape, steepness
+from .summaries import Summary, drivers, summarise
+
+__all__ = [
+    "Distribution",
+    "Prior",
+    "Summary",
+    "beta",
+    "draw",
+    "drivers",
+    "fowler_depletion",
+    "lognormal",
+    "normal",
+    "production_prior",
+    "production_shape",
+    "steepness",
+    "summarise",
+    "triangular",
+    "truncated",
+    "uniform",
+]

@@ -1,0 +1,112 @@
+"""The distributions that a scenario can name. In Python, any scipy distribution serves as well."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from .._compute.parameters import ANY_NUMBER, NOT_NEGATIVE, POSITIVE, Floats, single
+from .._compute.problems import InputError
+
+
+@dataclass(frozen=True, repr=False)
+class Distribution:
+    """A scipy distribution, of which only the quantiles from `low` to `high` are drawn."""
+
+    source: Any
+    text: str
+    low: float = 0.0
+    high: float = 1.0
+
+    def ppf(self, probability: Any) -> Floats:
+        """Return the quantiles."""
+        inverse = self.source.ppf if hasattr(self.source, "ppf") else self.source.icdf
+        return inverse(self.low + probability * (self.high - self.low))  # type: ignore[no-any-return]
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
+class _Fixed:
+    """A distribution with no spread, which scipy has no place for."""
+
+    value: float
+
+    def ppf(self, probability: Any) -> Any:
+        return self.value + 0 * probability
+
+    def cdf(self, value: float) -> float:
+        return float(value >= self.value)
+
+
+def as_distribution(name: str, value: Any) -> Distribution:
+    """Wrap a scipy distribution, of the frozen kind or the newer one."""
+    if isinstance(value, Distribution):
+        return value
+    if not (hasattr(value, "ppf") or hasattr(value, "icdf")):
+        raise InputError(f"{name} is {value!r}; it must be a distribution, such as uniform(0.1, 0.2) or one of scipy's")
+    return Distribution(value, getattr(getattr(value, "dist", None), "name", None) or str(value))
+
+
+def _named(text: str, family: str, *shape: float, loc: float = 0.0, scale: float = 1.0) -> Distribution:
+    from scipy import stats
+
+    return Distribution(getattr(stats, family)(*shape, loc=loc, scale=scale) if scale else _Fixed(loc), text)
+
+
+def _ordered(kind: str, **values: float) -> list[float]:
+    checked = [single(f"the {name} of {kind}", value) for name, value in values.items()]
+    if checked != sorted(checked):
+        raise InputError(f"{kind} is {checked}; it must be [{', '.join(values)}], in rising order")
+    return checked
+
+
+def uniform(minimum: float, maximum: float) -> Distribution:
+    """Every value in a range is as likely."""
+    low, high = _ordered("uniform", minimum=minimum, maximum=maximum)
+    return _named(f"uniform from {low:g} to {high:g}", "uniform", loc=low, scale=high - low)
+
+
+def triangular(minimum: float, mode: float, maximum: float) -> Distribution:
+    """A range with a likeliest value."""
+    low, peak, high = _ordered("triangular", minimum=minimum, mode=mode, maximum=maximum)
+    text = f"triangular from {low:g} to {high:g} with mode {peak:g}"
+    return _named(text, "triang", (peak - low) / (high - low or 1), loc=low, scale=high - low)
+
+
+def normal(mean: float, sd: float) -> Distribution:
+    """The normal distribution."""
+    mean, sd = single("the mean of normal", mean), single("the sd of normal", sd, NOT_NEGATIVE)
+    return _named(f"normal with mean {mean:g} and SD {sd:g}", "norm", loc=mean, scale=sd)
+
+
+def lognormal(median: float, log_sd: float) -> Distribution:
+    """The lognormal distribution, by its median and the standard deviation of its logarithm."""
+    median, log_sd = single("the median of lognormal", median, POSITIVE), single("the log_sd of lognormal", log_sd, NOT_NEGATIVE)
+    text = f"lognormal with median {median:g} and log-scale SD {log_sd:g}"
+    return _named(text, "lognorm", log_sd, scale=median) if log_sd else Distribution(_Fixed(median), text)
+
+
+def beta(a: float, b: float) -> Distribution:
+    """The beta distribution, whose mean is a/(a + b)."""
+    a, b = single("the first shape of beta", a, POSITIVE), single("the second shape of beta", b, POSITIVE)
+    return _named(f"beta with shapes {a:g} and {b:g} (mean {a / (a + b):.3g})", "beta", a, b)
+
+
+def truncated(distribution: Any, minimum: float = -math.inf, maximum: float = math.inf) -> Distribution:
+    """Return a distribution with nothing outside a range.
+
+    Examples
+    --------
+    >>> round(float(truncated(normal(0, 1), minimum=0).ppf(0.5)), 4)
+    0.6745
+    """
+    whole = as_distribution("the distribution", distribution)
+    minimum, maximum = single("the minimum", minimum, ANY_NUMBER), single("the maximum", maximum, ANY_NUMBER)
+    low = max(whole.low, float(whole.source.cdf(math.nextafter(minimum, -math.inf))))
+    high = min(whole.high, float(whole.source.cdf(maximum)))
+    if not high - low > 1e-9:
+        raise InputError(f"{whole.text} has next to nothing between {minimum:g} and {maximum:g} to truncate to")
+    return Distribution(whole.source, f"{whole.text}, truncated to {minimum:g} to {maximum:g}", low, high)

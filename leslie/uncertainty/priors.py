@@ -1,0 +1,117 @@
+"""r_intrinsic in the forms that stock assessment models take."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._compute.batch import Batch
+from .._compute.calls import elementwise, public
+from .._compute.display import Record
+from .._compute.parameters import POSITIVE, Floats, Rule, Values, constant, floats, number, single
+from .._compute.problems import InputError, doubt, one_of
+from .._compute.quantities import describe
+from ..life import LifeHistory
+from ..life.model import Model
+from ..matrix.solve import first_year_for, with_followers_fixed
+
+describe(steepness=("recruitment at 20% of unfished spawners, over unfished recruitment", "1"))
+
+_SHAPE = Rule(1 + 1e-9, 1e6, "above 1: at or below it, growth per head has no maximum")
+_PEAK = Rule(1 / math.e + 1e-8, 0.9999, "between 1/e and 1")
+
+
+@dataclass(frozen=True, repr=False)
+class Prior(Record):
+    """A lognormal prior on the Pella–Tomlinson r, which is (shape − 1)·r_intrinsic."""
+
+    jabba: tuple[float, float]
+    """`r.prior`: the median and the log-scale SD."""
+    jabba_yearly: tuple[float, float]
+    """The same for (shape − 1)·(exp(r_intrinsic) − 1), which matches JABBA's yearly step exactly."""
+    spict: tuple[float, float, int]
+    """The `logr` prior: log-scale mean and SD, and 1 to switch it on."""
+    shape: float
+    dropped: int
+    """Draws at or below 0, or NaN, which have no logarithm."""
+
+
+def log_sums(r_intrinsic: Floats) -> Floats:
+    """Return the count, sum and sum of squares of ln r and of ln(e^r − 1), which add up over chunks."""
+    positive = r_intrinsic[(r_intrinsic > 0) & (r_intrinsic < 700)]
+    return np.array([[len(logs), logs.sum(), np.square(logs).sum()] for logs in (np.log(positive), np.log(np.expm1(positive)))])
+
+
+def prior_from_sums(sums: Floats, draws: int, shape: float) -> Prior:
+    """Return the prior of draws with these `log_sums`."""
+    count, shift = sums[0, 0], math.log(single("shape", shape, _SHAPE) - 1)
+    if count < 2:
+        raise InputError("a prior needs at least two draws of r_intrinsic above 0")
+    mean = (sums[:, 1] / count + shift).tolist()
+    sd = np.sqrt(np.maximum(sums[:, 2] - sums[:, 1] ** 2 / count, 0) / (count - 1)).tolist()
+    if dropped := draws - int(count):
+        doubt(f"{dropped:,} of {draws:,} draws of r_intrinsic have no logarithm and are left out of the prior, which is too hopeful by that")
+    return Prior((math.exp(mean[0]), sd[0]), (math.exp(mean[1]), sd[1]), (mean[0], sd[0], 1), shape, dropped)
+
+
+@public
+def production_prior(r_intrinsic: Values, *, shape: float = 2.0) -> Prior:
+    """Return the prior that JABBA and SPiCT take, from draws of r_intrinsic. A `shape` of 2 is Schaefer's model."""
+    values = floats("r_intrinsic", r_intrinsic).ravel()
+    return prior_from_sums(log_sums(values), len(values), shape)
+
+
+@elementwise("depletion_at_msy")
+def fowler_depletion(r_intrinsic: Values, generation_time: Values) -> Values:
+    """Return Bmsy/B0 = 0.633 − 0.187·ln(r·G), after Fowler 1988.
+
+    Examples
+    --------
+    >>> round(fowler_depletion(0.1, 12), 4)
+    0.5989
+    """
+    parts = number("r_intrinsic", r_intrinsic, POSITIVE), number("generation_time", generation_time, POSITIVE)
+    batch = Batch(*parts)
+    product = np.multiply(*batch.numbers(*parts))
+    peak = np.asarray(0.633 - 0.187 * np.log(product))
+    checked = batch.require(
+        (peak >= 1) | (peak <= 0),
+        "r_intrinsic × generation_time is outside the range of Fowler's line",
+        lambda i: f"r_intrinsic × generation_time is {product[i]:.3g}, where Fowler's line gives Bmsy/B0 = {peak[i]:.3g}, outside 0 to 1",
+        batch.parameter("depletion", peak[..., None]),
+    )
+    return batch.label(batch.numbers(checked)[0].copy(), "depletion_at_msy")
+
+
+def production_shape(depletion_at_msy: float) -> float:
+    """Return the Pella–Tomlinson shape m for which Bmsy/B0 = m^(−1/(m − 1)).
+
+    Examples
+    --------
+    >>> round(production_shape(0.5), 6)
+    2.0
+    """
+    from scipy.optimize import brentq
+
+    target = math.log(single("depletion_at_msy", depletion_at_msy, _PEAK))
+    return float(brentq(lambda m: -math.log(m) / (m - 1) - target, 1 + 1e-12, 1e7))
+
+
+def lifetime_spawners(model: Model, first_year: Floats) -> Floats:
+    """Return α̂, the net reproductive rate with this S0."""
+    life = model.life._with_first_year(model.batch.parameter("first_year_survival", first_year[..., None]))
+    fixed = with_followers_fixed(life) if life._has_followers else life
+    return first_year / first_year_for(Model(fixed, None, *model.batch.parameters), constant("r", 0.0))
+
+
+@elementwise("steepness")
+def steepness(life: LifeHistory, r_intrinsic: Values, *, curve: str = "beverton_holt") -> Values:
+    """Return the steepness of the "beverton_holt" or "ricker" curve whose slope at the origin gives `r_intrinsic`."""
+    rate = number("r_intrinsic", r_intrinsic)
+    model = Model(life, None, rate)
+    slope = lifetime_spawners(model, first_year_for(model, rate))
+    found = 0.2 * slope**0.8 if one_of("curve", curve, ["beverton_holt", "ricker"]) == "ricker" else slope / (4 + slope)
+    model.batch.explain(found)
+    return model.batch.label(found, "steepness")

@@ -1,0 +1,81 @@
+"""The median and interval of draws, and which input drives them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._compute.calls import public
+from .._compute.display import Record
+from .._compute.parameters import OPEN_PROBABILITY, Floats, Values, floats, is_labelled, single
+from .._compute.problems import InputError, doubt
+
+
+@dataclass(frozen=True, repr=False)
+class Summary(Record):
+    """The median and central interval of the possible draws, and how many were not."""
+
+    median: Values
+    lower: Values
+    upper: Values
+    confidence: float
+    draws: int
+    impossible: int
+
+
+def central(confidence: float) -> list[float]:
+    """Return the probabilities of the median, and of the lower and upper limits."""
+    return [0.5, (1 - confidence) / 2, (1 + confidence) / 2]
+
+
+@public
+def summarise(values: Values, *, confidence: float = 0.95, over: str = "draw") -> Summary:
+    """Summarise along the dimension `over`, or the first axis. A draw that holds NaN is counted as impossible.
+
+    Examples
+    --------
+    >>> summarise([1.0, 2.0, 3.0]).median
+    2.0
+    """
+    confidence = single("confidence", confidence, OPEN_PROBABILITY)
+    if labelled := is_labelled(values):
+        if over not in values.dims:
+            raise InputError(f"the values have no dimension '{over}'; name one of {list(values.dims)} as over")
+        values = values.transpose(over, ...)
+    array = np.atleast_1d(floats("values", values))
+    possible = ~np.isnan(array).any(axis=tuple(range(1, array.ndim)))
+    impossible = len(array) - int(np.count_nonzero(possible))
+    if impossible == len(array):
+        raise InputError("there is no possible draw to summarise")
+    if impossible:
+        doubt(f"{impossible:,} of {len(array):,} draws are NaN, and the summary is of the rest")
+    found: Any = np.quantile(array[possible], central(confidence), axis=0, method="inverted_cdf")
+    if array.ndim == 1:
+        found = found.tolist()
+    elif labelled:
+        found = [values.isel({over: 0}, drop=True).copy(data=row) for row in found]
+    return Summary(found[0], found[1], found[2], confidence, len(array), impossible)
+
+
+def drivers(inputs: Mapping[Any, Values], result: Values) -> dict[str, float]:
+    """Return each input's rank correlation with `result`, the strongest first.
+
+    Its square is roughly the input's share of the result's variation. Correlated inputs share their credit.
+    """
+    from scipy.stats import rankdata
+
+    outcome = floats("result", result)
+    known = ~np.isnan(outcome)
+
+    def standardised(name: str, values: Floats) -> Floats:
+        if values.shape != outcome.shape or outcome.ndim != 1:
+            raise InputError(f"{name} has shape {values.shape} and the result {outcome.shape}; each must have one value a draw")
+        ranks = rankdata(values[known]) - (known.sum() + 1) / 2
+        return ranks / (np.linalg.norm(ranks) or 1)  # type: ignore[no-any-return]
+
+    ranked = standardised("result", outcome)
+    found = {str(name): float(np.sum(standardised(name, floats(name, values)) * ranked)) for name, values in inputs.items()}
+    return dict(sorted(found.items(), key=lambda item: -abs(item[1])))
