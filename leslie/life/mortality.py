@@ -10,14 +10,14 @@ import numpy as np
 
 from .._compute.batch import Batch
 from .._compute.calls import public
-from .._compute.parameters import FINITE, NOT_NEGATIVE, POSITIVE, Floats, Parameter, Values, number
-from .._compute.problems import InputError, one_of
+from .._compute.parameters import FINITE, NOT_NEGATIVE, POSITIVE, Floats, Parameter, Values, number, single
+from .._compute.problems import InputError, doubt, one_of, screening
 from .._compute.quantities import describe
 from ._estimators import ESTIMATORS, chen_watanabe_pole
 from .growth import t0_from_birth_length
 from .traits import MAX_AGE, matures_in_time, oldest
 
-__all__ = ["available", "by_age", "chen_watanabe_mean", "estimate"]
+__all__ = ["available", "by_age", "chen_watanabe_mean", "compare", "estimate"]
 
 describe(
     natural_mortality=("instantaneous natural mortality, M", "1/year"),
@@ -65,6 +65,33 @@ def by_age(estimator: str, /, *, max_age: Values, **traits: Values) -> Values:
     values = _evaluated(estimator, batch, parts, np.minimum(ages, np.rint(batch.aligned(last))))
     batch.explain(values[..., 0])
     return batch.array(values.copy(), "natural_mortality", age=ages)
+
+
+@public
+def compare(**traits: float) -> Values:
+    """Return M by `estimator` and `age` for one species, by every estimator that its traits allow.
+
+    The ages run to `max_age`, or without it to 20. Where an estimator has no value, it is NaN, with a warning.
+    """
+    given = {name: single(name, value, FINITE if name in ("t0", "temperature") else POSITIVE) for name, value in _given(traits).items()}
+    if {"age_at_maturity", "max_age"} <= set(given):
+        _checked("reciprocal_lifespan", given)
+    names = available(**given) if given else []
+    if not names:
+        raise InputError("no estimator has the traits that it needs; give at least max_age, age_at_maturity or k")
+    ages = np.arange(oldest(number("max_age", given.get("max_age", 20), MAX_AGE)) + 1)
+    found = np.full((len(names), len(ages)), np.nan)
+    for row, name in enumerate(names):
+        try:
+            with screening() as rejections:
+                found[row] = estimate(name, age=ages, **given)
+        except InputError as error:
+            if "birth_length" in str(error):
+                raise
+            doubt(f"{name} is left out: {error}")
+        for rejection in rejections[:1]:
+            doubt(rejection.describe((int(np.argmax(rejection.members)),)))
+    return Batch().array(found, "natural_mortality", estimator=names, age=ages)
 
 
 @public

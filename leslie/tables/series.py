@@ -10,13 +10,13 @@ import numpy as np
 from .._compute.parameters import Floats
 from .._compute.problems import InputError
 from .grid import ReadOptions
-from .headers import CENTIMETRES, COUNT, PER_YEAR, Quantity
+from .headers import COUNT, PER_YEAR, Quantity
 from .reader import read_table
 
 _YEAR = Quantity("year", "yr years surveyyear broodyear yearclass cohort | time t season")
 _INDEX = Quantity("index", "surveyindex abundanceindex biomassindex cpue | abundance count counts biomass | n number")
 _FISHING = Quantity("fishing_mortality", "f fbar fishing", PER_YEAR)
-_LENGTH = Quantity("mean_length", "meanlen lbar lmean mlen averagelength | length", CENTIMETRES)
+_LENGTH = Quantity("mean_length", "meanlen lbar lmean mlen averagelength | length")  # in the unit of linf and lc
 _SAMPLE = Quantity("sample_size", "n ss m samples number count nfish numbermeasured")
 _SPAWNERS = Quantity("spawners", "spawner ssb escapement spawningstock spawningbiomass spawningstockbiomass | stock s", COUNT | {"t": 1, "tonnes": 1, "kg": 1})
 _RECRUITS = Quantity("recruits", "recruit recruitment rec returns return | r", COUNT)

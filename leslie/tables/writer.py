@@ -16,6 +16,8 @@ from .._compute.problems import InputError
 Columns: TypeAlias = Mapping[str, Sequence[Any]]
 
 TABLE_FORMATS = (".csv", ".tsv", ".xlsx")
+UNFINISHED: set[Path] = set()
+"""Temporary files, for an interrupt to remove."""
 _SHEET_ROWS, _CELL_LENGTH = 1_048_575, 32_767
 _NUMBER = re.compile(r"[+-]?[0-9]*[.,]?[0-9]+([eE][+-]?[0-9]+)?")
 _EXACT_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,9})(\.[0-9]{1,9})?")
@@ -39,6 +41,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """Give a temporary file beside `path`, which takes its place only if the block ends well."""
     target = path.resolve()
     partial = target.with_name(f".{target.stem[:100]}.{os.getpid()}.partial{path.suffix.lower()}")
+    UNFINISHED.add(partial)
     try:
         yield partial
         if target.exists():
@@ -48,6 +51,7 @@ def replacing(path: Path) -> Iterator[Path]:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
     finally:
         partial.unlink(missing_ok=True)
+        UNFINISHED.discard(partial)
 
 
 def write_tables(path: Path, sheets: Mapping[str, Columns]) -> None:

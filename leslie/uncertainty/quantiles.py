@@ -23,24 +23,26 @@ class Quantiles:
     parts: list[tuple[Floats, float]] = field(default_factory=list)
     count: int = 0
     slack: float = 0.0
+    exact: bool = True
 
     @classmethod
     def of(cls, values: Floats, points: int | None = None) -> Quantiles:
         """Summarise `values`, of shape (series, draws) and free of NaN, by at most so many points a series."""
         count = values.shape[1]
         if not count:
-            return cls()
+            return cls(exact=points is None)
         ordered = np.array(values, order="C")
         ordered.sort(axis=1)
         if points is None or count <= points:
-            return cls([(ordered, 1.0)], count)
-        return cls([(ordered[:, ((np.arange(points) + 0.5) * count / points).astype(int)], count / points)], count, count / points / 2 + 1)
+            return cls([(ordered, 1.0)], count, 0.0, points is None)
+        return cls([(ordered[:, ((np.arange(points) + 0.5) * count / points).astype(int)], count / points)], count, count / points / 2 + 1, False)
 
     def add(self, other: Quantiles) -> None:
         """Take in another chunk."""
         self.parts += other.parts
         self.count, self.slack = self.count + other.count, self.slack + other.slack
-        if self.slack and sum(points.shape[1] for points, _ in self.parts) > _WAITING_POINTS:
+        self.exact &= other.exact
+        if not self.exact and sum(points.shape[1] for points, _ in self.parts) > _WAITING_POINTS:
             merged = self.at((np.arange(_MERGED_POINTS) + 0.5) / _MERGED_POINTS)
             self.parts = [(merged, self.count / _MERGED_POINTS)]
             self.slack += self.count / _MERGED_POINTS / 2

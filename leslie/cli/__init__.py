@@ -1,0 +1,63 @@
+"""The command. Its modules import the science only when a command runs, so that help is instant."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+
+from cyclopts import App, CycloptsError, Parameter
+
+from .. import __version__
+from . import terminal
+from .analyze import analyze
+from .compare import compare
+from .example import example
+from .fit import fit
+from .mean_length import mean_length
+from .mortality import mortality
+from .recruits import recruits
+from .rmax import rmax
+from .run import run
+from .trend import trend
+
+BAD_INPUT = 2
+
+app = App(
+    name="leslie",
+    help="How fast a population can grow, how much fishing it bears, and how long it takes to recover.",
+    version=__version__,
+    help_format="plaintext",
+    default_parameter=Parameter(negative=()),
+    result_action="return_value",
+)
+for position, command in enumerate((run, example, rmax, mortality, analyze, trend, mean_length, fit, recruits, compare)):
+    app.command(command, sort_key=position)
+app.register_install_completion_command()
+
+
+def status(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status: 0, 2 for bad input, or 3 where only some rows failed."""
+    try:
+        return app(arguments, exit_on_error=False, print_error=False) or 0
+    except (CycloptsError, MemoryError) as error:
+        terminal.say(f"error: {str(error) or 'there is not enough memory; ask for fewer draws, years or rows'}")
+    except ValueError as error:
+        from .._compute.problems import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        terminal.say(f"error: {error}")
+    return BAD_INPUT
+
+
+def main() -> None:
+    """Run as a program."""
+    terminal.take_over()
+    try:
+        code = status()
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as head, has what it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        code = 0
+    sys.exit(code)

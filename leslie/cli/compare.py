@@ -1,0 +1,42 @@
+"""`leslie compare`."""
+
+from pathlib import Path
+
+from .options import AS_FOUND, PRINTED, Output, Reading
+
+
+def compare(
+    table: Path,
+    *,
+    group: str | None = None,
+    trait: str | None = None,
+    linear: bool = False,
+    seed: int = 0,
+    reading: Reading = AS_FOUND,
+    out: Output = PRINTED,
+) -> None:
+    """Compare rmax across species: medians by group, and a mixed model on a trait.
+
+    Parameters
+    ----------
+    table
+        An rmax in each row; for the mixed model, columns for order, family, genus or species too.
+    group
+        The header of the column to group by. Named here, it also enters the mixed model, with its interaction.
+    trait
+        The header of a trait, for the mixed model, which needs statsmodels.
+    linear
+        Take the trait as it is, and not its logarithm.
+    seed
+        The seed of the bootstrap.
+    """
+    from .._compute.problems import collected_doubts
+    from ..report.field_documents import comparison_document
+    from ..study.relatives import compare_table
+    from .delivery import Delivery, fields
+
+    deliver = Delivery(out, [table])
+    with collected_doubts() as doubts:
+        found = compare_table(table, reading.options(), group=group, trait=trait, log_trait=not linear, seed=seed)
+    data = {"medians": found.medians.to_dict("index"), "mixed_model": found.model and fields(found.model), "seed": seed}
+    deliver.fitted(comparison_document(found), data, found.readings, doubts)

@@ -1,0 +1,63 @@
+"""`leslie mean-length`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from .options import AS_FOUND, PRINTED, Output, Reading
+
+
+def mean_length(
+    table: Path,
+    *,
+    linf: float,
+    k: Annotated[float, Parameter(name="--k")],
+    lc: float,
+    changes: int | None = None,
+    max_changes: int = 3,
+    natural_mortality: float | None = None,
+    reading: Reading = AS_FOUND,
+    out: Output = PRINTED,
+) -> None:
+    """Estimate total mortality, and when it changed, from mean lengths.
+
+    Parameters
+    ----------
+    table
+        A year, a mean length and, if known, a sample size in each row.
+    linf
+        Von Bertalanffy's asymptotic length, in the unit of the mean lengths.
+    k
+        Von Bertalanffy's growth coefficient, per year.
+    lc
+        The length from which animals are fully selected.
+    changes
+        The number of changes in mortality, in place of choosing it by AIC.
+    max_changes
+        The most changes to try.
+    natural_mortality
+        M, to give F = Z - M.
+    """
+    from .._compute.problems import collected_doubts
+    from ..field import mean_length_mortality
+    from ..report.field_documents import length_document
+    from ..tables.series import read_mean_lengths
+    from .delivery import Delivery, fields
+
+    deliver = Delivery(out, [table])
+    columns, readings = read_mean_lengths(table, reading.options())
+    with collected_doubts() as doubts:
+        fit = mean_length_mortality(
+            columns["mean_length"],
+            columns["year"],
+            sample_size=columns.get("sample_size"),
+            linf=linf,
+            k=k,
+            lc=lc,
+            changes=changes,
+            max_changes=max_changes,
+            natural_mortality=natural_mortality,
+        )
+    readings += ["there is no sample size, so every year has the same weight"] * ("sample_size" not in columns)
+    deliver.fitted(length_document(fit), fields(fit), readings, doubts)

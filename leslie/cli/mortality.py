@@ -1,0 +1,66 @@
+"""`leslie mortality`."""
+
+from typing import Annotated, Any
+
+from cyclopts import Parameter
+
+from .options import PRINTED, Output
+
+
+def mortality(
+    *,
+    age_at_maturity: Annotated[float | None, Parameter(alias="--amat")] = None,
+    max_age: Annotated[float | None, Parameter(alias="--amax")] = None,
+    linf: float | None = None,
+    k: Annotated[float | None, Parameter(name="--k")] = None,
+    t0: Annotated[float | None, Parameter(name="--t0")] = None,
+    birth_length: float | None = None,
+    weight_a: float | None = None,
+    weight_b: float | None = None,
+    temperature: float | None = None,
+    out: Output = PRINTED,
+) -> None:
+    """Give every natural mortality estimator that the traits allow.
+
+    Parameters
+    ----------
+    age_at_maturity
+        In years.
+    max_age
+        In years.
+    linf
+        Von Bertalanffy's asymptotic length, in cm.
+    k
+        Von Bertalanffy's growth coefficient, per year.
+    t0
+        Von Bertalanffy's age at length 0, in years.
+    birth_length
+        In cm, in place of t0.
+    weight_a
+        The a of weight in g = a × (length in cm)^b.
+    weight_b
+        The b of that relation.
+    temperature
+        Mean water temperature, in °C.
+    """
+    import numpy as np
+
+    from .._compute.problems import collected_doubts
+    from ..life._estimators import ESTIMATORS
+    from ..life.mortality import compare
+    from ..report.table_documents import mortality_document
+    from .delivery import Delivery
+
+    deliver = Delivery(out)
+    traits: dict[str, Any] = {"age_at_maturity": age_at_maturity, "max_age": max_age, "linf": linf, "k": k, "t0": t0}
+    traits |= {"birth_length": birth_length, "weight_a": weight_a, "weight_b": weight_b, "temperature": temperature}
+    with collected_doubts() as doubts:
+        result = compare(**traits)
+    ages, rates = result["age"].values.tolist(), dict(zip(result["estimator"].values.tolist(), result.values, strict=True))
+    found = {name: m if ESTIMATORS[name].varies_with_age else m[0] for name, m in rates.items()}
+    data = {name: {"natural_mortality": m, "survival": np.exp(-m), "source": ESTIMATORS[name].source} for name, m in found.items()}
+    deliver(
+        mortality_document(result, doubts),
+        lambda: {"estimators": data, "ages": ages, "warnings": doubts},
+        lambda: {"natural_mortality": {"age": ages} | {name: m.tolist() for name, m in rates.items()}},
+    )

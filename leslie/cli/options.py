@@ -1,0 +1,59 @@
+"""The options that commands share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+if TYPE_CHECKING:
+    from ..tables.grid import ReadOptions
+
+Report = Annotated[Path | None, Parameter(group="Output", help="Write a report that needs no network (.html).")]
+FromYear = Annotated[float | None, Parameter(name="--from", help="The first year to use.")]
+ToYear = Annotated[float | None, Parameter(name="--to", help="The last year to use.")]
+Zeros = Annotated[str, Parameter(help="What to do with an index of 0: refuse, or drop.")]
+
+
+@Parameter(name="*", group="Output")
+@dataclass(frozen=True, kw_only=True)
+class Output:
+    json: bool = False
+    """Print strict JSON in place of text."""
+    output: Annotated[Path | None, Parameter(name=["--output", "-o"])] = None
+    """Write the result to a file: .csv, .tsv, .xlsx or .json; for run and analyze, .nc too."""
+    plot: Path | None = None
+    """Write the figures to a file: .png, .svg or .pdf."""
+
+
+@Parameter(name="*", group="Reading the table")
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    column: tuple[str, ...] = ()
+    """QUANTITY=HEADER, or a column's number, where a header does not say what it holds. May be repeated."""
+    sheet: str | None = None
+    """The sheet of a workbook."""
+    encoding: str | None = None
+    """The encoding of a text file, such as cp1252."""
+    delimiter: str | None = None
+    """comma, semicolon, tab, space, or a character."""
+    decimal: str | None = None
+    """comma or point."""
+
+    def options(self) -> ReadOptions:
+        """Return these as the reader takes them."""
+        from .._compute.problems import InputError
+        from ..tables.grid import ReadOptions
+
+        columns = {}
+        for pair in self.column:
+            name, _, header = pair.partition("=")
+            if not header:
+                raise InputError(f"--column is {pair!r}; it must be QUANTITY=HEADER, as in --column fecundity=m")
+            columns[name.strip().replace("-", "_")] = header.strip()
+        return ReadOptions(columns, self.sheet, self.encoding, self.delimiter, self.decimal)
+
+
+PRINTED, AS_FOUND = Output(), Reading()

@@ -1,0 +1,57 @@
+"""`leslie rmax`."""
+
+from pathlib import Path
+
+from . import terminal
+from .options import AS_FOUND, PRINTED, Output, Reading, Report
+
+SOME_ROWS_FAILED, ALL_ROWS_FAILED = 3, 2
+_SHOWN_BESIDE_A_FILE = 200
+
+
+def rmax(
+    table: Path,
+    *,
+    mortality: str | None = None,
+    from_age: float = 0,
+    draws: int = 1024,
+    seed: int = 0,
+    reading: Reading = AS_FOUND,
+    report: Report = None,
+    out: Output = PRINTED,
+) -> int:
+    """Give every rmax method that a table of species allows.
+
+    Parameters
+    ----------
+    table
+        CSV, TSV or Excel, a row a species: age at maturity, maximum age, litter size and breeding interval, or more.
+    mortality
+        The estimator of M to use, in place of the table's own M or 2/(maturity + maximum age).
+    from_age
+        The age at first capture, for f_extinct.
+    draws
+        Draws for each row that has minimum and maximum columns.
+    seed
+        The seed of those draws.
+    """
+    from ..report.page import MOST_ROWS
+    from ..report.table_documents import species_document
+    from ..study.species import rmax_table
+    from .delivery import Delivery
+
+    deliver = Delivery(out, [table], report=report)
+    result = rmax_table(table, mortality=mortality, from_age=from_age, draws=draws, seed=seed, options=reading.options(), progress=terminal.progress)
+    columns, failed = result.columns | result.kept, len(result.failures)
+    document = species_document(result, _SHOWN_BESIDE_A_FILE if out.output or out.json else None)
+    if out.json:
+        terminal.say("; ".join(result.readings))
+    deliver(
+        document,
+        lambda: (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)),
+        lambda: {"rmax": columns},
+        page=lambda: species_document(result, MOST_ROWS),
+    )
+    if failed:
+        terminal.say(f"{failed:,} of {len(result.lines):,} rows failed; " + "; ".join(result.failures[:3]))
+    return 0 if not failed else ALL_ROWS_FAILED if failed == len(result.lines) else SOME_ROWS_FAILED

@@ -1,0 +1,46 @@
+"""`leslie run`."""
+
+from pathlib import Path
+
+from . import terminal
+from .options import PRINTED, Output, Report
+
+
+def run(
+    scenario: Path,
+    *,
+    draws: int | None = None,
+    seed: int | None = None,
+    scheduler: str | None = None,
+    threads: int | None = None,
+    report: Report = None,
+    out: Output = PRINTED,
+) -> None:
+    """Work a scenario from observations to r_intrinsic, recovery and harvest limits.
+
+    Parameters
+    ----------
+    scenario
+        A TOML file. leslie example prints one to start from.
+    draws
+        The number of draws, in place of the scenario's.
+    seed
+        The seed, in place of the scenario's.
+    scheduler
+        The address of a running Dask scheduler, to run the draws on its cluster.
+    threads
+        The number of threads. The result does not depend on it.
+    """
+    from .._compute.threads import set_threads
+    from ..report.scenario_document import scenario_document
+    from ..study import runner
+    from ..study.scenario import Scenario
+    from .delivery import Delivery
+
+    set_threads(threads)
+    checked = Scenario(scenario, draws=draws, seed=seed)
+    deliver = Delivery(out, checked.files, report=report, netcdf=True)
+    if scheduler and not checked.is_random:
+        terminal.say("the scenario has no draws to share out, so the scheduler is not used")
+    result = runner.run(checked, scheduler=scheduler, progress=terminal.progress)
+    deliver(scenario_document(result), lambda: result.summary, result.tables, result.dataset)

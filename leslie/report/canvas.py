@@ -1,0 +1,91 @@
+"""What the figures share: axes, colours, text that shows as typed, and saving."""
+
+from __future__ import annotations
+
+import io
+import math
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .._compute.problems import InputError
+from ..tables.writer import replacing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+FIGURE_FORMATS = (".png", ".svg", ".pdf")
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY, BLACK = COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")
+GREY = "#666666"
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_SIZE = (6.4, 4.4)
+
+
+def line(index: int) -> dict[str, Any]:
+    """Return a style that differs from its neighbours in dashes as well as colour."""
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def axes(ax: Axes | None) -> Axes:
+    """Return `ax`, or new axes on a pyplot figure."""
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(figsize=_SIZE, layout="constrained")[1]  # type: ignore[no-any-return]
+
+
+def finish(ax: Axes, x: str, y: str, title: str | None = None, **legend: Any) -> Axes:
+    """Label the axes. No text is taken for mathematics, so dollar signs stay."""
+    ax.set_xlabel(x, parse_math=False)
+    ax.set_ylabel(y, parse_math=False)
+    if title:
+        ax.set_title("".join(c if c.isprintable() else " " for c in title[:70]) + "…" * (len(title) > 70), parse_math=False)
+    ax.spines[["top", "right"]].set_visible(False)
+    if ax.get_legend_handles_labels()[0]:
+        for text in ax.legend(**{"fontsize": "small", "framealpha": 0.85, "edgecolor": "none"} | legend).get_texts():
+            text.set_parse_math(False)
+    return ax
+
+
+def part(result: Any, *keys: str, needs: str) -> Any:
+    """Return a part of a scenario's summary, or say what the scenario lacks."""
+    found = getattr(result, "summary", None)
+    for key in keys:
+        found = found.get(key) if isinstance(found, dict) else None
+    if not found:
+        raise InputError(f"this figure takes the result of a scenario with {needs}")
+    return found
+
+
+@contextmanager
+def _figure(drawings: Sequence[Callable[..., Any]]) -> Iterator[Any]:
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    columns = min(len(drawings), 2 if len(drawings) < 5 else 3)
+    rows = math.ceil(len(drawings) / columns)
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "leslie", "text.usetex": False}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure = Figure(figsize=(_SIZE[0] * columns, _SIZE[1] * rows), layout="constrained")
+        for place, draw in enumerate(drawings, 1):
+            draw(ax=figure.add_subplot(rows, columns, place))
+        yield figure
+
+
+def save(drawings: Sequence[Callable[..., Any]], path: Path) -> None:
+    """Write the drawings as the panels of one figure."""
+    if not drawings:
+        raise InputError("this result has nothing to plot")
+    with _figure(drawings) as figure, replacing(path) as partial:
+        figure.savefig(partial, dpi=150)
+
+
+def as_svg(draw: Callable[..., Any]) -> bytes:
+    """Return one drawing as SVG."""
+    with _figure([draw]) as figure, io.BytesIO() as buffer:
+        figure.savefig(buffer, format="svg", dpi=150, metadata={"Date": None})
+        return buffer.getvalue()

@@ -1,0 +1,88 @@
+"""A result in words, tables and figures, which the terminal and the report each lay out."""
+
+from __future__ import annotations
+
+import math
+import re
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f]")
+
+
+class Section(NamedTuple):
+    """Some sentences, and then a table if it has a header."""
+
+    heading: str
+    sentences: Sequence[str] = ()
+    header: Sequence[str] = ()
+    rows: Sequence[Sequence[Any]] = ()
+
+
+class Drawing(NamedTuple):
+    """A figure that is drawn only if it is asked for."""
+
+    caption: str
+    draw: Callable[..., Any]
+
+
+@dataclass
+class Document:
+    """The answer comes first. `inputs`, `methods` and `drawings` are for the report alone."""
+
+    title: str
+    answer: list[str]
+    sections: list[Section] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    drawings: list[Drawing] = field(default_factory=list)
+    inputs: Sequence[tuple[str, str]] = ()
+    methods: list[str] = field(default_factory=list)
+    seed: int | None = None
+
+    def lines(self, width: int) -> Iterator[str]:
+        """Yield plain text. The warnings come last, where a terminal leaves them in view."""
+
+        def wrapped(sentence: str, first: str = "  ") -> list[str]:
+            text = _CONTROLS.sub(" ", sentence)
+            return textwrap.wrap(text, width, initial_indent=first, subsequent_indent=" " * len(first), break_on_hyphens=False, break_long_words=False)
+
+        yield _CONTROLS.sub(" ", self.title)
+        yield from (text for sentence in self.answer for text in wrapped(sentence))
+        for section in self.sections:
+            yield from ("", _CONTROLS.sub(" ", section.heading))
+            yield from (text for sentence in section.sentences for text in wrapped(sentence))
+            if section.header:
+                rows = [[_CONTROLS.sub(" ", cell) if isinstance(cell, str) else shown(cell) for cell in row] for row in (section.header, *section.rows)]
+                widths = [min(max(map(len, column)), 60) for column in zip(*rows, strict=True)]
+                yield from ("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        if self.warnings:
+            yield from ("", "Warnings")
+            yield from (text for warning in self.warnings for text in wrapped(as_sentence(warning), "  ! "))
+
+
+def as_sentence(clause: str) -> str:
+    """End a clause with a full stop. Its first word may be a key, so its case stays."""
+    return clause.rstrip(".") + "."
+
+
+def shown(value: Any, digits: int = 4) -> str:
+    """Return a value in few digits. What is missing is a dash."""
+    if isinstance(value, float):
+        if math.isfinite(value):
+            return f"{value:,.0f}" if 10**digits - 1 <= abs(value) < 1e9 else f"{value + 0.0:.{digits}g}"
+        return "-" if math.isnan(value) else "infinite"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "-" if value is None else str(value)
+
+
+def with_interval(value: Any, lower: Any, upper: Any, form: Callable[[Any], str] = shown) -> str:
+    """Return a value with its limits, where they differ."""
+    return form(value) if lower == upper or lower != lower else f"{form(value)} ({form(lower)} to {form(upper)})"
+
+
+def estimate(holder: dict[str, Any], name: str, form: Callable[[Any], str] = shown) -> str:
+    """Return `holder[name]` with its `_lower` and `_upper`, if it has them."""
+    return with_interval(holder[name], holder.get(f"{name}_lower"), holder.get(f"{name}_upper"), form)

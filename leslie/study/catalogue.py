@@ -1,0 +1,19 @@
+"""The scenarios that ship with the package."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from .._compute.problems import one_of
+
+_FOLDER = Path(__file__).with_name("scenarios")
+
+
+def example(name: str) -> Path:
+    """Return the file of a shipped scenario."""
+    return _FOLDER / f"{one_of('the example', name, list(examples()))}.toml"
+
+
+def examples() -> dict[str, str]:
+    """Return each shipped scenario's name, and what it shows."""
+    return {path.stem: path.read_text("utf-8").partition("\n")[0].lstrip("# ") for path in sorted(_FOLDER.glob("*.toml"))}
