@@ -19,6 +19,7 @@ def main() -> None:
         kernels.small_calls,
         commands.start_up,
         commands.large_runs,
+        commands.direct_fit,
     ]
     print("| work | against | measured | target |\n|---|---|---|---|")
     for group in groups:

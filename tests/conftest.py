@@ -1,5 +1,7 @@
+import json
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from hypothesis import settings
@@ -14,3 +16,38 @@ def data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("LESLIE_REFERENCE_DATA does not name the folder of reference data")
     return Path(folder).resolve()
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        def refuse(constant):
+            raise AssertionError(f"{constant} is not strict JSON")
+
+        assert self.out, self.err
+        return json.loads(self.out, parse_constant=refuse)
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Run `leslie ...` in this process, in an empty folder."""
+    from leslie.cli import status
+
+    monkeypatch.chdir(tmp_path)
+    return lambda *arguments: Ran(status([str(argument) for argument in arguments]), *capsys.readouterr())
+
+
+@pytest.fixture
+def file(tmp_path):
+    """Write text or bytes, and return the path."""
+
+    def write(content, name="table.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write

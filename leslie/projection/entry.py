@@ -115,6 +115,7 @@ def _lazily(arguments: dict[str, Any]) -> xr.Dataset:
         outputs |= {"abundance": dims | {"age": _classes(life)}, "catch": dims, "S0": dims}
         outputs |= {"weighted_catch": dims} if "weighted_total" in outputs else {}
     result = map_chunks(recipe, outputs, whole=("year",), index_as="member" if random else None)
+    result = result if arguments["replicates"] is None else result.drop_vars("replicate")
     return result.assign_attrs(seed=arguments["seed"]) if random else result
 
 

@@ -46,9 +46,9 @@ def plot_recovery(result: Any, ax: Axes | None = None, *, target: float | None =
     if "total_lower" in runs[0]:
         ax.fill_between([], [], [], color=GREY, alpha=0.2, linewidth=0, label="central 95%")
     if target is not None:
-        ax.axhline(target, color=GREY, linewidth=0.8, label=f"target, {target:.3g}")
+        ax.axhline(target, color=GREY, linewidth=0.8, label=f"target, {target:.4g}")
     ax.set_ylim(bottom=0)
-    return finish(ax, "Time (years)", "Females aged 1 and up (units of the start)", name)
+    return finish(ax, "Time (years)", "Abundance (females aged 1 and up, or index units)", name)
 
 
 def _regression(ax: Axes, fit: Any, reach: float) -> None:
@@ -88,7 +88,7 @@ def plot_density_dependence(result: Any, ax: Axes | None = None, *, capacity_fac
         for other, dashes in zip(others, (":", "--"), strict=True):
             if other > 1.05 * seen[0]["abundance"]:
                 top = seen[0]["r_conditional"] / (1 - seen[0]["abundance"] / other)
-                ax.plot([0, other], [top, 0], dashes, color=GREY, label=f"if K were {other:.3g}: {top:.3g}")
+                ax.plot([0, other], [top, 0], dashes, color=GREY, label=f"if K were {other:.4g}: {top:.3g}")
     if feasibility := summary["feasibility"]:
         ax.axhline(feasibility["upper_bound"], color=RED, linestyle="-.", label="upper bound")
         if feasibility["range"] and feasibility["range"][0] < feasibility["range"][1]:

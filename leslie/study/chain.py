@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import density
 from .._compute.parameters import NOT_NEGATIVE, POSITIVE, PROBABILITY, Floats, Values, number
-from .._compute.problems import Concern, Index, InputError, doubt, reject
+from .._compute.problems import Concern, Index, InputError, collected_doubts, doubt, reject, screening
 from ..density.responses import Response
 from ..life import LifeHistory
 from ..life.model import Model
@@ -20,6 +20,8 @@ from ..matrix.solve import check_first_year, first_year_for, growth_rate, solve_
 from . import assembly
 from .scenario import REGRESSION_ERROR, Scenario, under
 from .schema import Density, Observed
+
+_TRIAL_DRAWS = 4096
 
 
 def concern(members: Any, describe: Callable[[Index], str]) -> None:
@@ -182,3 +184,23 @@ class Chain:
         found |= {f"feasibility.{name}": value for name, value in self.feasibility.items()}
         others = {"r_intrinsic": self.r_intrinsic, "r_projected": self.r_projected, "r_conditional": self.r_conditional}
         return found | {name: value for name, value in others.items() if value is not None}
+
+
+def possible_draws(rates: dict[str, Floats], size: int) -> Any:
+    """Return which draws have every one of a chain's rates."""
+    return ~np.any([np.broadcast_to(np.isnan(draws), size) for draws in rates.values()], axis=0)
+
+
+def central_chain(scenario: Scenario) -> Chain:
+    """Return the chain at the inputs' medians or, where those are impossible together, at the medians of possible draws."""
+    try:
+        return Chain(scenario, scenario.sampler.medians())
+    except InputError:
+        if not scenario.has_distributions:
+            raise
+        draws = scenario.sampler(0, _TRIAL_DRAWS)
+        with collected_doubts(), screening():
+            possible = possible_draws(Chain(scenario, draws).rates(), _TRIAL_DRAWS)
+        if not possible.any():
+            raise
+        return Chain(scenario, {name: float(np.median(values[possible])) for name, values in draws.items()})

@@ -15,7 +15,7 @@ from .._compute.problems import Concern, InputError, Rejection, collected_doubts
 from ..uncertainty.chunks import in_order
 from ..uncertainty.priors import log_sums, steepness
 from ..uncertainty.quantiles import Quantiles
-from .chain import Chain
+from .chain import Chain, possible_draws
 from .futures import futures
 from .scenario import Scenario
 
@@ -93,9 +93,7 @@ def _chunk(scenario: Scenario, exact: bool, start: int, stop: int) -> Gathered:
     with collected_doubts() as doubts, screening() as rejections:
         chain = Chain(scenario, values)
         rates = chain.rates()
-        possible = np.ones(size, dtype=bool)
-        for draws in rates.values():
-            possible &= ~np.isnan(draws)
+        possible = possible_draws(rates, size)
         rates |= {} if chain.capacity is None else {"carrying_capacity": chain.capacity}
         if np.ndim(chain.r_projected):
             found.sums["prior"] = log_sums(chain.r_projected[possible])

@@ -18,7 +18,7 @@ from ..projection.stochastic_rate import stochastic_growth_rate
 from ..uncertainty.priors import fowler_depletion, prior_from_sums, production_shape
 from ..uncertainty.summaries import drivers
 from . import assembly
-from .chain import Chain
+from .chain import Chain, central_chain
 from .estimates import Estimates
 from .futures import futures
 from .gathering import Gathered, Progress, gather
@@ -48,12 +48,11 @@ def run(
     """
     scenario = scenario if isinstance(scenario, Scenario) else Scenario(scenario, draws=draws, seed=seed)
     summary: dict[str, Any] = {"name": scenario.name, "leslie_version": __version__, "observed": [], "projection": []}
-    medians = scenario.sampler.medians()
-    spec, centre, gathered = scenario.at(medians), None, Gathered()
+    spec, centre, gathered = scenario.at(scenario.sampler.medians()), None, Gathered()
     with collected_doubts() as doubts:
         if spec.life_history is not None:
             with collected_doubts() as central_doubts:
-                centre = Chain(scenario, medians)
+                centre = central_chain(scenario)
                 exact = centre.rates() | ({} if centre.capacity is None else {"carrying_capacity": centre.capacity})
                 for position, future in enumerate(futures(centre, scenario.seed, None) if spec.projection else ()):
                     exact |= {f"projection.{position}.{name}": values for name, values in future.items()}

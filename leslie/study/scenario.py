@@ -36,7 +36,8 @@ def _substituted(value: Any, key: str, change: Callable[[str, Distribution], Any
     if isinstance(value, Distribution):
         return change(key.lstrip("."), value)
     if isinstance(value, Section):
-        return value.model_copy(update={name: _substituted(item, f"{key}.{name}", change) for name, item in value})
+        given = [(name, item) for name, item in value if name in value.model_fields_set]
+        return value.model_copy(update={name: _substituted(item, f"{key}.{name}", change) for name, item in given})
     if isinstance(value, dict):
         return {name: _substituted(item, f"{key}.{name}", change) for name, item in value.items()}
     if isinstance(value, list):

@@ -20,6 +20,7 @@ _PLAIN = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # a fraction or thousands
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ ,.'’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
+_SIGNS |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # the full-width forms of East Asian keyboards
 
 
 def as_text(cell: Cell) -> str:
@@ -38,7 +39,7 @@ def is_number(cell: Cell) -> bool:
 
 
 def _bare(text: str) -> str:
-    text = text.translate(_SIGNS).strip().lstrip("'")
+    text = (text if text.isascii() else text.translate(_SIGNS)).strip().lstrip("'")
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 

@@ -86,7 +86,7 @@ def _text(data: bytes, name: str, options: ReadOptions) -> Grid:
     if max(data.count(b"\n"), data.count(b"\r") if b"\n" not in data else 0) > MOST_ROWS + 100:
         raise InputError(f"{name} has more than {MOST_ROWS:,} rows, which is the limit; split it")
     text, guessed = decode(data, name, options.encoding)
-    grid = Grid(name, [], [], [f"the file is not UTF-8 and was read as {guessed}; --encoding names another"] * bool(guessed))
+    grid = Grid(name, [], [], [f"the file is not valid UTF-8, and was read as {guessed}; --encoding names another"] * bool(guessed))
     delimiter = _DELIMITERS.get(options.delimiter or "", options.delimiter)
     if hint := re.match(r'"?sep=(.)"?[^\n]*', text, re.IGNORECASE):
         delimiter, text = delimiter or hint[1], text[hint.end() :]

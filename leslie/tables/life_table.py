@@ -60,6 +60,8 @@ def life_history(table: Table, *, plus_group: bool = False, births_at_age_0: str
     table.notes.append(f"'{table.heading(kind)}' is taken as {KINDS[kind]}")
 
     births = births[order]
+    if np.isnan(births).all():
+        raise InputError(f"{table.name}: the column '{table.heading('fecundity')}' has no values")
     unbred = np.isnan(births) & ~np.maximum.accumulate(births > 0)
     if kind in ("counts", "survivorship"):
         unbred |= np.isnan(births) & (columns[kind] == 0)

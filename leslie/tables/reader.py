@@ -17,6 +17,7 @@ from .grid import Grid, ReadOptions, read_grids
 from .headers import Match, Quantity, converted, recognise, words
 
 _TITLE_ROWS = 60
+_TOTALS = ("total", "totals", "sum", "mean", "average", "median")
 _REMARKS = ("#", "*", "note", "source", "total", "data from", "generated", "exported")
 
 
@@ -75,7 +76,7 @@ class Table:
         header, rows, lines, skipped = grid.rows[top], [], [], []
         for index in range(top + 1, len(grid.rows)):
             row, line = grid.rows[index], grid.lines[index]
-            if row[0] == header[0] and row == header:
+            if row == header or (is_missing(row[0]) and all(map(is_missing, row))):
                 continue
             if (len(row) - row.count("") == 1 or len(row) < len(header)) and not any(map(is_number, row)):
                 text = next(as_text(cell) for cell in row if cell != "")
@@ -83,6 +84,9 @@ class Table:
                 if len(row) == 1 or apart or text.lower().startswith(_REMARKS) or set(text) <= set("-=_: "):
                     skipped.append(f"{line} ({text[:40]!r})")
                     continue
+            if index == len(grid.rows) - 1 and as_text(row[0]).lower().rstrip(":") in _TOTALS:
+                skipped.append(f"{line} ({row[0]!r})")
+                continue
             rows.append(row)
             lines.append(line)
         if skipped:
@@ -199,4 +203,5 @@ def _are_units(row: list[Cell]) -> bool:
     """Say whether a row under the header holds only units."""
     filled = [as_text(cell) for cell in row if not is_missing(cell)]
     known = {"year", "years", "yr", "yrs", "months", "days", "cm", "mm", "kg", "g"}
-    return bool(filled) and all(len(text) < 25 for text in filled) and 2 * sum(bool(known & set(words(text))) for text in filled) >= len(filled)
+    units = [text for text in filled if known & set(words(text)) or text[0] + text[-1] in ("()", "[]")]
+    return bool(filled) and max(map(len, filled)) < 25 and 2 * len(units) >= len(filled)

@@ -64,6 +64,9 @@ def _code_page(data: bytes, name: str) -> str:
     from charset_normalizer import from_bytes
 
     sample = b"\n".join([line for line in data[:5_000_000].splitlines() if not line.isascii()][:2000]) or data
+    mostly = sample.decode(errors="replace")
+    if 3 * mostly.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", mostly)):  # UTF-8 with a stray byte or two
+        return "utf-8"
     western = sample.decode("cp1252", errors="replace")
     if not re.search(r"[^\x00-\x7f]{4}", western):
         return "mac_roman" if "\ufffd" in western or _MAC_LETTERS.search(western) else "cp1252"

@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+SCENARIOS = leslie/study/scenarios
+
+.PHONY: demo test benchmarks
+
+demo: $(VENV)/.installed
+	mkdir -p demo
+	$(BIN)/leslie run $(SCENARIOS)/barndoor_skate.toml --report demo/barndoor_skate.html
+	@echo
+	$(BIN)/leslie run $(SCENARIOS)/lemon_shark.toml
+	@echo
+	@echo "The skate's report is $(CURDIR)/demo/barndoor_skate.html"
+
+test: $(VENV)/.installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+benchmarks: $(VENV)/.installed
+	-$(BIN)/python -m pip install -q matpopmod
+	$(BIN)/python benchmarks/run.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+$(VENV)/.installed-test: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e '.[test]'
+	touch $@ $(VENV)/.installed
