@@ -44,7 +44,7 @@ def projections() -> Iterator[Row]:
     yield Row(
         "the same, as arithmetic",
         "the measured multiply-add peak",
-        f"{3 * SIZE * AGES * YEARS / ours / multiply_adds_a_second():.0%} of it",
+        f"{3 * SIZE * AGES * YEARS / ours / multiply_adds_a_second(leslie.get_threads()):.0%} of it",
     )
     yield at_most("the same, peak memory", "its output", peak_bytes(plain), plain().total.nbytes, 1.25, "the memory")
 
@@ -77,6 +77,11 @@ def projections() -> Iterator[Row]:
 
     yield faster(
         "the projection on two threads", "one thread", *best(partial(on_threads, 2), partial(on_threads, 1)), 1.7
+    )
+    yield Row(
+        "bare multiply-adds on two threads, as a control",
+        "one thread",
+        f"{multiply_adds_a_second(2) / multiply_adds_a_second(1):.1f}× faster",
     )
 
 

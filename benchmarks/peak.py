@@ -8,7 +8,7 @@ from timing import best
 from leslie._compute.batch import LANES
 from leslie._compute.compiling import Kernel
 from leslie._compute.lanes import as_block, splat
-from leslie._compute.threads import get_threads, in_chunks
+from leslie._compute.threads import in_chunks
 
 STEPS, WIDE = 5_000_000, False
 
@@ -23,9 +23,8 @@ def _chains(scratch: Any, x: float) -> None:
     as_block(scratch)[0] = a + b + c + d + e + f
 
 
-def multiply_adds_a_second() -> float:
+def multiply_adds_a_second(threads: int) -> float:
     """Run independent chains that never leave the registers: three or six, whichever this CPU holds better."""
-    threads = get_threads()
 
     def rate(chains: int) -> float:
         kernel = _chains.specialised(WIDE=chains > 3)

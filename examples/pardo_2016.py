@@ -15,8 +15,16 @@ traits = {"age_at_maturity": sharks.age_at_maturity_years, "max_age": sharks.max
 traits["fecundity"] = sharks.litter_size_both_sexes / sharks.breeding_interval_years / 2
 
 found = rmax.pardo_comparison(**traits)
-print("matches the published rmax:", int((abs(found.updated.values - sharks.published_rmax_per_year) < 1e-6).sum()), "of", len(sharks))
+print(
+    "matches the published rmax:",
+    int((abs(found.updated.values - sharks.published_rmax_per_year) < 1e-6).sum()),
+    "of",
+    len(sharks),
+)
 print(f"previous over updated, median: {float(found.overstatement.median()):.2f}")
 for estimator in ("then_age", "jensen_maturity"):
-    print(f"median rmax with M by {estimator}: {float(rmax.pardo_comparison(**traits, natural_mortality=estimator).updated.median()):.3f}")
+    print(
+        f"median rmax with M by {estimator}: "
+        f"{float(rmax.pardo_comparison(**traits, natural_mortality=estimator).updated.median()):.3f}"
+    )
 report.plot_previous_and_updated(found).figure.savefig("pardo.png")

@@ -50,7 +50,9 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(page, command):
             test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
             report = []
             with undoubted():
-                outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test, out=report.append, clear_globs=False)
+                outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(
+                    test, out=report.append, clear_globs=False
+                )
             assert outcome.attempted and not outcome.failed, "".join(report)
             names = test.globs
         elif language == "sh":
@@ -63,7 +65,13 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(page, command):
 
 def test_every_public_name_and_scenario_key_is_documented():
     api, keys = ((ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "scenario.md"))
-    modules = [leslie, *(getattr(leslie, name) for name in ("density", "field", "management", "mortality", "report", "rmax", "study", "uncertainty"))]
+    modules = [
+        leslie,
+        *(
+            getattr(leslie, name)
+            for name in ("density", "field", "management", "mortality", "report", "rmax", "study", "uncertainty")
+        ),
+    ]
     assert [name for module in modules for name in module.__all__ if not re.search(rf"\b{name}\b", api)] == []
     sections = [kind for kind in vars(schema).values() if isinstance(kind, type) and issubclass(kind, schema.Section)]
     assert [key for kind in sections for key in kind.model_fields if not re.search(rf"\b{key}\b", keys)] == []

@@ -28,10 +28,9 @@ def read(rows: Floats, first: int, width: int, year: int, block: Block) -> None:
                 column = min(column, width - TILE)  # the last tile overlaps the one before
                 tile_in(rows, first + lane, start + column, block + column, lane)
         return
-    for lane in range(LANES):
-        row = min(first + lane, rows.shape[0] - 1)
-        for column in range(width):
-            poke(block, column, lane, rows[row, uint64(start + column)])
+    for cell in range(width * LANES):  # one loop, which LLVM does not spend seconds unrolling
+        column, lane = cell // LANES, cell % LANES
+        poke(block, column, lane, rows[uint64(min(first + lane, rows.shape[0] - 1)), uint64(start + column)])
 
 
 @routine

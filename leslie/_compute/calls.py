@@ -45,7 +45,7 @@ class Inputs:
         source: Any = self
         copy = object.__new__(type(source))
         copy._hold({**source._parts, **parts}, **{**source._settings, **settings})
-        return copy  # type: ignore[no-any-return]
+        return copy
 
     def __getattr__(self, name: str) -> Any:
         if self._recipe is None or name not in ("_parts", "_settings"):

@@ -13,19 +13,28 @@ from typing import Any
 from numba import njit
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.types import unliteral
 
 # Kernels allocate nothing, so they can do without reference counts, which threads would contend for.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
+def _for_kernels(function: Callable[..., Any], **options: Any) -> Any:
+    """numba would compile a function again for each constant argument, such as year 0, so it is told only the types."""
+    compiled = njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda args, kws: resolve(tuple(map(unliteral, args)), kws)
+    return compiled
+
+
 def helper(function: Callable[..., Any]) -> Any:
     """Compile a function for kernels to inline."""
-    return njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _for_kernels(function, forceinline=True)
 
 
 def routine(function: Callable[..., Any]) -> Any:
     """Compile a function for kernels to call, where inlining would cost compile time and gain nothing."""
-    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _for_kernels(function)
 
 
 class _Announcer(event.Listener):

@@ -7,8 +7,8 @@ import operator
 
 from numba.extending import overload
 
-from .compiling import helper
-from .lanes import Lanes, at_least, at_most, bits_as_fraction, bits_left, exponent_bits, splat, where
+from .compiling import helper, routine
+from .lanes import Lanes, any_lane, at_least, at_most, bits_as_fraction, bits_left, exponent_bits, splat, where
 
 INF, NAN = math.inf, math.nan
 _ROUNDER = 1.5 * 2.0**52  # adding it rounds to a whole number, held in the lowest bits
@@ -40,10 +40,25 @@ def exp(x: Lanes) -> Lanes:
     )
 
 
+@routine
+def _exp_out_of_line(x: Lanes) -> Lanes:
+    return exp(x)
+
+
+@helper
+def exp_near_zero(x: Lanes) -> Lanes:
+    """Return the very bits of `exp`, in half its time where every lane is small enough that k is 0."""
+    return _exp_out_of_line(x) if any_lane(abs(x) > 0.34) else 1.0 + _small_expm1(x)
+
+
 @helper
 def expm1(x: Lanes) -> Lanes:
-    """Return exp(x) − 1 without cancellation."""
-    return where(abs(x) < 0.35, _small_expm1(x), exp(x) - 1.0)
+    """Return exp(x) − 1 without cancellation. Near overflow, 2**k is held at half its size."""
+    x = at_most(at_least(x, -700.0), 710.0)
+    k = (x * _LOG2_E + _ROUNDER) - _ROUNDER
+    halved = where(k > 1000.0, 1.0, 0.0)
+    scale = bits_left(k - halved + (_ROUNDER + 1023), 52)
+    return (scale * _small_expm1(x - k * _LN2_HIGH - k * _LN2_LOW) + (scale - 1.0)) * (1.0 + halved)
 
 
 @helper

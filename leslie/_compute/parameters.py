@@ -89,7 +89,7 @@ def is_labelled(value: object) -> bool:
     return kind is not None and isinstance(value, kind)
 
 
-def floats(name: str, value: Any) -> Floats:
+def floats(name: str, value: Any, *, copy: bool = True) -> Floats:
     """Return a copy of `value` as floats, refusing text, which NumPy would convert or misreport."""
     if value is None or isinstance(value, bool | np.bool_):
         raise InputError(f"{name} is {value}; it must be a number")
@@ -106,17 +106,18 @@ def floats(name: str, value: Any) -> Floats:
                 place = f" at index {index[0] if len(index) == 1 else index}" if index else ""
                 kind = "the text " if isinstance(item, str) else ""
                 raise InputError(f"{name}{place} is {kind}{item!r}; it must be a number")
-    result = np.array(array, dtype=np.float64, order="C")
-    if type(value).__name__ == "MaskedArray":
+    masked = type(value).__name__ == "MaskedArray"
+    result = np.array(array, dtype=np.float64, order="C", copy=copy or masked or None)
+    if masked:
         result[np.ma.getmaskarray(value)] = math.nan
     return result
 
 
-def number(name: str, value: Values, rule: Rule = FINITE) -> Parameter:
-    """Check a quantity that has one value for each member of a batch."""
+def number(name: str, value: Values, rule: Rule = FINITE, *, copy: bool = True) -> Parameter:
+    """Check a quantity that has one value for each member of a batch. One that outlives the call needs its `copy`."""
     if type(value) in (float, int) and rule.low <= value <= rule.high:
         return constant(name, value)
-    values = _within(name, floats(name, value)[..., None], rule, None)
+    values = _within(name, floats(name, value, copy=copy)[..., None], rule, None)
     return Parameter(name, values, *_labels(value, None))
 
 

@@ -18,15 +18,23 @@ def uniform(key: Lanes, counter: int) -> Lanes:
     return bits_as_fraction(scrambled(key, counter), 0) - (1.0 - 2.0**-53)
 
 
-@helper
-def normal(key: Lanes, counter: int) -> Lanes:
-    """Return a standard normal deviate by Box and Muller's method. It uses `counter` and the one after."""
-    x = (uniform(key, counter + 1) - 0.5) * math.pi
-    x2 = x * x
-    x4 = x2 * x2
-    low = (1.0 - x2 * (1 / 6)) + x4 * (1 / 120 - x2 * (1 / 5040))
-    high = (1 / 362880 - x2 * (1 / 39916800)) + x4 * (1 / 6227020800 - x2 * (1 / 1307674368000))
-    return sqrt(-2.0 * log(uniform(key, counter))) * x * (low + x4 * x4 * high)
+@routine
+def normal_pair(key: Lanes, counter: int) -> tuple[Lanes, Lanes]:
+    """Return two independent standard normal deviates, by Box and Muller's method.
+
+    The upper bits give the radius, and the lower 32 half the angle, whose sine and cosine are Taylor's series.
+    """
+    bits = scrambled(key, counter)
+    radius = sqrt(-2.0 * log(bits_as_fraction(bits, 0) - (1.0 - 2.0**-53)))
+    x = (bits_as_fraction(bits, 32) - 1.5) * math.pi
+    y = x * x
+    sine = x + x * y * (
+        -1 / 6 + y * (1 / 120 + y * (-1 / 5040 + y * (1 / 362880 + y * (-1 / 39916800 + y * (1 / 6227020800)))))
+    )
+    cosine = 1.0 + y * (
+        -1 / 2 + y * (1 / 24 + y * (-1 / 720 + y * (1 / 40320 + y * (-1 / 3628800 + y * (1 / 479001600)))))
+    )
+    return radius * 2.0 * sine * cosine, radius * (1.0 - 2.0 * sine * sine)
 
 
 @routine
@@ -38,7 +46,7 @@ def one_uniform(key: float, counter: int, spare: Block) -> float:
 
 @routine
 def _rounded_normal(mean: float, variance: float, key: float, counter: int, spare: Block) -> float:
-    spare[0] = normal(splat(key), counter)
+    spare[0] = normal_pair(splat(key), counter)[0]
     value = mean + math.sqrt(variance) * peek(spare, 0, 0) + 0.5
     return value - value % 1.0 if mean < math.inf else mean
 

@@ -9,6 +9,8 @@ from .elementary import INF, NAN
 from .lanes import LaneMask, Lanes, at_least, at_most, where
 
 MOST_STEPS = 300
+# How near 0 the function must be for one more step to leave it within about 1e-14.
+NEWTON, HALLEY = 1e-7, 1e-5
 
 
 class Search(NamedTuple):
@@ -21,7 +23,7 @@ class Search(NamedTuple):
 
 
 @helper
-def improve(search: Search, value: Lanes, fall: Lanes) -> Search:
+def improve(search: Search, value: Lanes, fall: Lanes, near: float) -> Search:
     """Take one step, given the function's value at `search.x` and minus its slope.
 
     The function should be a logarithm or of a like scale, and may be infinite. A step that leaves the bracket gives
@@ -34,7 +36,7 @@ def improve(search: Search, value: Lanes, fall: Lanes) -> Search:
     reach = 1.0 + abs(x)
     bisected = at_most(at_least(0.5 * (low + high), x - reach), x + reach)
     guess = where(value == 0.0, x, where(value != value, NAN, where(usable, newton, bisected)))
-    settled = (usable & (abs(value) < 1e-9)) | (guess == x) | (guess != guess)
+    settled = (usable & (abs(value) < near)) | (guess == x) | (guess != guess)
     return Search(where(search.active, guess, x), low, high, search.active & ~settled)
 
 

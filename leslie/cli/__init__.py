@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
@@ -31,7 +31,19 @@ app = App(
     default_parameter=Parameter(negative=()),
     result_action="return_value",
 )
-for position, command in enumerate((run, example, rmax, mortality, analyze, trend, mean_length, fit, recruits, compare)):
+_COMMANDS: tuple[Callable[..., int | None], ...] = (
+    run,
+    example,
+    rmax,
+    mortality,
+    analyze,
+    trend,
+    mean_length,
+    fit,
+    recruits,
+    compare,
+)
+for position, command in enumerate(_COMMANDS):
     app.command(command, sort_key=position)
 app.register_install_completion_command()
 

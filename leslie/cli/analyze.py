@@ -58,22 +58,36 @@ def analyze(
     fishing = None if fishing_mortality is None else Fishing(fishing_mortality, from_age=from_age, to_age=to_age)
     with collected_doubts() as doubts:
         result = analyze_table(
-            table, reading.options(), reproduction=reproduction, initial=start, fishing=fishing, plus_group=plus_group, births_at_age_0=births_at_age_0
+            table,
+            reading.options(),
+            reproduction=reproduction,
+            initial=start,
+            fishing=fishing,
+            plus_group=plus_group,
+            births_at_age_0=births_at_age_0,
         )
     data: dict[Any, Any] = {name: variable.values for name, variable in result.data_vars.items()}
     data |= {name: result[name].values for name in ("stage", "age") if name in result.coords}
     data["undefined"] = {name: v.attrs["undefined"] for name, v in result.data_vars.items() if "undefined" in v.attrs}
     data |= {"census": result.attrs["census"], "readings": result.attrs["readings"], "warnings": doubts}
     about = {"readings": "; ".join(data["readings"]), "warnings": "\n".join(doubts), "leslie_version": __version__}
-    deliver(analysis_document(result, doubts), lambda: data, lambda: {"analysis": _long(result)}, lambda: result.assign_attrs(about))
+    deliver(
+        analysis_document(result, doubts),
+        lambda: data,
+        lambda: {"analysis": _long(result)},
+        lambda: result.assign_attrs(about),
+    )
 
 
 def _long(result: Any) -> dict[str, Any]:
-    """Return a row for each value: its quantity, its stage or age, and for an entry of a matrix the stage it comes from."""
+    """Return a row for each value: its quantity, its stage or age, and for a matrix the stage it comes from."""
     from itertools import product
 
     rows = []
     for name, variable in result.data_vars.items():
         places = product(*(result[dim].values.tolist() for dim in variable.dims))
-        rows += [(name, *(*place, None, None)[:2], value) for place, value in zip(places, variable.values.ravel().tolist(), strict=True)]
+        rows += [
+            (name, *(*place, None, None)[:2], value)
+            for place, value in zip(places, variable.values.ravel().tolist(), strict=True)
+        ]
     return dict(zip(("quantity", "stage", "from_stage", "value"), zip(*rows, strict=True), strict=True))

@@ -44,7 +44,9 @@ def _write_json(data: Any, file: Any) -> None:
 class Delivery:
     """Made before the work, so that a file that cannot be written is refused first."""
 
-    def __init__(self, out: Output, inputs: Iterable[Path | None] = (), *, report: Path | None = None, netcdf: bool = False) -> None:
+    def __init__(
+        self, out: Output, inputs: Iterable[Path | None] = (), *, report: Path | None = None, netcdf: bool = False
+    ) -> None:
         self._out, self._report = out, report
         sources = [path for path in inputs if path is not None]
         formats = (*TABLE_FORMATS, ".json", *[".nc"] * netcdf)
@@ -66,7 +68,10 @@ class Delivery:
             if out.json:
                 _write_json(data(), sys.stdout)
             else:
-                sys.stdout.writelines(line + "\n" for line in document.lines(min(max(shutil.get_terminal_size((110, 0)).columns, 60), 120)))
+                sys.stdout.writelines(
+                    line + "\n"
+                    for line in document.lines(min(max(shutil.get_terminal_size((110, 0)).columns, 60), 120))
+                )
             sys.stdout.flush()
         finally:
             if out.output:

@@ -7,7 +7,12 @@ from typing import Annotated
 from cyclopts import Parameter
 
 
-def example(name: str | None = None, *, json: bool = False, output: Annotated[Path | None, Parameter(name=["--output", "-o"])] = None) -> None:
+def example(
+    name: str | None = None,
+    *,
+    json: bool = False,
+    output: Annotated[Path | None, Parameter(name=["--output", "-o"])] = None,
+) -> None:
     """Print a commented scenario to start from; with no name, list them.
 
     Parameters
@@ -29,7 +34,11 @@ def example(name: str | None = None, *, json: bool = False, output: Annotated[Pa
         if output:
             raise InputError("--output needs the name of an example")
         listed = catalogue.examples()
-        print(json_module.dumps(listed, indent=2) if json else "\n".join(f"{key:<22}{text}" for key, text in listed.items()))
+        print(
+            json_module.dumps(listed, indent=2)
+            if json
+            else "\n".join(f"{key:<22}{text}" for key, text in listed.items())
+        )
         return
     text = catalogue.example(name.removesuffix(".toml").replace("-", "_")).read_text("utf-8")
     if output:

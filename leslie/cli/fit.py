@@ -59,10 +59,21 @@ def fit(
     from .delivery import Delivery, fields
 
     deliver = Delivery(out, [table, scenario])
-    traits: dict[str, Any] = {"age_at_maturity": age_at_maturity, "max_age": max_age, "natural_mortality": natural_mortality}
-    traits = {name: value for name, value in (traits | {"fecundity": fecundity, "egg_stage": egg_stage or None}).items() if value is not None}
+    traits: dict[str, Any] = {
+        "age_at_maturity": age_at_maturity,
+        "max_age": max_age,
+        "natural_mortality": natural_mortality,
+    }
+    traits = {
+        name: value
+        for name, value in (traits | {"fecundity": fecundity, "egg_stage": egg_stage or None}).items()
+        if value is not None
+    }
     if bool(traits) == (scenario is not None):
-        raise InputError("give the life history once: as --scenario, or as --age-at-maturity, --max-age, --natural-mortality and --fecundity or --egg-stage")
+        raise InputError(
+            "give the life history once: as --scenario, or as --age-at-maturity, --max-age, --natural-mortality "
+            "and --fecundity or --egg-stage"
+        )
     columns, readings = read_index(table, reading.options(), with_fishing=fishing_mortality is None)
     with collected_doubts() as doubts:
         life = life_history_of(scenario or {"life_history": traits})
@@ -74,6 +85,15 @@ def fit(
 
             rate = xr.DataArray(columns["fishing_mortality"][order], {"year": years})
         elif fishing_mortality is None:
-            doubt("there is no fishing mortality in the table or the options, so it is taken as 0; any fishing makes r_intrinsic and K too low")
-        result = fit_index(life, index[inside], years=years[inside], fishing=Fishing(rate, from_age=from_age, to_age=to_age), zeros=zeros)
+            doubt(
+                "there is no fishing mortality in the table or the options, so it is taken as 0; any fishing "
+                "makes r_intrinsic and K too low"
+            )
+        result = fit_index(
+            life,
+            index[inside],
+            years=years[inside],
+            fishing=Fishing(rate, from_age=from_age, to_age=to_age),
+            zeros=zeros,
+        )
     deliver.fitted(fit_document(result), fields(result), readings, doubts)

@@ -56,9 +56,15 @@ def mortality(
     traits |= {"birth_length": birth_length, "weight_a": weight_a, "weight_b": weight_b, "temperature": temperature}
     with collected_doubts() as doubts:
         result = compare(**traits)
-    ages, rates = result["age"].values.tolist(), dict(zip(result["estimator"].values.tolist(), result.values, strict=True))
+    ages, rates = (
+        result["age"].values.tolist(),
+        dict(zip(result["estimator"].values.tolist(), result.values, strict=True)),
+    )
     found = {name: m if ESTIMATORS[name].varies_with_age else m[0] for name, m in rates.items()}
-    data = {name: {"natural_mortality": m, "survival": np.exp(-m), "source": ESTIMATORS[name].source} for name, m in found.items()}
+    data = {
+        name: {"natural_mortality": m, "survival": np.exp(-m), "source": ESTIMATORS[name].source}
+        for name, m in found.items()
+    }
     deliver(
         mortality_document(result, doubts),
         lambda: {"estimators": data, "ages": ages, "warnings": doubts},

@@ -54,9 +54,20 @@ def recruits(
             except InputError as error:
                 doubt(str(error))
         rates = [
-            rmax_from_recruits(fit, age_at_maturity=age_at_maturity, natural_mortality=natural_mortality, spawners_per_recruit=spawners_per_recruit, semelparous=semelparous)
+            rmax_from_recruits(
+                fit,
+                age_at_maturity=age_at_maturity,
+                natural_mortality=natural_mortality,
+                spawners_per_recruit=spawners_per_recruit,
+                semelparous=semelparous,
+            )
             for fit in fits
             if age_at_maturity is not None
         ]
     data = {fit.curve: fields(fit) | {"rmax": fields(rates[i]) if rates else None} for i, fit in enumerate(fits)}
-    deliver.fitted(recruits_document(fits, rates), {"curve": fits[0].curve, "rmax": rates[0].rmax if rates else None, **data}, readings, doubts)
+    deliver.fitted(
+        recruits_document(fits, rates),
+        {"curve": fits[0].curve, "rmax": rates[0].rmax if rates else None, **data},
+        readings,
+        doubts,
+    )

@@ -41,7 +41,15 @@ def rmax(
     from .delivery import Delivery
 
     deliver = Delivery(out, [table], report=report)
-    result = rmax_table(table, mortality=mortality, from_age=from_age, draws=draws, seed=seed, options=reading.options(), progress=terminal.progress)
+    result = rmax_table(
+        table,
+        mortality=mortality,
+        from_age=from_age,
+        draws=draws,
+        seed=seed,
+        options=reading.options(),
+        progress=terminal.progress,
+    )
     columns, failed = result.columns | result.kept, len(result.failures)
     document = species_document(result, _SHOWN_BESIDE_A_FILE if out.output or out.json else None)
     if out.json:

@@ -41,7 +41,19 @@ def trend(
         walk = field.count_growth(columns["index"], columns["year"], from_year=from_year, to_year=to_year, zeros=zeros)
     extinction = None
     if threshold is not None:
-        chances = walk.extinction_probability([*range(1, whole("--horizon", horizon, 1, 100_000) + 1), float("inf")], threshold).tolist()
-        extinction = {"threshold": threshold, "probability": chances[:-1], "ever": chances[-1], "mean_years": walk.mean_time_to_extinction(threshold)}
-    data = fields(fit) | {"from_year": fit.years[0], "to_year": fit.years[-1], "count_based": fields(walk), "extinction": extinction}
+        chances = walk.extinction_probability(
+            [*range(1, whole("--horizon", horizon, 1, 100_000) + 1), float("inf")], threshold
+        ).tolist()
+        extinction = {
+            "threshold": threshold,
+            "probability": chances[:-1],
+            "ever": chances[-1],
+            "mean_years": walk.mean_time_to_extinction(threshold),
+        }
+    data = fields(fit) | {
+        "from_year": fit.years[0],
+        "to_year": fit.years[-1],
+        "count_based": fields(walk),
+        "extinction": extinction,
+    }
     deliver.fitted(trend_document(fit, walk, extinction), data, readings, doubts)

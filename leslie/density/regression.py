@@ -119,7 +119,7 @@ def r_intrinsic_regression(
 def _rise(scaled: Floats) -> Floats:
     """Return how far a curve climbs above its intercept, between 0 and the highest abundance observed."""
     curve = scaled[..., 1:] @ (np.linspace(0, 1, 21)[:, None] ** np.arange(1, scaled.shape[-1])).T
-    return curve.max(axis=-1)  # type: ignore[no-any-return]
+    return curve.max(axis=-1)
 
 
 def _first_zero(coefficients: Floats) -> Floats:

@@ -53,7 +53,13 @@ class IndexFit(Record):
 
 @public
 def fit_index(
-    life: LifeHistory, index: Values, *, fishing: Fishing | None = None, years: Values = None, zeros: str = "refuse", confidence: float = 0.95
+    life: LifeHistory,
+    index: Values,
+    *,
+    fishing: Fishing | None = None,
+    years: Values = None,
+    zeros: str = "refuse",
+    confidence: float = 0.95,
 ) -> IndexFit:
     """Estimate r_intrinsic, K in index units and the starting abundance, with lognormal error in the index.
 
@@ -80,7 +86,10 @@ def fit_index(
         wider = Surface(log_totals, np.log(series), math.log(LOWEST_R), math.log(HIGHEST_R))
         if surface.points * math.log(surface.least / max(wider.least, 1e-300)) > _DECISIVE:
             surface = wider
-            doubt(f"past an r_intrinsic of {math.exp(ceiling):.2g} this life history cycles, and its cycles can fit noise, so the intervals may be too narrow")
+            doubt(
+                f"past an r_intrinsic of {math.exp(ceiling):.2g} this life history cycles, and its cycles can fit "
+                "noise, so the intervals may be too narrow"
+            )
     freedom = surface.points - 3
     limits = np.exp(surface.limits(1 + t_quantile(confidence, freedom) ** 2 / freedom)).tolist()
     r, start, capacity = np.exp(surface.best).tolist()
@@ -88,12 +97,16 @@ def fit_index(
     _check(life, r, limits[0], surface)
     if not limits[2][1] < _K_RANGE * limits[2][0]:
         doubt(
-            "the series cannot identify the carrying capacity K, as it never levels off at an abundance that density sets; "
+            "the series cannot identify the carrying capacity K, as it never levels off at an abundance that "
+            "density sets; "
             f"it shows only that K is above {limits[2][0]:.3g}"
         )
         capacity = math.nan
     elif fitted.max() < capacity / 2:
-        doubt(f"the series reaches only {fitted.max() / capacity:.0%} of the fitted carrying capacity K, which is an extrapolation")
+        doubt(
+            f"the series reaches only {fitted.max() / capacity:.0%} of the fitted carrying capacity K, which is "
+            "an extrapolation"
+        )
     return IndexFit(
         r, limits[0][0], limits[0][1],
         capacity, limits[2][0], limits[2][1],
@@ -130,7 +143,10 @@ def _by_step(fishing: Fishing, calendar: Floats) -> Fishing:
         known = dict(zip(rate.coords["year"].values.tolist(), values, strict=True))
         values = np.array([known.get(year, np.nan) for year in calendar[:-1]])
     if len(values) not in (steps, steps + 1):
-        raise InputError(f"the fishing rate has {len(values)} values; a series of {steps + 1} years needs {steps}, or one for each year")
+        raise InputError(
+            f"the fishing rate has {len(values)} values; a series of {steps + 1} years needs {steps}, or one "
+            "for each year"
+        )
     if np.isnan(values[:steps]).any():
         raise InputError(f"the fishing rate for year {calendar[np.argmax(np.isnan(values))]:g} is missing")
     return fishing._changed({"rate": Parameter(rate.name, values[:steps, None], ("year",))})
@@ -146,4 +162,6 @@ def _check(life: LifeHistory, r: float, limits: list[float], surface: Surface) -
         model = Model(life)
         check_first_year(model, first_year_for(model, constant("r", r)))
     if surface.streaky:
-        doubt("the residuals run in streaks, so the model or the fishing rates are off and the intervals are too narrow")
+        doubt(
+            "the residuals run in streaks, so the model or the fishing rates are off and the intervals are too narrow"
+        )

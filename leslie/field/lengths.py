@@ -56,7 +56,12 @@ def equilibrium_mortality(mean_length: Values, *, linf: Values, k: Values, lc: V
     >>> round(equilibrium_mortality(90, linf=166.3, k=0.14, lc=50), 5)
     0.26705
     """
-    parts = [number("mean_length", mean_length), number("linf", linf, POSITIVE), number("k", k, POSITIVE), number("lc", lc, NOT_NEGATIVE)]
+    parts = [
+        number("mean_length", mean_length),
+        number("linf", linf, POSITIVE),
+        number("k", k, POSITIVE),
+        number("lc", lc, NOT_NEGATIVE),
+    ]
     batch = Batch(*parts)
     mean, most, rate, least = batch.numbers(*parts)
     inside = batch.require(
@@ -89,7 +94,9 @@ def _growth(linf: float, k: float, lc: float) -> tuple[float, float, float]:
     return linf, k, lc
 
 
-def predicted_mean_length(years: Values, total_mortality: Values, change_years: Values, *, linf: float, k: float, lc: float) -> Floats:
+def predicted_mean_length(
+    years: Values, total_mortality: Values, change_years: Values, *, linf: float, k: float, lc: float
+) -> Floats:
     """Return the mean length in each year, for one more Z than there are changes."""
     linf, k, lc = _growth(linf, k, lc)
     changes = column("change_years", change_years)
@@ -109,7 +116,7 @@ class _Problem:
     def residuals(self, points: Floats) -> Floats:
         periods = points.shape[-1] // 2 + 1
         shortfall = _shortfall(self.years, np.exp(points[..., :periods]), np.sort(points[..., periods:]), self.k)
-        return (shortfall - self.seen) * self.span * np.sqrt(self.sizes)  # type: ignore[no-any-return]
+        return (shortfall - self.seen) * self.span * np.sqrt(self.sizes)
 
     def linearised(self, points: Floats) -> tuple[Floats, Floats]:
         found = self.residuals(points[:, None] + _NUDGE * np.eye(points.shape[1] + 1, points.shape[1], k=-1))
@@ -120,7 +127,7 @@ class _Problem:
         return low, np.repeat([math.log(_MOST_Z), self.years[-1] - 1e-3], [changes + 1, changes])
 
     def best(self, changes: int, fewer: Floats) -> tuple[Floats, float]:
-        """Start from a grid of change years and from the fit with one fewer, and then try each change a year or two off."""
+        """Start from a grid of change years and the fit with one fewer, then try each change a year or two off."""
         middles = (self.years[1:] + self.years[:-1]) / 2
         count = max(n for n in range(changes, min(len(middles), 100) + 1) if math.comb(n, changes) <= _MOST_STARTS)
         grid = list(combinations(middles[np.linspace(0, len(middles) - 1, count).astype(int)], changes))
@@ -146,7 +153,7 @@ class _Problem:
         for curvature in [(hessian + hessian.T) / 2] * (not on_kink) + [slopes[0] @ slopes[0].T]:
             values = np.linalg.eigvalsh(curvature)
             if values[0] > 1e-13 * values[-1]:
-                return np.sqrt(np.diag(np.linalg.inv(curvature)) * squares / len(self.years))  # type: ignore[no-any-return]
+                return np.sqrt(np.diag(np.linalg.inv(curvature)) * squares / len(self.years))
         return point * np.nan
 
 
@@ -172,7 +179,11 @@ def mean_length_mortality(
     sizes = np.ones(len(times)) if sample_size is None else column("sample_size", sample_size, len(times))[order]
     times, lengths, sizes = (values[~np.isnan(lengths)] for values in (times, lengths, sizes))
     for bad, values, rule in (
-        ((lengths <= lc) | (lengths >= linf), lengths, f"the mean length in year {{:g}} is {{:g}}; it must be between lc ({lc:g}) and linf ({linf:g})"),
+        (
+            (lengths <= lc) | (lengths >= linf),
+            lengths,
+            f"the mean length in year {{:g}} is {{:g}}; it must be between lc ({lc:g}) and linf ({linf:g})",
+        ),
         (~(sizes > 0), sizes, "the sample size in year {:g} is {:g}; it must be above 0"),
     ):
         if bad.any():
@@ -188,7 +199,10 @@ def mean_length_mortality(
     for count in range(most + 1):
         fits.append(problem.best(count, fits[-1][0][count:] if fits else np.zeros(0)))
     least = (1e-7 * linf) ** 2 * sizes.sum()  # below this a better fit is only rounding
-    costs = [n / 2 * (math.log(2 * math.pi * max(squares, least) / n) + 1) - float(np.log(sizes).sum()) / 2 for _, squares in fits]
+    costs = [
+        n / 2 * (math.log(2 * math.pi * max(squares, least) / n) + 1) - float(np.log(sizes).sum()) / 2
+        for _, squares in fits
+    ]
     aic = {count: 2 * cost + 4 * (count + 1) for count, cost in enumerate(costs)}
     chosen = min(aic, key=aic.__getitem__) if changes is None else most
     point, squares = fits[chosen]
@@ -198,7 +212,10 @@ def mean_length_mortality(
     if natural_mortality is not None:
         fishing = (rates - single("natural_mortality", natural_mortality, NOT_NEGATIVE)).tolist()
         if min(fishing) < 0:
-            doubt(f"Z ({rates.min():.3g}) is below the natural mortality given, so F comes out negative; M or the growth curve is off")
+            doubt(
+                f"Z ({rates.min():.3g}) is below the natural mortality given, so F comes out negative; M or the "
+                "growth curve is off"
+            )
     fitted = linf - (linf - lc) * _shortfall(times, rates, point[chosen + 1 :], k)
     return MeanLengthFit(
         rates.tolist(),
@@ -220,7 +237,10 @@ def _check(problem: _Problem, point: Floats, errors: Floats, aic: dict[int, floa
     changes = len(point) // 2
     low, high = problem.bounds(changes)
     if np.any(((point <= low) | (point >= high))[: changes + 1]):
-        doubt(f"the fit does not converge: a Z runs to the edge of the search, {_LEAST_Z:g} to {_MOST_Z:g}; try fewer changes")
+        doubt(
+            f"the fit does not converge: a Z runs to the edge of the search, {_LEAST_Z:g} to {_MOST_Z:g}; try "
+            "fewer changes"
+        )
     elif not np.all(errors[: changes + 1] < 1):
         doubt("the data do not determine every Z: a standard error is larger than its estimate; try fewer changes")
     if close := [str(count) for count, value in aic.items() if count != changes and value < aic[changes] + 2]:

@@ -25,12 +25,17 @@ _AXES = np.repeat(np.arange(3), 2)
 class Surface:
     """Finds the best point on being made."""
 
-    def __init__(self, log_totals: Callable[[Floats, Floats], Floats], log_index: Floats, lowest_r: float, highest_r: float) -> None:
+    def __init__(
+        self, log_totals: Callable[[Floats, Floats], Floats], log_index: Floats, lowest_r: float, highest_r: float
+    ) -> None:
         self._log_totals, self._seen = log_totals, np.flatnonzero(~np.isnan(log_index))
         self._data, self.points = log_index[self._seen], len(self._seen)
         self.rates = (lowest_r, highest_r)
         least, most = self._data.min(), self._data.max()
-        self._low, self._high = np.array([lowest_r, least - 12, least - 5]), np.array([highest_r, most + 12, most + _CAPACITY_REACH])
+        self._low, self._high = (
+            np.array([lowest_r, least - 12, least - 5]),
+            np.array([highest_r, most + 12, most + _CAPACITY_REACH]),
+        )
         self._grid = self._survey()
         starts = self._grid[np.argsort(self._grid[:, 3])[[0, 1, 2, 4, 8, 16, 32, 64]], :3]
         self.least = math.inf
@@ -42,7 +47,9 @@ class Surface:
         points, squares = descend(self._linearised, leader, self._low, self._high, 80, 1e-10)
         self.best, self.least = points[0], float(squares[0])
         if not math.isfinite(self.least):
-            raise InputError("the fit does not converge: under this life history and fishing, every trajectory dies out")
+            raise InputError(
+                "the fit does not converge: under this life history and fishing, every trajectory dies out"
+            )
         residuals, slopes = (part[0] for part in self._linearised(points))
         self._curvature, self.streaky = slopes @ slopes.T, is_streaky(residuals)
         inside = (self.best > self._low) & (self.best < self._high)
@@ -59,29 +66,42 @@ class Surface:
             capacity = gaps.mean(axis=-1)
             squares = np.square(gaps - capacity[:, None]).sum(axis=-1)
         capacity = np.where(np.isfinite(squares), capacity, 0.0)
-        return np.column_stack([log_r, capacity + log_depletion, capacity, np.nan_to_num(squares, nan=1e300, posinf=1e300)])
+        return np.column_stack(
+            [log_r, capacity + log_depletion, capacity, np.nan_to_num(squares, nan=1e300, posinf=1e300)]
+        )
 
     def _linearised(self, points: Floats) -> tuple[Floats, Floats]:
         log_r, depletion = points[:, 0], points[:, 1] - points[:, 2]
-        totals = self._log_totals(np.concatenate([log_r, log_r + _NUDGE, log_r]), np.concatenate([depletion, depletion, depletion + _NUDGE]))
+        totals = self._log_totals(
+            np.concatenate([log_r, log_r + _NUDGE, log_r]), np.concatenate([depletion, depletion, depletion + _NUDGE])
+        )
         base, by_r, by_depletion = np.maximum(totals[:, self._seen], -700).reshape(3, len(points), -1)
         by_start = (by_depletion - base) / _NUDGE
         return base + points[:, 2:] - self._data, np.stack([(by_r - base) / _NUDGE, by_start, 1 - by_start], axis=1)
 
     def _profile(self, starts: Floats, axes: np.ndarray, rounds: int) -> tuple[Floats, Floats]:
         held = np.arange(3) == axes[:, None]
-        return descend(self._linearised, starts, np.where(held, starts, self._low), np.where(held, starts, self._high), rounds, 3e-4)
+        return descend(
+            self._linearised,
+            starts,
+            np.where(held, starts, self._low),
+            np.where(held, starts, self._high),
+            rounds,
+            3e-4,
+        )
 
     def _from_grid(self, values: Floats, axes: np.ndarray) -> Floats:
         """Return the best grid point for each held value. Moving N0 and K together costs n times the move squared."""
         move = values[:, None] - self._grid[:, :3].T[axes]
-        squares = self._grid[:, 3] + np.where(axes[:, None] == 0, 1e6 * (np.abs(move) > 0.5) + self.points * move**2, self.points * move**2)
+        squares = self._grid[:, 3] + np.where(
+            axes[:, None] == 0, 1e6 * (np.abs(move) > 0.5) + self.points * move**2, self.points * move**2
+        )
         chosen = np.argmin(squares, axis=1)
         along = np.where(axes[:, None] == 0, [1.0, 0.0, 0.0], [0.0, 1.0, 1.0])
-        return self._grid[chosen, :3] + along * move[np.arange(len(values)), chosen, None]  # type: ignore[no-any-return]
+        return self._grid[chosen, :3] + along * move[np.arange(len(values)), chosen, None]
 
     def limits(self, ratio: float, retries: int = 2) -> Floats:
-        """Return, shape (3, 2), the outermost values whose profile is `ratio` times the least; infinite past the search."""
+        """Return, shape (3, 2), the outermost values whose profile is `ratio` times the least, or infinity."""
         allowed = max(self.least * (ratio - 1), 1e-16 * self.points)
         covariance = np.linalg.inv(self._curvature + 1e-13 * (1 + np.trace(self._curvature)) * np.eye(3))
         widths = np.minimum(np.sqrt(allowed * np.diag(covariance)), 0.7)[_AXES]
@@ -89,7 +109,11 @@ class Surface:
         values = np.clip(values, self._low[_AXES, None], self._high[_AXES, None]).ravel()
         axes = np.repeat(_AXES, len(_LADDER))
         moves = np.clip(values - self.best[axes], -3 * widths.repeat(len(_LADDER)), 3 * widths.repeat(len(_LADDER)))
-        straight = np.clip(self.best + np.clip(moves[:, None] * (covariance / np.diag(covariance)).T[axes], -2, 2), self._low, self._high)
+        straight = np.clip(
+            self.best + np.clip(moves[:, None] * (covariance / np.diag(covariance)).T[axes], -2, 2),
+            self._low,
+            self._high,
+        )
         straight[np.arange(len(axes)), axes] = values
         points, squares = self._profile(np.concatenate([straight, self._from_grid(values, axes)]), np.tile(axes, 2), 9)
         if retries and squares.min() < self.least - 0.02 * allowed:
@@ -109,16 +133,24 @@ class Surface:
         for _ in range(3):
             starts = (inner[:, None] + shares * (outer - inner)[:, None]).reshape(-1, 3)
             points, squares = self._profile(starts, np.repeat(_AXES, len(shares)), 4)
-            points, distance = points.reshape(6, -1, 3), np.sqrt(np.maximum(squares - self.least, 0) / allowed).reshape(6, -1)
+            points, distance = (
+                points.reshape(6, -1, 3),
+                np.sqrt(np.maximum(squares - self.least, 0) / allowed).reshape(6, -1),
+            )
             rung = np.minimum(_last_inside(distance), len(shares) - 2)
-            inner, outer, near, far = points[rows, rung], points[rows, rung + 1], distance[rows, rung], distance[rows, rung + 1]
+            inner, outer, near, far = (
+                points[rows, rung],
+                points[rows, rung + 1],
+                distance[rows, rung],
+                distance[rows, rung + 1],
+            )
             if np.all(far - near < 0.25):
                 break
         part = np.clip((1 - near) / np.maximum(far - near, 1e-12), 0, 1)
-        return inner[rows, _AXES] + part * (outer - inner)[rows, _AXES]  # type: ignore[no-any-return]
+        return inner[rows, _AXES] + part * (outer - inner)[rows, _AXES]
 
 
 def _last_inside(excess: Floats) -> np.ndarray:
     inside = excess <= 1
     inside[:, 0] = True
-    return excess.shape[1] - 1 - np.argmax(inside[:, ::-1], axis=1)  # type: ignore[no-any-return]
+    return excess.shape[1] - 1 - np.argmax(inside[:, ::-1], axis=1)

@@ -21,7 +21,10 @@ _REACH = math.log(1e4)  # β·S this far from 1 is a straight line or a flat one
 
 @dataclass(frozen=True, repr=False)
 class StockRecruitment(Record):
-    """A fitted curve, which is the median recruitment. `alpha`, its slope at the origin, has a t interval in logarithms."""
+    """A fitted curve, which is the median recruitment.
+
+    `alpha`, its slope at the origin, has a t interval in logarithms.
+    """
 
     curve: str
     alpha: float
@@ -40,7 +43,7 @@ class StockRecruitment(Record):
     def predict(self, spawners: Floats) -> Floats:
         """Return the median recruits."""
         crowding = self.beta * np.asarray(spawners)
-        return self.alpha * np.asarray(spawners) / (np.exp(crowding) if self.curve == "ricker" else 1 + crowding)  # type: ignore[no-any-return]
+        return self.alpha * np.asarray(spawners) / (np.exp(crowding) if self.curve == "ricker" else 1 + crowding)
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,7 +60,9 @@ class RecruitRate(Record):
 
 
 @public
-def stock_recruitment(spawners: Values, recruits: Values, *, curve: str = "ricker", confidence: float = 0.95) -> StockRecruitment:
+def stock_recruitment(
+    spawners: Values, recruits: Values, *, curve: str = "ricker", confidence: float = 0.95
+) -> StockRecruitment:
     """Fit R = α·S·exp(−β·S), or with "beverton_holt" R = α·S/(1 + β·S), with lognormal error. NaN is a missing pair.
 
     Examples
@@ -71,7 +76,9 @@ def stock_recruitment(spawners: Values, recruits: Values, *, curve: str = "ricke
     for name, values in (("spawners", stock), ("recruits", young)):
         if np.any(values <= 0):
             at = int(np.argmax(values <= 0))
-            raise InputError(f"{name} in pair {at + 1} is {values[at]:g}; it must be above 0, since the fit takes logarithms")
+            raise InputError(
+                f"{name} in pair {at + 1} is {values[at]:g}; it must be above 0, since the fit takes logarithms"
+            )
     paired = ~np.isnan(stock + young)
     stock, young, n = stock[paired], young[paired], int(np.count_nonzero(paired))
     if n < 4:
@@ -92,12 +99,29 @@ def stock_recruitment(spawners: Values, recruits: Values, *, curve: str = "ricke
     alpha_error, beta_error = math.sqrt(variance * (1 / n + slope.mean() ** 2 / spread)), math.sqrt(variance / spread)
     t = t_quantile(confidence, n - 2)
     if beta < 0:
-        doubt("recruits per spawner rise with spawners, which contradicts the curve, so its slope at the origin is no maximum")
+        doubt(
+            "recruits per spawner rise with spawners, which contradicts the curve, so its slope at the origin "
+            "is no maximum"
+        )
     elif beta < t * beta_error:
         doubt(f"β of the {curve} curve is not clearly above 0, so these data show little of density dependence")
     low, high = (math.exp(min(log_alpha + side * t * alpha_error, 700)) for side in (-1, 1))
     aic = n * (math.log(2 * math.pi * max(squares, 1e-300) / n) + 1) + 6
-    return StockRecruitment(curve, math.exp(log_alpha), low, high, alpha_error, beta / scale, beta_error / scale, math.sqrt(variance), aic, confidence, n, stock, young)
+    return StockRecruitment(
+        curve,
+        math.exp(log_alpha),
+        low,
+        high,
+        alpha_error,
+        beta / scale,
+        beta_error / scale,
+        math.sqrt(variance),
+        aic,
+        confidence,
+        n,
+        stock,
+        young,
+    )
 
 
 def _beverton_holt(x: Floats, ratio: Floats) -> float:
@@ -110,20 +134,30 @@ def _beverton_holt(x: Floats, ratio: Floats) -> float:
     grid = np.linspace(-_REACH, _REACH, 81)
     best = int(np.argmin([squares(point) for point in grid]))
     if best == len(grid) - 1:
-        raise InputError("the beverton_holt fit does not converge: recruits do not rise with spawners, so the slope at the origin is unbounded")
+        raise InputError(
+            "the beverton_holt fit does not converge: recruits do not rise with spawners, so the slope at the "
+            "origin is unbounded"
+        )
     if best == 0:
         return 0.0
-    return math.exp(minimize_scalar(squares, bounds=grid[[best - 1, best + 1]], method="bounded", options={"xatol": 1e-12}).x)
+    return math.exp(
+        minimize_scalar(squares, bounds=grid[[best - 1, best + 1]], method="bounded", options={"xatol": 1e-12}).x
+    )
 
 
 @public
 def rmax_from_recruits(
-    fit: StockRecruitment, *, age_at_maturity: float, natural_mortality: float | None = None, spawners_per_recruit: float | None = None, semelparous: bool = False
+    fit: StockRecruitment,
+    *,
+    age_at_maturity: float,
+    natural_mortality: float | None = None,
+    spawners_per_recruit: float | None = None,
+    semelparous: bool = False,
 ) -> RecruitRate:
     """Turn the slope α into α̂ = α·φ0, α̃ = α̂·(1 − e^−M) and rmax (Myers et al. 1997).
 
-    `spawners_per_recruit`, φ0, is a recruit's unfished lifetime spawning, in the spawners' unit. A `semelparous` species
-    spawns once and dies: it needs no M, and φ0 is 1 unless given, as for recruits counted as returning adults.
+    `spawners_per_recruit`, φ0, is a recruit's unfished lifetime spawning, in the spawners' unit. A `semelparous`
+    species spawns once and dies: it needs no M, and φ0 is 1 unless given, as for recruits counted as returning adults.
     """
     age = single("age_at_maturity", age_at_maturity, POSITIVE)
     if flag("semelparous", semelparous):
@@ -132,14 +166,21 @@ def rmax_from_recruits(
         spawners_per_recruit = 1.0 if spawners_per_recruit is None else spawners_per_recruit
     elif natural_mortality is None or spawners_per_recruit is None:
         raise InputError("rmax needs natural_mortality and spawners_per_recruit, unless the species is semelparous")
-    lifetime = np.array([fit.alpha, fit.lower, fit.upper]) * single("spawners_per_recruit", spawners_per_recruit, POSITIVE)
+    lifetime = np.array([fit.alpha, fit.lower, fit.upper]) * single(
+        "spawners_per_recruit", spawners_per_recruit, POSITIVE
+    )
     if semelparous:
         annual, rates = lifetime, np.log(lifetime) / age
     else:
         mortality = single("natural_mortality", natural_mortality, POSITIVE)
         annual = -lifetime * math.expm1(-mortality)
         with collected_doubts():
-            rates = rmax.from_spawners_per_spawner(age_at_maturity=age, spawners_per_spawner=annual, natural_mortality=mortality)
+            rates = rmax.from_spawners_per_spawner(
+                age_at_maturity=age, spawners_per_spawner=annual, natural_mortality=mortality
+            )
     if rates[0] < 0:
-        doubt(f"rmax is negative ({rates[0]:.3g}): a spawner does not replace itself even at low abundance; check the units")
+        doubt(
+            f"rmax is negative ({rates[0]:.3g}): a spawner does not replace itself even at low abundance; "
+            "check the units"
+        )
     return RecruitRate(float(rates[0]), float(rates[1]), float(rates[2]), float(lifetime[0]), float(annual[0]))

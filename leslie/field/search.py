@@ -13,10 +13,13 @@ Linearised = Callable[[Floats], tuple[Floats, Floats]]
 """From points (starts, parameters) to residuals (starts, data) and their slopes (starts, parameters, data)."""
 
 
-def descend(model: Linearised, points: Floats, low: Any, high: Any, rounds: int, settled: float) -> tuple[Floats, Floats]:
+def descend(
+    model: Linearised, points: Floats, low: Any, high: Any, rounds: int, settled: float
+) -> tuple[Floats, Floats]:
     """Take Levenberg–Marquardt steps within bounds, and return the points and their sums of squares.
 
-    A parameter whose bounds are equal stays fixed. A start is done once it promises to gain less than the share `settled`.
+    A parameter whose bounds are equal stays fixed. A start is done once it promises to gain less than the share
+    `settled`.
     """
     low, high = np.broadcast_to(low, points.shape), np.broadcast_to(high, points.shape)
     points, identity = np.clip(points, low, high), np.eye(points.shape[1])

@@ -74,9 +74,14 @@ def positive_index(years: Floats, index: Floats, zeros: str, least: int) -> Floa
                 f"the index is zero in {listed(years[index == 0])}, and zero has no logarithm; "
                 "choose a window without zeros, or set zeros to drop"
             )
-        doubt(f"the zeros in {listed(years[index == 0])} are left out, which makes the low years look better than they were")
+        doubt(
+            f"the zeros in {listed(years[index == 0])} are left out, which makes the low years look better "
+            "than they were"
+        )
     if (count := np.count_nonzero(index > 0)) < least:
-        raise InputError(f"too few points: the estimate needs at least {least} years with an index above 0, and there are {count}")
+        raise InputError(
+            f"too few points: the estimate needs at least {least} years with an index above 0, and there are {count}"
+        )
     return np.where(index > 0, index, np.nan)
 
 

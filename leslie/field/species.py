@@ -43,25 +43,38 @@ class MixedModel(Record):
 
 
 def _labels(name: str, values: Any, length: int) -> Any:
-    labels = np.array(["" if label is None or str(label) in ("nan", "<NA>") else str(label) for label in np.asarray(values, dtype=object).ravel()])
+    labels = np.array(
+        [
+            "" if label is None or str(label) in ("nan", "<NA>") else str(label)
+            for label in np.asarray(values, dtype=object).ravel()
+        ]
+    )
     if len(labels) != length:
         raise InputError(f"{name} has {len(labels)} values; it must have {length}, one for each rmax")
     return labels
 
 
 @public
-def group_medians(rmax: Values, groups: Any = None, *, resamples: int = 10_000, confidence: float = 0.95, seed: int | None = None) -> pd.DataFrame:
+def group_medians(
+    rmax: Values, groups: Any = None, *, resamples: int = 10_000, confidence: float = 0.95, seed: int | None = None
+) -> pd.DataFrame:
     """Return each group's median rmax with a percentile bootstrap interval, which takes species as independent."""
     import pandas as pd
 
     rates = column("rmax", rmax)
     labels = _labels("groups", ["all"] * len(rates) if groups is None else groups, len(rates))
-    resamples, confidence = whole("resamples", resamples, 100, 10**7), single("confidence", confidence, OPEN_PROBABILITY)
+    resamples, confidence = (
+        whole("resamples", resamples, 100, 10**7),
+        single("confidence", confidence, OPEN_PROBABILITY),
+    )
     usable, random = ~np.isnan(rates) & (labels != ""), np.random.default_rng(seed := checked_seed(seed))
     if not usable.any():
         raise InputError("too few points: no row has both an rmax and a group")
     if not usable.all():
-        doubt(f"{np.count_nonzero(~usable)} of {len(rates)} rows have no rmax or no group, and are left out of the medians")
+        doubt(
+            f"{np.count_nonzero(~usable)} of {len(rates)} rows have no rmax or no group, and are left out "
+            "of the medians"
+        )
     rows = {}
     for label in np.unique(labels[usable]).tolist():
         own = np.sort(rates[usable & (labels == label)])
@@ -80,7 +93,9 @@ def group_medians(rmax: Values, groups: Any = None, *, resamples: int = 10_000, 
 
 
 @public
-def mixed_model(rmax: Values, trait: Values, *, taxonomy: Mapping[str, Any], classes: Any = None, log_trait: bool = True) -> MixedModel:
+def mixed_model(
+    rmax: Values, trait: Values, *, taxonomy: Mapping[str, Any], classes: Any = None, log_trait: bool = True
+) -> MixedModel:
     """Fit ln rmax on a trait, `classes` and their interaction, with a random intercept at each level of `taxonomy`.
 
     `taxonomy` runs from the widest level inwards, as {"order": ..., "family": ..., "genus": ...}; add "species" where
@@ -94,9 +109,16 @@ def mixed_model(rmax: Values, trait: Values, *, taxonomy: Mapping[str, Any], cla
     levels = {name: _labels(name, labels, len(rates)) for name, labels in taxonomy.items()}
     if not levels:
         raise InputError("the mixed model needs at least one level of taxonomy, such as order, family or genus")
-    usable = (rates > 0) & ((x > 0) if log_trait else ~np.isnan(x)) & np.all([labels != "" for labels in (kinds, *levels.values())], axis=0)
+    usable = (
+        (rates > 0)
+        & ((x > 0) if log_trait else ~np.isnan(x))
+        & np.all([labels != "" for labels in (kinds, *levels.values())], axis=0)
+    )
     if not usable.all():
-        doubt(f"{np.count_nonzero(~usable)} of {len(rates)} rows are left out of the mixed model: a value is missing or has no logarithm")
+        doubt(
+            f"{np.count_nonzero(~usable)} of {len(rates)} rows are left out of the mixed model: a value is "
+            "missing or has no logarithm"
+        )
     rates, x, kinds = rates[usable], x[usable], kinds[usable]
     others, predictor = np.unique(kinds)[1:].tolist(), np.log(x) if log_trait else x
     terms = {"trait": {"trait": predictor}, "class": {f"class[{kind}]": (kinds == kind) * 1.0 for kind in others}}
@@ -104,22 +126,35 @@ def mixed_model(rmax: Values, trait: Values, *, taxonomy: Mapping[str, Any], cla
     nested = _nested({name: labels[usable] for name, labels in levels.items()})
 
     def design(*chosen: str) -> dict[str, Floats]:
-        return {"intercept": np.ones(len(rates))} | {name: values for term in chosen for name, values in terms[term].items()}
+        return {"intercept": np.ones(len(rates))} | {
+            name: values for term in chosen for name, values in terms[term].items()
+        }
 
     columns = design("trait", "class", "interaction")
     matrix = np.column_stack(list(columns.values()))
     if len(rates) < len(columns) + len(levels) + 3 or not nested:
-        raise InputError(f"too few points for the mixed model: {len(rates)} usable rows, which must share some level of taxonomy and differ in it")
+        raise InputError(
+            f"too few points for the mixed model: {len(rates)} usable rows, which must share some level of "
+            "taxonomy and differ in it"
+        )
     if np.linalg.matrix_rank(matrix) < len(columns):
         raise InputError("the trait must vary within every class, each of which needs at least two rows")
     full = _fit(np.log(rates), columns, nested)
     additive = _fit(np.log(rates), design("trait", "class"), nested) if others else full
     tests = {}
-    for term, larger, rest in (("trait", additive, ["class"]), ("class", additive, ["trait"]), ("interaction", full, ["trait", "class"])):
+    for term, larger, rest in (
+        ("trait", additive, ["class"]),
+        ("class", additive, ["trait"]),
+        ("interaction", full, ["trait", "class"]),
+    ):
         if freedom := len(terms[term]):
             smaller = additive if term == "interaction" else _fit(np.log(rates), design(*rest), nested)
             statistic = max(2 * float(larger.llf - smaller.llf), 0.0)
-            tests[term] = {"statistic": statistic, "degrees_of_freedom": freedom, "p_value": float(chdtrc(freedom, statistic))}
+            tests[term] = {
+                "statistic": statistic,
+                "degrees_of_freedom": freedom,
+                "p_value": float(chdtrc(freedom, statistic)),
+            }
     variances = dict(zip([*nested, "residual"], [*map(float, full.vcomp), float(full.scale)], strict=True))
     return MixedModel(
         dict(zip(columns, map(float, full.fe_params), strict=True)),
@@ -159,14 +194,23 @@ def _fit(y: Floats, columns: dict[str, Floats], nested: dict[str, Any]) -> Any:
         raise InputError(INSTALL_HINT) from None
 
     top = next(iter(nested.values()))
-    blocks = [[(codes[top == g][:, None] == np.unique(codes[top == g])) * 1.0 for g in np.unique(top)] for codes in nested.values()]
-    spec = VCSpec(list(nested), [[list(map(str, range(block.shape[1]))) for block in level] for level in blocks], blocks)
+    blocks = [
+        [(codes[top == g][:, None] == np.unique(codes[top == g])) * 1.0 for g in np.unique(top)]
+        for codes in nested.values()
+    ]
+    spec = VCSpec(
+        list(nested), [[list(map(str, range(block.shape[1]))) for block in level] for level in blocks], blocks
+    )
     fits = []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # statsmodels warns of every variance near 0; convergence is judged below
         for method in ("bfgs", "powell"):
             try:
-                fits.append(MixedLM(y, np.column_stack(list(columns.values())), top, exog_vc=spec).fit(reml=False, method=method, maxiter=2000))
+                fits.append(
+                    MixedLM(y, np.column_stack(list(columns.values())), top, exog_vc=spec).fit(
+                        reml=False, method=method, maxiter=2000
+                    )
+                )
             except (np.linalg.LinAlgError, ValueError):
                 continue
             if fits[-1].converged:
@@ -174,7 +218,10 @@ def _fit(y: Floats, columns: dict[str, Floats], nested: dict[str, Any]) -> Any:
     if not (fits := [fit for fit in fits if np.isfinite(fit.llf)]):
         raise InputError("the mixed model does not converge; try fewer levels of taxonomy")
     if not any(fit.converged for fit in fits):
-        doubt("a fit of the mixed model does not converge, so its estimates and tests are doubtful; try fewer levels of taxonomy")
+        doubt(
+            "a fit of the mixed model does not converge, so its estimates and tests are doubtful; try fewer "
+            "levels of taxonomy"
+        )
     return max(fits, key=lambda fit: fit.llf)
 
 
@@ -183,6 +230,8 @@ def _errors(matrix: Floats, nested: dict[str, Any], variances: dict[str, float])
     top, information = next(iter(nested.values())), np.zeros((matrix.shape[1],) * 2)
     for group in np.unique(top):
         own = top == group
-        covariance = variances["residual"] * np.eye(own.sum()) + sum(variances[name] * (c[own][:, None] == c[own]) for name, c in nested.items())
+        covariance = variances["residual"] * np.eye(own.sum()) + sum(
+            variances[name] * (c[own][:, None] == c[own]) for name, c in nested.items()
+        )
         information += matrix[own].T @ np.linalg.solve(covariance, matrix[own])
-    return np.sqrt(np.diag(np.linalg.inv(information))).tolist()  # type: ignore[no-any-return]
+    return np.sqrt(np.diag(np.linalg.inv(information))).tolist()

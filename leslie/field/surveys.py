@@ -55,11 +55,16 @@ class CountGrowth(Record):
 
     def mean_time_to_extinction(self, threshold: float, current: float | None = None) -> float:
         """Return the mean years until `threshold`, among the futures that reach it."""
-        distance = math.log(single("current", self.last_count if current is None else current, POSITIVE) / single("threshold", threshold, POSITIVE))
+        distance = math.log(
+            single("current", self.last_count if current is None else current, POSITIVE)
+            / single("threshold", threshold, POSITIVE)
+        )
         return max(distance, 0.0) / abs(self.mu) if self.mu else math.inf
 
 
-def _window(index: Values, years: Values, from_year: float | None, to_year: float | None, zeros: str) -> tuple[Floats, Floats, float]:
+def _window(
+    index: Values, years: Values, from_year: float | None, to_year: float | None, zeros: str
+) -> tuple[Floats, Floats, float]:
     times, values, _ = by_year("index", index, years)
     inside = in_window(times, from_year, to_year)
     usable = positive_index(times[inside], values[inside], zeros, 3)
@@ -70,7 +75,13 @@ def _window(index: Values, years: Values, from_year: float | None, to_year: floa
 
 @public
 def trend(
-    index: Values, years: Values = None, *, from_year: float | None = None, to_year: float | None = None, zeros: str = "refuse", confidence: float = 0.95
+    index: Values,
+    years: Values = None,
+    *,
+    from_year: float | None = None,
+    to_year: float | None = None,
+    zeros: str = "refuse",
+    confidence: float = 0.95,
 ) -> Trend:
     """Return the log-linear trend of an index over a window. NaN is a missing year; `zeros` is "refuse" or "drop".
 
@@ -88,14 +99,25 @@ def trend(
     squares = float(residuals @ residuals)
     error = math.sqrt(squares / (len(times) - 2) / (centred @ centred))
     if is_streaky(residuals):
-        doubt("the residuals run in streaks, as in a moving average or a changing trend, so the standard error is too small")
+        doubt(
+            "the residuals run in streaks, as in a moving average or a changing trend, so the standard error "
+            "is too small"
+        )
     margin = t_quantile(confidence, len(times) - 2) * error
-    return Trend(slope, error, slope - margin, slope + margin, confidence, len(times), mean_index, times, values, np.exp(fitted))
+    return Trend(
+        slope, error, slope - margin, slope + margin, confidence, len(times), mean_index, times, values, np.exp(fitted)
+    )
 
 
 @public
 def count_growth(
-    counts: Values, years: Values = None, *, from_year: float | None = None, to_year: float | None = None, zeros: str = "refuse", confidence: float = 0.95
+    counts: Values,
+    years: Values = None,
+    *,
+    from_year: float | None = None,
+    to_year: float | None = None,
+    zeros: str = "refuse",
+    confidence: float = 0.95,
 ) -> CountGrowth:
     """Return the estimate of Dennis et al. 1991, which assumes no density dependence and no observation error.
 
@@ -118,7 +140,9 @@ def count_growth(
 
 
 @elementwise("probability")
-def extinction_probability(years: Values, *, mu: Values, variance: Values, current: Values, threshold: Values) -> Values:
+def extinction_probability(
+    years: Values, *, mu: Values, variance: Values, current: Values, threshold: Values
+) -> Values:
     """Return the chance that a random walk in ln N first falls to `threshold` within `years`, which may be infinity.
 
     Examples
@@ -128,7 +152,11 @@ def extinction_probability(years: Values, *, mu: Values, variance: Values, curre
     """
     from scipy.special import log_ndtr, ndtr
 
-    parts = [number("years", years, _HORIZON), number("mu", mu), number("variance", variance, Rule(0.0, 1e300, "0 or more"))]
+    parts = [
+        number("years", years, _HORIZON),
+        number("mu", mu),
+        number("variance", variance, Rule(0.0, 1e300, "0 or more")),
+    ]
     parts += [number("current", current, POSITIVE), number("threshold", threshold, POSITIVE)]
     batch = Batch(*parts)
     t, drift, spread, now, floor = batch.numbers(*parts)

@@ -73,7 +73,10 @@ def compare(**traits: float) -> Values:
 
     The ages run to `max_age`, or without it to 20. Where an estimator has no value, it is NaN, with a warning.
     """
-    given = {name: single(name, value, FINITE if name in ("t0", "temperature") else POSITIVE) for name, value in _given(traits).items()}
+    given = {
+        name: single(name, value, FINITE if name in ("t0", "temperature") else POSITIVE)
+        for name, value in _given(traits).items()
+    }
     if {"age_at_maturity", "max_age"} <= set(given):
         _checked("reciprocal_lifespan", given)
     names = available(**given) if given else []

@@ -29,7 +29,10 @@ if TYPE_CHECKING:
 describe(
     equilibrium_abundance=("females aged 1 and up at equilibrium", "as the carrying capacity"),
     equilibrium_catch=("yearly catch at equilibrium", "as the carrying capacity × any weights"),
-    return_multiplier=("what a small disturbance is multiplied by each year; above 1, the equilibrium is unstable", "1"),
+    return_multiplier=(
+        "what a small disturbance is multiplied by each year; above 1, the equilibrium is unstable",
+        "1",
+    ),
 )
 
 Held = TypeVar("Held", bound=Inputs)
@@ -79,7 +82,10 @@ class Stock:
         self._highest = self._first_year(self.r)
         if not life.egg_stage and not density._settings["on_fecundity"]:
             top = np.minimum(self._highest, self.cap)
-            self.batch.doubt(top > 1, lambda i: f"r_intrinsic needs a first-year survival of {top[i]:.3g}, above 1, which is impossible")
+            self.batch.doubt(
+                top > 1,
+                lambda i: f"r_intrinsic needs a first-year survival of {top[i]:.3g}, above 1, which is impossible",
+            )
 
     def _member(self, values: Any) -> Parameter:
         return self.batch.parameter("a rate", np.asarray(values)[..., None])
@@ -89,12 +95,18 @@ class Stock:
 
     def _with(self, first_year: Floats | None, rate: Floats | None) -> Model:
         life = self.life if first_year is None else self.life._with_first_year(self._member(first_year))
-        return Model(life, None if rate is None else self.model.fishing._changed({"rate": self._member(rate)}), *self.batch.parameters)
+        return Model(
+            life,
+            None if rate is None else self.model.fishing._changed({"rate": self._member(rate)}),
+            *self.batch.parameters,
+        )
 
     def _response(self, crowding: Any) -> Floats:
         """Return r at N/K, or S0 at B/B_K."""
         with np.errstate(all="ignore"):
-            others = (self.r, self.shape) if isinstance(self.density, RateResponse) else (self._highest, self._at_capacity)
+            others = (
+                (self.r, self.shape) if isinstance(self.density, RateResponse) else (self._highest, self._at_capacity)
+            )
             return np.asarray(self.density.formula(crowding, *others))
 
     @cached_property
@@ -150,7 +162,9 @@ class Stock:
         start = np.nan_to_num(level.by_age).reshape(size, 1, ages)
         life, first_year = self.life._changed({}, assumed=frozenset()), self.life._parts["first_year"]
         if self.density._settings["on_fecundity"] and youngest == 0:  # the eggs carry the compensation, not S0
-            start[..., 0] *= np.nan_to_num(level.first_year_survival / self.batch.numbers(first_year)[0], posinf=0).reshape(size, 1)
+            start[..., 0] *= np.nan_to_num(
+                level.first_year_survival / self.batch.numbers(first_year)[0], posinf=0
+            ).reshape(size, 1)
         nudged = start * (1 + _NUDGE * np.concatenate([np.eye(ages), -np.eye(ages)]))
         fishing = self.model.fishing._changed({"rate": self._member(rate)})
         with collected_doubts():
@@ -163,7 +177,10 @@ class Stock:
         found = np.where(level.abundance > 0, radius, np.nan)
         self.batch.doubt(
             found > 1 + 1e-7,
-            lambda i: f"the equilibrium at F = {np.broadcast_to(rate, found.shape)[i]:.3g} is unstable: the population cycles around it and does not settle",
+            lambda i: (
+                f"the equilibrium at F = {np.broadcast_to(rate, found.shape)[i]:.3g} is unstable: the population "
+                "cycles around it and does not settle"
+            ),
         )
         return found
 
@@ -181,11 +198,13 @@ def _per_recruit(model: Model) -> Floats:
     alive = np.cumprod(np.concatenate([np.ones_like(survival[..., :1]), survival[..., 1:-1]], axis=-1), axis=-1)
     ages = model.life._ages[1:]
     staying = np.where(ages == rates.last, survival[..., 1:], 0.0)
-    return alive * (ages <= rates.last) / np.maximum(1 - staying, 1e-150)  # type: ignore[no-any-return]
+    return alive * (ages <= rates.last) / np.maximum(1 - staying, 1e-150)
 
 
 @public
-def equilibrium(life: LifeHistory, density: Response, fishing: Fishing | None = None, *, weights: Values = None) -> xr.Dataset:
+def equilibrium(
+    life: LifeHistory, density: Response, fishing: Fishing | None = None, *, weights: Values = None
+) -> xr.Dataset:
     """Return the `abundance` and `catch` at which the population stays level, both 0 where it dies out.
 
     `weights` by age put the catch in weight. Where `stable` is false, the population cycles around the equilibrium.
@@ -203,7 +222,7 @@ def equilibrium(life: LifeHistory, density: Response, fishing: Fishing | None = 
     level = stock.level(rate)
     stock.batch.explain(level.abundance, "nobody lives to breed")
     multiplier = stock.return_multiplier(rate, level)
-    found = {"equilibrium_abundance": level.abundance, "equilibrium_catch": level.catch}
+    found: dict[str, Any] = {"equilibrium_abundance": level.abundance, "equilibrium_catch": level.catch}
     found |= {"return_multiplier": multiplier, "stable": ~(multiplier > 1 + 1e-7)}
     result = stock.batch.dataset({name: ((), values) for name, values in found.items()})
     return result.rename(equilibrium_abundance="abundance", equilibrium_catch="catch")

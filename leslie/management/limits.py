@@ -14,7 +14,7 @@ import numpy as np
 from .._compute.batch import Batch
 from .._compute.calls import elementwise, public
 from .._compute.memory import require_room
-from .._compute.parameters import NOT_NEGATIVE, Floats, Parameter, Values, constant, number, schedule
+from .._compute.parameters import NOT_NEGATIVE, Floats, Mask, Parameter, Values, constant, number, schedule
 from .._compute.problems import InputError, doubt
 from .._compute.quantities import describe
 from ..life import Fishing, LifeHistory
@@ -56,7 +56,13 @@ def _at_density(life: LifeHistory, r_intrinsic: Values, r_conditional: Values) -
 
 @elementwise("critical_fishing_mortality")
 def critical_fishing_mortality(
-    life: LifeHistory, *, r_intrinsic: Values = None, r_conditional: Values = None, from_age: Values = None, to_age: Values = None, selectivity: Values = None
+    life: LifeHistory,
+    *,
+    r_intrinsic: Values = None,
+    r_conditional: Values = None,
+    from_age: Values = None,
+    to_age: Values = None,
+    selectivity: Values = None,
 ) -> Values:
     """Return the F on the given ages at which growth is 0; infinity if no F is enough.
 
@@ -74,12 +80,15 @@ def critical_fishing_mortality(
 
 
 def _growth_between(model: Model, low: Floats, high: Floats) -> Floats:
-    ages = {"from_age": model.batch.parameter("from_age", low[..., None]), "to_age": model.batch.parameter("to_age", high[..., None])}
+    ages = {
+        "from_age": model.batch.parameter("from_age", low[..., None]),
+        "to_age": model.batch.parameter("to_age", high[..., None]),
+    }
     return rate_of(Model(model.life, model.fishing._changed(ages), *model.batch.parameters))
 
 
-def _first_true(holds: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
-    """Return the least whole number from `low` that `holds`, where it holds from some point on; `high` if none below does."""
+def _first_true(holds: Callable[[Floats], Mask], low: Floats, high: Floats) -> Floats:
+    """Return the least whole number from `low` from which on `holds` is true; `high` if none below is."""
     while np.any(low < high):
         middle = np.floor((low + high) / 2)
         true = holds(middle) | (low >= high)
@@ -88,7 +97,9 @@ def _first_true(holds: Callable[[Floats], Floats], low: Floats, high: Floats) ->
 
 
 @elementwise("from_age")
-def youngest_age_at_first_capture(life: LifeHistory, fishing_mortality: Values, *, r_intrinsic: Values = None, r_conditional: Values = None) -> Values:
+def youngest_age_at_first_capture(
+    life: LifeHistory, fishing_mortality: Values, *, r_intrinsic: Values = None, r_conditional: Values = None
+) -> Values:
     """Return the least `from_age` at which this F, on all older ages too, gives no decline.
 
     It is infinity where even the plus group alone cannot bear it.
@@ -103,12 +114,19 @@ def youngest_age_at_first_capture(life: LifeHistory, fishing_mortality: Values, 
 
 @elementwise("to_age")
 def oldest_age_at_last_capture(
-    life: LifeHistory, fishing_mortality: Values, *, from_age: Values = 0, r_intrinsic: Values = None, r_conditional: Values = None
+    life: LifeHistory,
+    fishing_mortality: Values,
+    *,
+    from_age: Values = 0,
+    r_intrinsic: Values = None,
+    r_conditional: Values = None,
 ) -> Values:
-    """Return the greatest `to_age` at which this F, from `from_age` on, gives no decline; infinity if every age may be fished."""
+    """Return the greatest `to_age` at which this F, from `from_age` on, gives no decline; infinity if any will do."""
     model = Model(_at_density(life, r_intrinsic, r_conditional), Fishing(fishing_mortality, from_age=from_age))
     first, last = model.batch.numbers(model.fishing._parts["from_age"], life._parts["max_age"])
-    too_old = _first_true(lambda high: ~(_growth_between(model, first, high) >= -1e-12), np.minimum(first, last), last + 1)
+    too_old = _first_true(
+        lambda high: ~(_growth_between(model, first, high) >= -1e-12), np.minimum(first, last), last + 1
+    )
     found = np.where(too_old > last, np.inf, np.where(too_old > first, too_old - 1, np.nan))
     model.batch.explain(found, "no age at last capture is early enough: that F on the first age alone brings a decline")
     return model.batch.label(found, "to_age")
@@ -116,16 +134,26 @@ def oldest_age_at_last_capture(
 
 def _along(batch: Batch, life: LifeHistory, axes: int) -> LifeHistory:
     """Return `life` on the bare axes of `batch`, with so many more after them."""
-    spread = {name: np.expand_dims(batch.aligned(p), tuple(range(-axes - 1, -1))) for name, p in life._parts.items() if p.shape}
+    spread = {
+        name: np.expand_dims(batch.aligned(p), tuple(range(-axes - 1, -1)))
+        for name, p in life._parts.items()
+        if p.shape
+    }
     return life._changed({name: Parameter(name, values) for name, values in spread.items()})
 
 
 @public
-def slot_map(life: LifeHistory, fishing_mortality: Values, *, r_intrinsic: Values = None, r_conditional: Values = None) -> xr.DataArray:
+def slot_map(
+    life: LifeHistory, fishing_mortality: Values, *, r_intrinsic: Values = None, r_conditional: Values = None
+) -> xr.DataArray:
     """Return r_predicted with this F on each slot of ages, by `from_age` and `to_age`; NaN where the slot is empty."""
     model = Model(_at_density(life, r_intrinsic, r_conditional), Fishing(fishing_mortality, from_age=0))
     batch, ages = model.batch, life._ages
-    require_room(3 * batch.size * len(ages) ** 2, f"{batch.size:,} maps of {len(ages)} × {len(ages)} slots", "ask for fewer at a time")
+    require_room(
+        3 * batch.size * len(ages) ** 2,
+        f"{batch.size:,} maps of {len(ages)} × {len(ages)} slots",
+        "ask for fewer at a time",
+    )
     slots = {"from_age": Parameter("from_age", ages[:, None, None]), "to_age": Parameter("to_age", ages[:, None])}
     slots["rate"] = Parameter("rate", batch.aligned(model.fishing._parts["rate"])[..., None, None])
     rates = rate_of(Model(_along(batch, model.life, 2), model.fishing._changed(slots)))
@@ -148,7 +176,14 @@ def spawning_potential_ratio(life: LifeHistory, fishing: Fishing) -> Values:
 
 
 @public
-def hoenig_gruber_curve(life: LifeHistory, fishing_mortality: Values, *, from_age: Values = None, to_age: Values = None, selectivity: Values = None) -> xr.Dataset:
+def hoenig_gruber_curve(
+    life: LifeHistory,
+    fishing_mortality: Values,
+    *,
+    from_age: Values = None,
+    to_age: Values = None,
+    selectivity: Values = None,
+) -> xr.Dataset:
     """Return the `first_year_survival` that each F needs for equilibrium (Hoenig & Gruber 1990).
 
     `upper_limit` is the F at which that reaches adult survival. S0 may never rise so far, so it is no safe level.
@@ -160,10 +195,18 @@ def hoenig_gruber_curve(life: LifeHistory, fishing_mortality: Values, *, from_ag
     life._need_fecundity("the first-year survival needed for equilibrium")
     batch = model.batch
     limit = fishing_for(Model(life._with_first_year(life._adult_survival), model.fishing), LEVEL)
-    batch.doubt(np.isnan(limit), lambda i: f"there is no upper limit on F: with S0 equal to adult survival, {_DECLINES}")
-    ages = {name: Parameter(name, batch.aligned(p)[..., None, :]) for name, p in model.fishing._parts.items() if p.shape}
+    batch.doubt(
+        np.isnan(limit), lambda i: f"there is no upper limit on F: with S0 equal to adult survival, {_DECLINES}"
+    )
+    ages = {
+        name: Parameter(name, batch.aligned(p)[..., None, :]) for name, p in model.fishing._parts.items() if p.shape
+    }
     fishing = model.fishing._changed(ages | {"rate": Parameter("rate", rates[:, None])})
     needed = first_year_for(Model(_along(batch, life, 1), fishing), LEVEL)
     adult = batch.numbers(life._adult_survival)[0]
-    variables = {"first_year_survival": (("fishing_mortality",), needed), "adult_survival": ((), adult), "upper_limit": ((), limit)}
+    variables = {
+        "first_year_survival": (("fishing_mortality",), needed),
+        "adult_survival": ((), adult),
+        "upper_limit": ((), limit),
+    }
     return batch.dataset(variables, {"fishing_mortality": rates})

@@ -10,7 +10,7 @@ import numpy as np
 from .._compute.batch import Batch
 from .._compute.calls import public
 from .._compute.display import Record
-from .._compute.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Values, number, single
+from .._compute.parameters import OPEN_PROBABILITY, POSITIVE, Mask, Values, number, single
 from .._compute.problems import InputError, collected_doubts, doubt
 from ..density.responses import Response
 from ..life import Fishing, LifeHistory
@@ -62,12 +62,14 @@ def rebuilding_fishing_mortality(
     wanted, goal = single("probability", probability, OPEN_PROBABILITY), number("target", target, POSITIVE)
     request = Request(years, initial, initial_by_age, replicates=replicates, seed=checked_seed(seed))
 
-    def rebuilt(rate: float) -> Floats:
-        run = project_life(life, density, Fishing(rate, from_age=from_age, to_age=to_age, selectivity=selectivity), noise, request)
+    def rebuilt(rate: float) -> Mask:
+        run = project_life(
+            life, density, Fishing(rate, from_age=from_age, to_age=to_age, selectivity=selectivity), noise, request
+        )
         ends = run.batch.parameter("the projection", run["total"][..., -1:])
         bare_goal = goal if goal.dims or not goal.shape or replicates is None else goal.holding(goal.values[..., None])
         gaps = np.subtract(*Batch(ends, bare_goal).numbers(ends, bare_goal)).ravel()
-        return (gaps[~np.isnan(gaps)] >= 0) * 1.0
+        return gaps[~np.isnan(gaps)] >= 0
 
     unfished = rebuilt(0.0)
     if not unfished.size:
@@ -75,7 +77,9 @@ def rebuilding_fishing_mortality(
     if density is None:
         doubt(ONLY_AT_THAT_DENSITY)
     if unfished.mean() < wanted:
-        doubt(f"even with no fishing, the chance of being at the target after {years} years is only {unfished.mean():.0%}")
+        doubt(
+            f"even with no fishing, the chance of being at the target after {years} years is only {unfished.mean():.0%}"
+        )
         rate, chance = math.nan, unfished.mean()
     else:
         with collected_doubts():
@@ -86,4 +90,6 @@ def rebuilding_fishing_mortality(
                 low, high = (middle, high) if rebuilt(middle).mean() >= wanted else (low, middle)
             rate, chance = math.inf if failing is None else float(low), rebuilt(low).mean()
     error = math.sqrt(chance * (1 - chance) / unfished.size)
-    return Rebuilding(rate, float(chance), error, float(unfished.mean()), unfished.size, request.seed if noise else None)
+    return Rebuilding(
+        rate, float(chance), error, float(unfished.mean()), unfished.size, request.seed if noise else None
+    )

@@ -33,7 +33,9 @@ class MaximumYield(Record):
 
 
 @elementwise("extinction_fishing_mortality")
-def extinction_fishing_mortality(life: LifeHistory, density: Response, *, from_age: Values = None, to_age: Values = None, selectivity: Values = None) -> Values:
+def extinction_fishing_mortality(
+    life: LifeHistory, density: Response, *, from_age: Values = None, to_age: Values = None, selectivity: Values = None
+) -> Values:
     """Return the F on the given ages past which no equilibrium is left; infinity if no F is enough."""
     stock = Stock(life, density, Fishing(0.0, from_age=from_age, to_age=to_age, selectivity=selectivity))
     rate = stock.extinction_rate()
@@ -58,7 +60,13 @@ def best_rate(stock: Stock, extinction: Floats) -> Floats:
 
 @public
 def maximum_yield(
-    life: LifeHistory, density: Response, *, from_age: Values = None, to_age: Values = None, selectivity: Values = None, weights: Values = None
+    life: LifeHistory,
+    density: Response,
+    *,
+    from_age: Values = None,
+    to_age: Values = None,
+    selectivity: Values = None,
+    weights: Values = None,
 ) -> MaximumYield:
     """Return the F on the given ages with the highest equilibrium catch, in numbers or in `weights` by age."""
     stock = Stock(life, density, Fishing(0.0, from_age=from_age, to_age=to_age, selectivity=selectivity), weights)
@@ -66,7 +74,10 @@ def maximum_yield(
     batch.explain(extinction, _NO_EQUILIBRIUM)
     rate = best_rate(stock, extinction)
     level = stock.level(rate)
-    batch.doubt(rate == HIGHEST_RATE, lambda i: "the catch never falls as F rises, since the unfished ages replace the rest, so F_MSY is infinite")
+    batch.doubt(
+        rate == HIGHEST_RATE,
+        lambda i: "the catch never falls as F rises, since the unfished ages replace the rest, so F_MSY is infinite",
+    )
     stable = ~(stock.return_multiplier(rate, level) > 1 + 1e-7)
     return MaximumYield(
         batch.label(np.where(rate == HIGHEST_RATE, np.inf, rate), "fishing_mortality"),

@@ -8,10 +8,10 @@ from __future__ import annotations
 from .._compute.batch import LANES
 from .._compute.blocks import read_one, write, write_one
 from .._compute.compiling import Kernel, helper, routine
-from .._compute.elementary import INF, NAN, exp, log
+from .._compute.elementary import INF, NAN, exp, exp_near_zero, log
 from .._compute.lanes import Block, Lanes, any_lane, at_least, at_most, splat, sqrt, where
 from .._compute.parameters import Floats
-from .._compute.roots import MOST_STEPS, Search, improve, root
+from .._compute.roots import MOST_STEPS, NEWTON, Search, improve, root
 from ..life._kernels import Form, Life, Operands, fish, fishing_rate, load, natural_survival, survive
 
 _HUGE = 1e150  # stands for an infinite sum where it is yet to be multiplied, perhaps by 0
@@ -58,8 +58,8 @@ def growth_root(life: Life, egg: Lanes, guess: Lanes) -> Lanes:
     for _ in range(MOST_STEPS):
         if not any_lane(search.active):
             break
-        value, fall = _lotka(life, egg, exp(-search.x), False)
-        search = improve(search, value, fall)
+        value, fall = _lotka(life, egg, exp_near_zero(-search.x), False)
+        search = improve(search, value, fall, NEWTON)
     return where(fertile, at_least(root(search), least), least)
 
 
@@ -119,20 +119,22 @@ def _several_followers(life: Life, spared: Block, z: Lanes, tail: Lanes, front: 
             else:
                 value, slope = life.fecundity[age] + step * value, change * value + step * slope
         miss = where(search.x > 700.0, 0.0, where(search.x < -700.0, 0.0, -log(front * value) - search.x))
-        search = improve(search, miss, 1.0 + first_year * slope / value)
+        search = improve(search, miss, 1.0 + first_year * slope / value, NEWTON)
     return where((search.x > 700.0) | (front == 0.0), INF, exp(root(search)))
 
 
 @helper
-def first_year_for(life: Life, spared: Block, tail: Block, egg: Lanes, r: Lanes, guess: Lanes) -> Lanes:
+def first_year_for(
+    life: Life, spared: Block, tail: Block, egg: Lanes, r: Lanes, guess: Lanes, may_follow: bool
+) -> Lanes:
     """Return the natural S0 that gives growth r; 0 where any S0 gives more, infinity where none gives as much.
 
     The sum is linear in S0, or quadratic where one age follows it. Only more followers than that need a search.
     """
-    z = exp(-at_least(r, -300.0))
+    z = exp_near_zero(-at_least(r, -300.0))
     front = spared[0] * z * (egg * z if life.egg_stage else egg)
     linear = _tail_sum(life, spared, tail, z)
-    if life.followers == 0:
+    if not may_follow or life.followers == 0:
         found = 1.0 / (front * linear)
     elif life.followers == 1 and life.followed < life.oldest:
         age = life.followed
@@ -161,7 +163,9 @@ def first_year_survival(operands: Operands, rates: Floats, out: Floats, scratch:
         life = load(operands, form, first, 0, scratch)
         egg = fish(life, fishing_rate(operands, first, 0, life))
         prepare_tail(life, life.spared, life.net)
-        found = first_year_for(life, life.spared, life.net, egg, read_one(rates, first, 0, life.spare), splat(0.5))
+        found = first_year_for(
+            life, life.spared, life.net, egg, read_one(rates, first, 0, life.spare), splat(0.5), True
+        )
         write_one(where((found > 0.0) & (found < INF), found, NAN), out, first, 0, life.spare)
 
 
@@ -190,7 +194,7 @@ def fishing_mortality(operands: Operands, rates: Floats, out: Floats, scratch: F
             if not any_lane(search.active):
                 break
             value, fall = _lotka_under_fishing(life, z, search.x)
-            search = improve(search, value, fall)
+            search = improve(search, value, fall, NEWTON)
         found = at_least(where(endless, INF, root(search)), least)
         write_one(where((unfished < -_ROUNDING) & (excess < 0.0), NAN, found), out, first, 0, life.spare)
 

@@ -157,7 +157,7 @@ def with_followers_fixed(life: LifeHistory) -> LifeHistory:
 
 def _peak_times_egg(model: Model) -> Floats:
     fecundity, egg = (model.batch.aligned(model.life._parts[name]) for name in ("fecundity", "egg"))
-    return fecundity.max(axis=-1) * egg[..., 0]  # type: ignore[no-any-return]
+    return fecundity.max(axis=-1) * egg[..., 0]
 
 
 @elementwise("fishing_mortality")

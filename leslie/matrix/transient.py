@@ -75,11 +75,11 @@ def transient_indices(subject: Subject) -> dict[str, Any]:
 
 
 def _most(values: Floats) -> Floats:
-    return np.fmax.reduce(values, axis=-1)  # type: ignore[no-any-return]
+    return np.fmax.reduce(values, axis=-1)
 
 
 def _least(values: Floats) -> Floats:
-    return np.fmin.reduce(values, axis=-1)  # type: ignore[no-any-return]
+    return np.fmin.reduce(values, axis=-1)
 
 
 def _steps(moduli: Floats, defined: Any) -> int:

@@ -7,19 +7,20 @@ from typing import Any
 from .._compute.batch import LANES
 from .._compute.blocks import read, read_one, write, write_one
 from .._compute.compiling import Kernel, helper, routine
-from .._compute.elementary import NAN, exp, expm1, log
+from .._compute.elementary import NAN, exp, exp_near_zero, expm1, log
 from .._compute.lanes import Block, Lanes, as_block, at_least, at_most, floor, peek, poke, scrambled, splat, sqrt, where
 from .._compute.parameters import Floats
-from .._compute.random import binomial, normal, one_uniform, poisson, uniform
+from .._compute.random import binomial, normal_pair, one_uniform, poisson, uniform
 from ..life._kernels import Form, Life, Operands, fish, fishing_rate, load, natural_survival, survive
 from ..matrix._kernels import first_year_for, growth_root, prepare_tail
 from .layout import STAGED_YEARS, Plan
 
 # Set by `Kernel.specialised`, so that a run compiles only what it uses.
 RESPONSE: Any = None
-SETS_RATE = SETS_RECRUITMENT = ENVIRONMENT = WHOLE_ANIMALS = RECORDS = ON_THE_MOVE = False
+SETS_RATE = SETS_RECRUITMENT = ON_FECUNDITY = FOLLOWERS = RECORDS = False
+ENVIRONMENT = SURVIVAL_VARIES = WHOLE_ANIMALS = ON_THE_MOVE = REFISHED = False
 
-_COUNTERS = 8  # random numbers set aside for a year's environment
+_COUNTERS = 3  # random numbers set aside for a year's environment
 
 
 @routine
@@ -61,7 +62,7 @@ def _total(life: Life, n: Block) -> Lanes:
 
 @routine
 def _needed(life: Life, tail: Block, r: Lanes) -> Lanes:
-    return first_year_for(life, life.kept, tail, life.egg, r, splat(0.5))
+    return first_year_for(life, life.kept, tail, life.egg, r, splat(0.5), True)
 
 
 @helper
@@ -79,6 +80,19 @@ def _grow_older(life: Life, n: Block, fished: Lanes, low: int, high: int) -> tup
         total += older
     n[last] = n[last] + staying if last > 1 else staying
     return births, total
+
+
+@helper
+def _drift(state: Block, keys: Lanes, year: int, series: int, memory: Lanes, fresh: Lanes) -> Lanes:
+    """Step a stationary autoregression of unit variance, held in `state[0]`.
+
+    Deviates come in pairs; `state[1]` waits.
+    """
+    deviate = state[1]
+    if year % 2 == 0:
+        deviate, state[1] = normal_pair(keys, year * _COUNTERS + series)
+    state[0] = memory * state[0] + fresh * deviate if year > 0 else deviate
+    return state[0]
 
 
 @routine
@@ -173,11 +187,9 @@ def project(
         life = load(operands, form, first, 0, scratch)
         spare, staged = life.spare, life.free
         n = staged + STAGED_YEARS
-        tail, weight = n + ages, n + 2 * ages
+        tail, weight, weather = n + ages, n + 2 * ages, n + 3 * ages
         zero, one = splat(0.0), splat(1.0)
-        r_intrinsic = crowding = cap = shape = highest = at_capacity = per_birth = peak = rate = target = zero
-        recruitment_sd = memory = survival_sd = chance = remaining = recruitment_state = survival_state = zero
-        egg, first_year, scale, fished, keys = life.egg, life.natural[0], one, one, zero
+        peak = keys = zero
         if plan.from_total:
             total = read_one(starts, first, 0, spare)
         else:
@@ -188,94 +200,94 @@ def project(
         if RECORDS:
             read(weights, first, ages, 0, weight)
 
-        for year in range(plan.years):
-            renewed = year == 0 or plan.inputs_change
-            if year > 0 and plan.inputs_change:
-                life = load(operands, form, first, year, scratch)
-            if renewed:
-                first_year = life.natural[0]
-                if SETS_RATE or SETS_RECRUITMENT:
-                    r_intrinsic, crowding = (
-                        read_one(density[0], first, year, spare),
-                        1.0 / read_one(density[1], first, year, spare),
-                    )
-                    cap, shape = read_one(density[2], first, year, spare), read_one(density[3], first, year, spare)
-                    prepare_tail(life, life.kept, tail)
-                if SETS_RECRUITMENT:
-                    highest, at_capacity = _needed(life, tail, r_intrinsic), _needed(life, tail, zero)
-                    first_year = at_capacity
-                    _spread(life, life.spared, one, at_capacity, one, zero)
-                    per_birth = crowding * at_capacity / life.spared[1]  # 1/B_K
-                if ENVIRONMENT:
-                    recruitment_sd, memory = (
-                        read_one(noise[0], first, year, spare),
-                        read_one(noise[1], first, year, spare),
-                    )
-                    survival_sd = read_one(noise[2], first, year, spare)
-                    chance, remaining = read_one(noise[3], first, year, spare), read_one(noise[4], first, year, spare)
-
-            if SETS_RATE:
-                target = RESPONSE(at_least(total * crowding, 1e-300), r_intrinsic, shape)
-                first_year = at_most(first_year_for(life, life.kept, tail, life.egg, target, first_year), cap)
-            if year == 0 and plan.from_total:
-                moved = first_year / life.natural[0] if plan.on_fecundity else one
-                _spread(life, n, total, life.natural[0] if plan.on_fecundity else first_year, moved, target)
-            if WHOLE_ANIMALS:  # noqa: SIM102  (numba prunes only a plain test of a constant)
-                if year == 0:
-                    _round_off(life, n, uniform(keys, -2))
-                    total = _total(life, n)
+        # A spell is a run of years with the same inputs. What it sets is constant in the loop over its years.
+        for start in range(0, plan.years, plan.spell):
+            if start > 0:
+                life = load(operands, form, first, start, scratch)
+            first_year, target = life.natural[0], zero
+            if SETS_RATE or SETS_RECRUITMENT:
+                r_intrinsic, crowding = (
+                    read_one(density[0], first, start, spare),
+                    1.0 / read_one(density[1], first, start, spare),
+                )
+                cap, shape = read_one(density[2], first, start, spare), read_one(density[3], first, start, spare)
+                prepare_tail(life, life.kept, tail)
             if SETS_RECRUITMENT:
-                entering = n[0] if life.egg_stage and not plan.on_fecundity else life.egg * _births(life, n)
-                first_year = at_most(RESPONSE(entering * per_birth, highest, at_capacity), cap)
-            if plan.on_fecundity:
-                scale, first_year = first_year / life.natural[0], life.natural[0]
-            peak = at_least(first_year, peak)
-
-            shock, odds, surviving = one, one, one
+                highest, at_capacity = _needed(life, tail, r_intrinsic), _needed(life, tail, zero)
+                first_year = at_capacity
+                _spread(life, life.spared, one, at_capacity, one, zero)
+                per_birth = crowding * at_capacity / life.spared[1]  # 1/B_K
             if ENVIRONMENT:
-                counter = year * _COUNTERS
-                fresh = sqrt(1.0 - memory * memory) if year > 0 else one
-                recruitment_state = memory * recruitment_state + fresh * normal(keys, counter)
-                shock = exp(recruitment_sd * (recruitment_state - 0.5 * recruitment_sd))
-                if plan.survival_varies:
-                    survival_state = memory * survival_state + fresh * normal(keys, counter + 2)
-                    odds, surviving = (
-                        exp(survival_sd * survival_state),
-                        where(uniform(keys, counter + 4) < chance, remaining, 1.0),
+                recruitment_sd, memory = (
+                    read_one(noise[0], first, start, spare),
+                    read_one(noise[1], first, start, spare),
+                )
+                survival_sd, fresh = read_one(noise[2], first, start, spare), sqrt(1.0 - memory * memory)
+                chance, remaining = read_one(noise[3], first, start, spare), read_one(noise[4], first, start, spare)
+            rate = fishing_rate(operands, first, start, life)
+            egg = fish(life, zero if ON_THE_MOVE else rate)
+
+            for year in range(start, start + plan.spell):
+                scale = shock = odds = surviving = fished = one
+                if SETS_RATE:
+                    target = RESPONSE(at_least(total * crowding, 1e-300), r_intrinsic, shape)
+                    first_year = at_most(
+                        first_year_for(life, life.kept, tail, life.egg, target, first_year, FOLLOWERS), cap
                     )
+                if year == 0 and plan.from_total:
+                    moved = first_year / life.natural[0] if ON_FECUNDITY else one
+                    _spread(life, n, total, life.natural[0] if ON_FECUNDITY else first_year, moved, target)
+                if WHOLE_ANIMALS:  # noqa: SIM102  (numba prunes only a plain test of a constant)
+                    if year == 0:
+                        _round_off(life, n, uniform(keys, -2))
+                        total = _total(life, n)
+                if SETS_RECRUITMENT:
+                    entering = n[0] if life.egg_stage and not ON_FECUNDITY else life.egg * _births(life, n)
+                    first_year = at_most(RESPONSE(entering * per_birth, highest, at_capacity), cap)
+                if ON_FECUNDITY:
+                    scale, first_year = first_year / life.natural[0], life.natural[0]
+                peak = at_least(first_year, peak)
 
-            # F by year on a plain range of ages is applied as the animals age, which spares rewriting the survivals.
-            if renewed or plan.rate_changes:
-                rate = fishing_rate(operands, first, year, life)
+                if ENVIRONMENT:
+                    shock = exp(recruitment_sd * (_drift(weather, keys, year, 0, memory, fresh) - 0.5 * recruitment_sd))
+                if SURVIVAL_VARIES:
+                    odds = exp(survival_sd * _drift(weather + 2, keys, year, 1, memory, fresh))
+                    surviving = where(uniform(keys, year * _COUNTERS + 2) < chance, remaining, 1.0)
+
+                # F by year on a plain range of ages is applied as the animals age, to spare rewriting the survivals.
                 if ON_THE_MOVE:
-                    fished = exp(-rate)
-                if renewed or not ON_THE_MOVE:
-                    egg = fish(life, zero if ON_THE_MOVE else rate)
-            rewritten = renewed or plan.survival_varies or WHOLE_ANIMALS or (plan.rate_changes and not ON_THE_MOVE)
-            for age in range(1, (life.oldest if rewritten else life.followed) + 1):
-                natural = natural_survival(life, age, first_year)
-                if ENVIRONMENT and plan.survival_varies:
-                    natural = surviving * natural * odds / (1.0 + at_most(natural, 1.0) * (odds - 1.0))
-                life.net[age], life.used[age] = natural, natural * life.spared[age]
-            entering = first_year * shock * surviving * life.spared[0] * (fished if low == 0 else one)
-            laid = (
-                egg * scale * (surviving if life.egg_stage else one) * (fished if life.egg_selectivity > 0.0 else one)
-            )
+                    fished = exp_near_zero(-fishing_rate(operands, first, year, life))
+                if REFISHED:
+                    rate = fishing_rate(operands, first, year, life)
+                    egg = fish(life, rate)
+                rewritten = year == start or SURVIVAL_VARIES or WHOLE_ANIMALS or REFISHED
+                for age in range(1, (life.oldest if rewritten else life.followed * FOLLOWERS) + 1):
+                    natural = natural_survival(life, age, first_year)
+                    if SURVIVAL_VARIES:
+                        natural = surviving * natural * odds / (1.0 + at_most(natural, 1.0) * (odds - 1.0))
+                    life.net[age], life.used[age] = natural, natural * life.spared[age]
+                entering = first_year * shock * surviving * life.spared[0] * (fished if low == 0 else one)
+                laid = (
+                    egg
+                    * scale
+                    * (surviving if life.egg_stage else one)
+                    * (fished if life.egg_selectivity > 0.0 else one)
+                )
 
-            staged[year % STAGED_YEARS] = total
-            if (year + 1) % STAGED_YEARS == 0:
-                write(staged, STAGED_YEARS, totals, first, year + 1 - STAGED_YEARS)
-            if RECORDS:
-                _record(life, n, weight, rate, first_year * shock, records, first, year)
+                staged[year % STAGED_YEARS] = total
+                if (year + 1) % STAGED_YEARS == 0:
+                    write(staged, STAGED_YEARS, totals, first, year + 1 - STAGED_YEARS)
+                if RECORDS:
+                    _record(life, n, weight, rate, first_year * shock, records, first, year)
 
-            if WHOLE_ANIMALS:
-                _draw_a_year(life, n, entering, laid, scrambled(keys, -1), year, len(totals) - first)
-                total = _total(life, n)
-            else:
-                births, total = _grow_older(life, n, fished, low, high)
-                recruits = entering * (n[0] if life.egg_stage else laid * births)
-                n[0], n[1] = laid * births, recruits if life.oldest > 1 else recruits + n[1]
-                total += recruits
+                if WHOLE_ANIMALS:
+                    _draw_a_year(life, n, entering, laid, scrambled(keys, -1), year, len(totals) - first)
+                    total = _total(life, n)
+                else:
+                    births, total = _grow_older(life, n, fished, low, high)
+                    recruits = entering * (n[0] if life.egg_stage else laid * births)
+                    n[0], n[1] = laid * births, recruits if life.oldest > 1 else recruits + n[1]
+                    total += recruits
 
         staged[plan.years % STAGED_YEARS] = total
         write(staged, plan.years % STAGED_YEARS + 1, totals, first, plan.years - plan.years % STAGED_YEARS)

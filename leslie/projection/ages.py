@@ -62,7 +62,11 @@ def project_life(
         SETS_RECRUITMENT=isinstance(density, RecruitmentResponse),
         ENVIRONMENT=bool(noise and noise._any("recruitment_sd", "survival_sd", "catastrophe_probability")),
         WHOLE_ANIMALS=whole_animals,
+        SURVIVAL_VARIES=bool(noise and noise._any("survival_sd", "catastrophe_probability")),
+        ON_FECUNDITY=bool(density and density._settings["on_fecundity"]),
+        FOLLOWERS=life._has_followers,
         ON_THE_MOVE=plan.low <= plan.high,
+        REFISHED=varies(model.fishing._parts["rate"]) and plan.low > plan.high,
         RECORDS=by_age or weighted,
     )
     totals, peaks, *records = model.run(
@@ -70,7 +74,7 @@ def project_life(
         (tuple(parts[10:14]), tuple(parts[14:19]), *parts[19:], member),
         (len(years), 1, *widths),
         (tuple(plan),),
-        scratch=3 * model.ages + STAGED_YEARS,
+        scratch=3 * model.ages + STAGED_YEARS + 4,
         passes=len(years) * (100 if whole_animals else 10 if by_age else 1),
     )
     batch = model.batch
@@ -155,7 +159,11 @@ def _by_class(model: Model, name: str, value: Values, youngest: int) -> Paramete
             f"{model.ages - 1}"
         )
     checked = schedule(name, value, NOT_NEGATIVE, model.ages - length)
-    return checked if length == model.ages else checked.holding(np.insert(checked.values, 0, 0.0, axis=-1))
+    return (
+        checked
+        if length == model.ages
+        else checked.holding(np.concatenate([np.zeros((*checked.shape, 1)), checked.values], axis=-1))
+    )
 
 
 def _plan(
@@ -179,10 +187,7 @@ def _plan(
         low=low,
         high=high,
         from_total=request.initial is not None,
-        inputs_change=any(varies(p) for p in given if p is not rate),
-        rate_changes=varies(rate),
-        on_fecundity=bool(density and density._settings["on_fecundity"]),
-        survival_varies=bool(noise and noise._any("survival_sd", "catastrophe_probability")),
+        spell=1 if any(varies(p) for p in given if p is not rate) else years,
     )
 
 

@@ -17,7 +17,5 @@ class Plan(NamedTuple):
     high: int
     """The ages whose F by year is applied as they age; none if `high` is below `low`."""
     from_total: bool
-    inputs_change: bool
-    rate_changes: bool
-    on_fecundity: bool
-    survival_varies: bool
+    spell: int
+    """The years for which the inputs, F aside, stay the same: all of them, or 1."""

@@ -31,7 +31,7 @@ def _series(trajectory: Any) -> xr.DataArray:
     series = trajectory["total"] if hasattr(trajectory, "data_vars") and "total" in trajectory else trajectory
     if not is_labelled(series) or "year" not in series.dims:
         raise InputError("expected the result of project, or a DataArray with a year dimension")
-    return series.transpose(..., "year")  # type: ignore[no-any-return]
+    return series.transpose(..., "year")
 
 
 def _level(name: str, value: Values, series: xr.DataArray) -> Any:
@@ -119,7 +119,7 @@ def decline_after(mature: Floats, window: Any) -> Floats:
     year = np.minimum(window.astype(int), mature.shape[-1] - 2)[..., None]
     before, after = (np.take_along_axis(mature, year + step, axis=-1)[..., 0] for step in (0, 1))
     part = window - year[..., 0]
-    return 1 - before ** (1 - part) * after**part / np.where(mature[..., 0] > 0, mature[..., 0], np.nan)  # type: ignore[no-any-return]
+    return 1 - before ** (1 - part) * after**part / np.where(mature[..., 0] > 0, mature[..., 0], np.nan)
 
 
 def red_list_category(decline: float) -> str:

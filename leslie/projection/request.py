@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import secrets
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -86,6 +87,12 @@ class Request(NamedTuple):
         return Batch(member, *parameters, *given), parameters, member
 
 
+@lru_cache(8)
+def _blank(length: int) -> xr.Dataset:
+    """Return the labels of one trajectory. Building them takes longer than projecting it, and copying them does not."""
+    return Batch().dataset({"total": (("year",), np.broadcast_to(0.0, length))}, {"year": np.arange(length)})
+
+
 @dataclass(frozen=True)
 class Trajectories:
     """A projection as plain arrays: `{name: (dimensions after the batch's, values)}`."""
@@ -100,7 +107,10 @@ class Trajectories:
 
     def dataset(self) -> xr.Dataset:
         """Label them."""
-        result = self.batch.dataset(self.variables, self.coords)
+        if not self.batch.shape and list(self.variables) == ["total"] and self.coords["year"][0] == 0:
+            result = _blank(len(self.coords["year"])).copy(data={"total": self["total"]})
+        else:
+            result = self.batch.dataset(self.variables, self.coords)
         if self.seed is not None:
             result.attrs["seed"] = self.seed
         return result

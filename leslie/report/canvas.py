@@ -18,7 +18,15 @@ if TYPE_CHECKING:
 
 FIGURE_FORMATS = (".png", ".svg", ".pdf")
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLUE, RED, GREEN, ORANGE, PURPLE, SKY, BLACK = COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY, BLACK = COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+    "#000000",
+)
 GREY = "#666666"
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _SIZE = (6.4, 4.4)
@@ -35,7 +43,7 @@ def axes(ax: Axes | None) -> Axes:
         return ax
     import matplotlib.pyplot as plt
 
-    return plt.subplots(figsize=_SIZE, layout="constrained")[1]  # type: ignore[no-any-return]
+    return plt.subplots(figsize=_SIZE, layout="constrained")[1]
 
 
 def finish(ax: Axes, x: str, y: str, title: str | None = None, **legend: Any) -> Axes:
@@ -43,7 +51,9 @@ def finish(ax: Axes, x: str, y: str, title: str | None = None, **legend: Any) ->
     ax.set_xlabel(x, parse_math=False)
     ax.set_ylabel(y, parse_math=False)
     if title:
-        ax.set_title("".join(c if c.isprintable() else " " for c in title[:70]) + "…" * (len(title) > 70), parse_math=False)
+        ax.set_title(
+            "".join(c if c.isprintable() else " " for c in title[:70]) + "…" * (len(title) > 70), parse_math=False
+        )
     ax.spines[["top", "right"]].set_visible(False)
     if ax.get_legend_handles_labels()[0]:
         for text in ax.legend(**{"fontsize": "small", "framealpha": 0.85, "edgecolor": "none"} | legend).get_texts():
@@ -68,7 +78,10 @@ def _figure(drawings: Sequence[Callable[..., Any]]) -> Iterator[Any]:
 
     columns = min(len(drawings), 2 if len(drawings) < 5 else 3)
     rows = math.ceil(len(drawings) / columns)
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "leslie", "text.usetex": False}), warnings.catch_warnings():
+    with (
+        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "leslie", "text.usetex": False}),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = Figure(figsize=(_SIZE[0] * columns, _SIZE[1] * rows), layout="constrained")
         for place, draw in enumerate(drawings, 1):

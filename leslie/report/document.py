@@ -46,7 +46,14 @@ class Document:
 
         def wrapped(sentence: str, first: str = "  ") -> list[str]:
             text = _CONTROLS.sub(" ", sentence)
-            return textwrap.wrap(text, width, initial_indent=first, subsequent_indent=" " * len(first), break_on_hyphens=False, break_long_words=False)
+            return textwrap.wrap(
+                text,
+                width,
+                initial_indent=first,
+                subsequent_indent=" " * len(first),
+                break_on_hyphens=False,
+                break_long_words=False,
+            )
 
         yield _CONTROLS.sub(" ", self.title)
         yield from (text for sentence in self.answer for text in wrapped(sentence))
@@ -54,7 +61,10 @@ class Document:
             yield from ("", _CONTROLS.sub(" ", section.heading))
             yield from (text for sentence in section.sentences for text in wrapped(sentence))
             if section.header:
-                rows = [[_CONTROLS.sub(" ", cell) if isinstance(cell, str) else shown(cell) for cell in row] for row in (section.header, *section.rows)]
+                rows = [
+                    [_CONTROLS.sub(" ", cell) if isinstance(cell, str) else shown(cell) for cell in row]
+                    for row in (section.header, *section.rows)
+                ]
                 widths = [min(max(map(len, column)), 60) for column in zip(*rows, strict=True)]
                 yield from ("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
         if self.warnings:

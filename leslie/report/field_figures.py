@@ -11,7 +11,7 @@ from .canvas import BLACK, BLUE, GREY, axes, finish, line
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ..field import IndexFit, MeanLengthFit, MixedModel, StockRecruitment, Trend
+    from ..field import IndexFit, MeanLengthFit, StockRecruitment, Trend
 
 
 def _over_years(ax: Axes | None, years: Any, data: Any, fitted: Any, label: str) -> Axes:
@@ -41,7 +41,13 @@ def plot_index_fit(result: IndexFit, ax: Axes | None = None) -> Axes:
 
 def plot_mean_length(result: MeanLengthFit, ax: Axes | None = None) -> Axes:
     """Draw mean lengths, their fit and the changes in mortality."""
-    ax = _over_years(ax, result.years, result.mean_length, result.fitted, "Z = " + ", ".join(f"{z:.3g}" for z in result.total_mortality))
+    ax = _over_years(
+        ax,
+        result.years,
+        result.mean_length,
+        result.fitted,
+        "Z = " + ", ".join(f"{z:.3g}" for z in result.total_mortality),
+    )
     for index, year in enumerate(result.change_years):
         ax.axvline(year, color=GREY, linestyle=":", label=None if index else "change in Z")
     return finish(ax, "Year", "Mean length (units of the data)")
@@ -57,7 +63,7 @@ def plot_recruits(result: StockRecruitment | list[StockRecruitment], ax: Axes | 
     return finish(ax, "Spawners (units of the data)", "Recruits (units of the data)")
 
 
-def plot_across_species(result: MixedModel | Any, ax: Axes | None = None, *, trait: str = "Trait (units of the data)") -> Axes:
+def plot_across_species(result: Any, ax: Axes | None = None, *, trait: str = "Trait (units of the data)") -> Axes:
     """Draw a mixed model's fixed effects over the species, or the table from `group_medians`."""
     ax = axes(ax)
     if hasattr(result, "columns"):
@@ -70,7 +76,9 @@ def plot_across_species(result: MixedModel | Any, ax: Axes | None = None, *, tra
     for index, kind in enumerate(np.unique(result.classes)):
         own = np.flatnonzero(result.classes == kind)
         own = own[np.argsort(result.trait[own])]
-        ax.plot(result.trait[own], result.rmax[own], "os^Dv"[index % 5], color=line(index)["color"], markersize=4, alpha=0.6)
+        ax.plot(
+            result.trait[own], result.rmax[own], "os^Dv"[index % 5], color=line(index)["color"], markersize=4, alpha=0.6
+        )
         ax.plot(result.trait[own], np.exp(result.fitted[own]), label=f"{kind} ({len(own)})", **line(index))
     ax.set(xscale="log" if result.log_trait else "linear", yscale="log")
     return finish(ax, trait, "rmax (per year)")

@@ -16,15 +16,27 @@ _F = "Fishing mortality, F (per year)"
 
 
 def _name(result: Any) -> str | None:
-    return result.summary["name"] if hasattr(result, "summary") else None  # type: ignore[no-any-return]
+    return result.summary["name"] if hasattr(result, "summary") else None
 
 
 def plot_yield(result: Any, ax: Axes | None = None) -> Axes:
-    """Draw the equilibrium catch against F. From `equilibrium`, the rates must be a dimension with its values as labels."""
+    """Draw the equilibrium catch against F.
+
+    From `equilibrium`, the rates must be a dimension with its values as labels.
+    """
     if hasattr(result, "data_vars"):
         if len(result.dims) != 1 or (dim := next(iter(result.dims))) not in result.coords:
-            raise InputError("the yield curve needs an equilibrium whose one dimension is labelled with the fishing rates")
-        curve, unit = {"fishing_mortality": result[dim].values, "catch": result["catch"].values, "stable": result["stable"].values}, "units of K"
+            raise InputError(
+                "the yield curve needs an equilibrium whose one dimension is labelled with the fishing rates"
+            )
+        curve, unit = (
+            {
+                "fishing_mortality": result[dim].values,
+                "catch": result["catch"].values,
+                "stable": result["stable"].values,
+            },
+            "units of K",
+        )
     else:
         curve = part(result, "harvest", "yield_curve", needs="[harvest], r_intrinsic and K")
         unit = "units of K" + " × weight" * (result.summary["harvest"]["catch_in"] == "weight")
@@ -44,7 +56,12 @@ def plot_slot_map(result: Any, ax: Axes | None = None) -> Axes:
     """Draw r_predicted over the first and last ages fished, with a line where it is 0."""
     from matplotlib.colors import CenteredNorm
 
-    rates = np.array(result.values if hasattr(result, "dims") else part(result, "harvest", "slot_map", needs="harvest.fishing_mortality"), dtype=float)
+    rates = np.array(
+        result.values
+        if hasattr(result, "dims")
+        else part(result, "harvest", "slot_map", needs="harvest.fishing_mortality"),
+        dtype=float,
+    )
     if rates.ndim != 2:
         raise InputError("the slot map takes one life history and one F")
     ax, ages = axes(ax), np.arange(len(rates))
@@ -60,7 +77,11 @@ def plot_slot_map(result: Any, ax: Axes | None = None) -> Axes:
 
 def plot_hoenig_gruber(result: Any, ax: Axes | None = None) -> Axes:
     """Draw the S0 that each F needs for equilibrium, up to adult survival."""
-    curve = result if hasattr(result, "data_vars") else part(result, "harvest", "hoenig_gruber", needs="[harvest] and a live-bearer")
+    curve = (
+        result
+        if hasattr(result, "data_vars")
+        else part(result, "harvest", "hoenig_gruber", needs="[harvest] and a live-bearer")
+    )
     ax, limit = axes(ax), float(curve["upper_limit"])
     ax.plot(curve["fishing_mortality"], curve["first_year_survival"], color=BLUE)
     ax.axhline(float(curve["adult_survival"]), color=RED, linestyle="-.", label="adult survival")

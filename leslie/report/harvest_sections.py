@@ -34,14 +34,22 @@ def harvest_answer(summary: dict[str, Any]) -> Iterator[str]:
     if not (harvest := summary.get("harvest")):
         return
     if "f_msy" in harvest:
-        yield f"F_MSY: {_limit(harvest, 'f_msy')}. The F that ends in extinction: {_limit(harvest, 'extinction_fishing_mortality')}."
+        yield (
+            f"F_MSY: {_limit(harvest, 'f_msy')}. The F that ends in extinction: "
+            f"{_limit(harvest, 'extinction_fishing_mortality')}."
+        )
     else:
-        caveat = " It holds only at the density where r_conditional was measured." * (harvest["basis"] == "r_conditional")
+        caveat = " It holds only at the density where r_conditional was measured." * (
+            harvest["basis"] == "r_conditional"
+        )
         yield f"The critical F, at which growth is 0: {_limit(harvest, 'critical_fishing_mortality')}.{caveat}"
     if plan := harvest.get("rebuilding"):
         rate = plan["fishing_mortality"]
         who = "No F, not even 0," if math.isnan(rate) else "Any F" if math.isinf(rate) else f"An F of up to {rate:.3g}"
-        chance = f" with probability {plan['wanted_probability']:g} (Monte Carlo error {plan['standard_error']:.2g})" * (plan["trajectories"] > 1)
+        chance = (
+            f" with probability {plan['wanted_probability']:g} (Monte Carlo error {plan['standard_error']:.2g})"
+            * (plan["trajectories"] > 1)
+        )
         yield f"{who} leaves the population at or above {shown(plan['target'])} after {plan['years']} years{chance}."
 
 
@@ -49,11 +57,21 @@ def harvest_sections(summary: dict[str, Any]) -> Iterator[Section]:
     """Yield the table of limits."""
     if not (harvest := summary.get("harvest")):
         return
-    said = ["These rest on r_conditional, and hold only at that density." if harvest["basis"] == "r_conditional" else "These rest on r_intrinsic, and on a constant environment."]
+    said = [
+        "These rest on r_conditional, and hold only at that density."
+        if harvest["basis"] == "r_conditional"
+        else "These rest on r_intrinsic, and on a constant environment."
+    ]
     said += [f"Intervals are from {harvest['draws']:,} draws."] * bool(harvest["draws"])
     rows = [[label.format(**harvest), _limit(harvest, key)] for key, label in _LIMITS.items() if key in harvest]
     if level := harvest.get("equilibrium"):
-        rows += [[f"equilibrium {name} at F = {harvest['fishing_mortality']:g}", shown(level[name], 3) + ", unstable" * (not level["stable"])] for name in ("abundance", "catch")]
+        rows += [
+            [
+                f"equilibrium {name} at F = {harvest['fishing_mortality']:g}",
+                shown(level[name], 3) + ", unstable" * (not level["stable"]),
+            ]
+            for name in ("abundance", "catch")
+        ]
     if curve := harvest.get("hoenig_gruber"):
         rows.append(["upper limit on F (Hoenig & Gruber); not a safe level", shown(curve["upper_limit"], 3)])
     yield Section("Harvest limits", said, ["quantity", "value"], rows)
@@ -70,4 +88,9 @@ def prior_section(summary: dict[str, Any]) -> Iterator[Section]:
             ["steepness, Ricker", estimate(prior, "steepness_ricker")],
             ["generation time (years)", estimate(prior, "generation_time")],
         ]
-        yield Section("Prior for a production model", [f"From r_intrinsic as projected, for a Pella–Tomlinson shape of {prior['shape']:.3g}."], ["quantity", "value"], rows)
+        yield Section(
+            "Prior for a production model",
+            [f"From r_intrinsic as projected, for a Pella–Tomlinson shape of {prior['shape']:.3g}."],
+            ["quantity", "value"],
+            rows,
+        )

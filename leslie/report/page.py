@@ -25,7 +25,9 @@ def write_page(document: Document, path: Path) -> None:
     figures = [(drawing.caption, base64.b64encode(as_svg(drawing.draw)).decode()) for drawing in document.drawings]
     template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
     with replacing(path) as partial:
-        partial.write_text(template.render(document=document, figures=figures, version=__version__), "utf-8", errors="replace")
+        partial.write_text(
+            template.render(document=document, figures=figures, version=__version__), "utf-8", errors="replace"
+        )
 
 
 def write_report(result: Any, path: str | Path) -> None:
@@ -41,5 +43,7 @@ def write_report(result: Any, path: str | Path) -> None:
     elif "stable_distribution" in getattr(result, "data_vars", ()):
         document = analysis_document(result, [])
     else:
-        raise InputError(f"a report is of the result of study.run, study.rmax_table or analyze, not of a {type(result).__name__}")
+        raise InputError(
+            f"a report is of the result of study.run, study.rmax_table or analyze, not of a {type(result).__name__}"
+        )
     write_page(document, Path(path))

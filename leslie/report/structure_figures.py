@@ -52,14 +52,22 @@ def plot_reproductive_value(result: Any, ax: Axes | None = None) -> Axes:
 def plot_elasticities(result: Any, ax: Axes | None = None) -> Axes:
     """Draw the elasticities of λ: to survival and fecundity by age for a life history, and else to each entry."""
     if "survival_elasticity" in result:
-        survival, fecundity, ages = _one(result, "survival_elasticity"), _one(result, "fecundity_elasticity"), result["age"].values
+        survival, fecundity, ages = (
+            _one(result, "survival_elasticity"),
+            _one(result, "fecundity_elasticity"),
+            result["age"].values,
+        )
         ax = axes(ax)
         ax.plot(ages, survival, "o-", color=BLUE, markersize=3.5, label="survival")
         ax.plot(ages, fecundity, "s--", color=RED, markersize=3.5, label="fecundity")
         return finish(ax, "Age (years)", "Elasticity of λ (proportional change)", result.attrs.get("name"))
     values, (places, ticks) = _one(result, "elasticity"), _stages(result)
     ax = axes(ax)
-    ax.figure.colorbar(ax.pcolormesh(places, places, values, cmap="cividis_r", rasterized=True), ax=ax, label="Elasticity of λ (proportional change)")
+    ax.figure.colorbar(
+        ax.pcolormesh(places, places, values, cmap="cividis_r", rasterized=True),
+        ax=ax,
+        label="Elasticity of λ (proportional change)",
+    )
     ax.invert_yaxis()
     if ticks:
         ax.set_xticks(**ticks, rotation=30, ha="right")

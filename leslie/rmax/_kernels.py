@@ -8,26 +8,40 @@ from .._compute.batch import LANES
 from .._compute.blocks import read_one, write_one
 from .._compute.compiling import Kernel, helper
 from .._compute.elementary import INF, NAN, exp, expm1, log
-from .._compute.lanes import Lanes, any_lane, as_block, at_least, at_most, splat, where
+from .._compute.lanes import Block, Lanes, any_lane, as_block, at_least, at_most, splat, where
 from .._compute.parameters import Floats
-from .._compute.roots import MOST_STEPS, Search, improve, root
+from .._compute.roots import MOST_STEPS, NEWTON, Search, improve, root
 
 START: Any = None
 EQUATION: Any = None
+NEAR = NEWTON
+BY_LIFESPAN = False
+"""Pardo's form, spared NumPy's passes: the inputs are a, m and the maximum age, and the result is r itself."""
 
 # The unknown is x = r + M throughout, which keeps its digits where r is close to −M.
 
 
 def open_ended_start(a: Lanes, c: Lanes, unused: Lanes) -> Search:
-    """Begin near the root of `open_ended`, which is tiny where c is far below 0."""
-    guess = where(c > 0.0, at_least(c / a, 0.3 / (a + 1.0)), at_most(exp(c), 0.5 / (a + 1.0)))
+    """Begin within a few percent of the root of `open_ended`, by way of Lambert's W.
+
+    With 1 − e^(−x) near x·e^(−x/2), the root is W(b·e^c)/b for b = a − ½. W is by Winitzki's approximation.
+    """
+    b = at_least(a - 0.5, 0.5 * a)
+    product = b * exp(at_most(c, 600.0))
+    first = where(product < 1e-6, product, log(1.0 + product))
+    guess = first * (1.0 - log(1.0 + first) / (2.0 + first)) / b
     return Search(guess, splat(0.0), splat(INF), (c > -700.0) & (a == a))
 
 
 def open_ended(x: Lanes, a: Lanes, c: Lanes, unused: Lanes) -> tuple[Lanes, Lanes]:
-    """e^(ra) − e^(−M)·e^(r(a−1)) = α̃, as c − a·x − ln(1 − e^(−x)) = 0 with c = ln α̃ + a·M."""
+    """e^(ra) − e^(−M)·e^(r(a−1)) = α̃, as c − a·x − ln(1 − e^(−x)) = 0 with c = ln α̃ + a·M.
+
+    The slope carries Halley's correction for curvature.
+    """
     lost = -expm1(-x)
-    return c - a * x - log(lost), a + (1.0 - lost) / lost
+    value, odds = c - a * x - log(lost), (1.0 - lost) / lost
+    fall = a + odds
+    return value, fall - at_most(0.5 * value * (1.0 + odds) * (odds / fall), 0.5 * fall)
 
 
 def bounded_start(a: Lanes, c: Lanes, years: Lanes) -> Search:
@@ -61,21 +75,29 @@ def solve(ages: Floats, constants: Floats, extras: Floats, out: Floats, scratch:
     spare = as_block(scratch)
     for first in range(0, len(out), 2 * LANES):
         second = first + LANES
-        one = (read_one(ages, first, 0, spare), read_one(constants, first, 0, spare), read_one(extras, first, 0, spare))
-        two = (
-            read_one(ages, second, 0, spare),
-            read_one(constants, second, 0, spare),
-            read_one(extras, second, 0, spare),
-        )
+        one, two = _inputs(ages, constants, extras, first, spare), _inputs(ages, constants, extras, second, spare)
+        if BY_LIFESPAN:
+            one, two = (one[0], log(one[1]), one[2]), (two[0], log(two[1]), two[2])
         left, right = START(*one), START(*two)
         solvable = (left.active, right.active)
         for _ in range(MOST_STEPS):
             if not any_lane(left.active | right.active):
                 break
             at_left, at_right = EQUATION(left.x, one[0], one[1], one[2]), EQUATION(right.x, two[0], two[1], two[2])
-            left, right = improve(left, at_left[0], at_left[1]), improve(right, at_right[0], at_right[1])
-        write_one(where(solvable[0], root(left), _without_search(left, one[1])), out, first, 0, spare)
-        write_one(where(solvable[1], root(right), _without_search(right, two[1])), out, second, 0, spare)
+            left, right = improve(left, at_left[0], at_left[1], NEAR), improve(right, at_right[0], at_right[1], NEAR)
+        roots = (
+            where(solvable[0], root(left), _without_search(left, one[1])),
+            where(solvable[1], root(right), _without_search(right, two[1])),
+        )
+        if BY_LIFESPAN:
+            roots = roots[0] - 2.0 / (one[0] + one[2]), roots[1] - 2.0 / (two[0] + two[2])
+        write_one(roots[0], out, first, 0, spare)
+        write_one(roots[1], out, second, 0, spare)
+
+
+@helper
+def _inputs(ages: Floats, constants: Floats, extras: Floats, first: int, spare: Block) -> tuple[Lanes, Lanes, Lanes]:
+    return read_one(ages, first, 0, spare), read_one(constants, first, 0, spare), read_one(extras, first, 0, spare)
 
 
 @helper

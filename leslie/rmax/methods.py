@@ -35,7 +35,7 @@ class _Traits:
 
     def __init__(self, **given: Values) -> None:
         self.parts = {
-            name: number(name, value, _RULES.get(name, POSITIVE))
+            name: number(name, value, _RULES.get(name, POSITIVE), copy=False)
             for name, value in given.items()
             if value is not None or name != "survival_to_maturity"
         }
@@ -56,12 +56,21 @@ class _Traits:
 
     def root(self, equation: str, age: Floats, constant: Floats, extra: Values = 0.0) -> Floats:
         """Solve one of the kernel's equations."""
+        return self.solve(
+            equation, [self.batch.parameter("", np.asarray(v)[..., None]) for v in (age, constant, extra)]
+        )
+
+    def solve(self, equation: str, inputs: list[Parameter], by_lifespan: bool = False) -> Floats:
+        """Run the kernel."""
+        from .._compute.roots import HALLEY, NEWTON
         from . import _kernels
 
         kernel = _kernels.solve.specialised(
-            START=getattr(_kernels, f"{equation}_start"), EQUATION=getattr(_kernels, equation)
+            START=getattr(_kernels, f"{equation}_start"),
+            EQUATION=getattr(_kernels, equation),
+            NEAR=HALLEY if equation == "open_ended" else NEWTON,
+            BY_LIFESPAN=by_lifespan,
         )
-        inputs: list[Parameter] = [self.batch.parameter("", np.asarray(v)[..., None]) for v in (age, constant, extra)]
         return self.batch.run(kernel, inputs, (1,), scratch=1, cost=60)[0][..., 0]
 
     def result(self, r: Floats, name: str = "rmax") -> Values:
@@ -91,9 +100,9 @@ def pardo(*, age_at_maturity: Values, max_age: Values, fecundity: Values) -> Val
     0.126349
     """
     t = _Traits(age_at_maturity=age_at_maturity, max_age=max_age, fecundity=fecundity)
-    r = t.root("open_ended", t.age, t.log_recruits())
-    r -= 2 / (t.age + t["max_age"])
-    return t.result(r)
+    return t.result(
+        t.solve("open_ended", [t.parts[name] for name in ("age_at_maturity", "fecundity", "max_age")], by_lifespan=True)
+    )
 
 
 @elementwise("rmax")

@@ -34,16 +34,23 @@ def analyze_table(
     top, recognised = find_header(grid, life_table.QUANTITIES, options)
     # Stages labelled a, b, c look like headers too, but they label a square and name no survival.
     table = Table(grid, life_table.QUANTITIES, options) if recognised > 1 and top + 1 < len(grid.rows) else None
-    if table and (options.columns or any(map(table.has, life_table.KINDS)) or len(table.header) - len(table) not in (0, 1)):
+    if table and (
+        options.columns or any(map(table.has, life_table.KINDS)) or len(table.header) - len(table) not in (0, 1)
+    ):
         subject: Any = life_table.life_history(table, plus_group=plus_group, births_at_age_0=births_at_age_0)
-        census = "pre-breeding census: females are counted just before the birth pulse, from age 1, and the first row is S0 × fecundity"
+        census = (
+            "pre-breeding census: females are counted just before the birth pulse, from age 1, and the "
+            "first row is S0 × fecundity"
+        )
         readings = table.readings()
     else:
         if plus_group or births_at_age_0:
             raise InputError(f"{path.name} is a matrix, and --plus-group and --births-at-age-0 are for a life table")
         values, labels = read_matrix(grid, options)
         subject = xr.DataArray(values, {"to": labels, "from": labels} if labels else None, ("to", "from"))
-        census = "the matrix is taken as given, column to row; its census convention, pre- or post-breeding, is its author's"
+        census = (
+            "the matrix is taken as given, column to row; its census convention, pre- or post-breeding, is its author's"
+        )
         readings = [f"read as a {len(values)} × {len(values)} projection matrix", *grid.notes]
     births = read_matrix(next(read_grids(reproduction, options)), options)[0] if reproduction else None
     result = analyze(subject, fishing=fishing, reproduction=births, initial=initial)

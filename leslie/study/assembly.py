@@ -40,11 +40,18 @@ def traits_of(life: Life) -> dict[str, Values]:
 
 def life_history(life: Life) -> LifeHistory:
     """Build the life history. Lists by age give max_age, and a fecundity by age needs no age at maturity."""
-    lists = [value for value in (life.survival, life.natural_mortality, life.fecundity, life.litter_size) if isinstance(value, list)]
+    lists = [
+        value
+        for value in (life.survival, life.natural_mortality, life.fecundity, life.litter_size)
+        if isinstance(value, list)
+    ]
     if life.max_age is None and not lists:
         raise InputError("max_age is missing")
     if len({len(value) for value in lists}) > 1:
-        raise InputError(f"the lists by age are of unequal length ({' and '.join(str(len(value)) for value in lists)}); each starts at age 0")
+        raise InputError(
+            f"the lists by age are of unequal length ({' and '.join(str(len(value)) for value in lists)}); each "
+            "starts at age 0"
+        )
     max_age = len(lists[0]) - 1 if life.max_age is None else life.max_age
     if life.litter_size is not None and life.fecundity is not None:
         raise InputError("give only one of fecundity and litter_size")
@@ -52,7 +59,9 @@ def life_history(life: Life) -> LifeHistory:
         raise InputError("breeding_interval goes with litter_size; fecundity is daughters a year already")
     births = life.fecundity
     if life.litter_size is not None:
-        interval = _values(number("breeding_interval", 1.0 if life.breeding_interval is None else life.breeding_interval, POSITIVE))
+        interval = _values(
+            number("breeding_interval", 1.0 if life.breeding_interval is None else life.breeding_interval, POSITIVE)
+        )
         litters = life.litter_size if isinstance(life.litter_size, list) else [life.litter_size]
         daughters = [_values(number("litter_size", litter, NOT_NEGATIVE)) / interval / 2 for litter in litters]
         births = daughters if isinstance(life.litter_size, list) else daughters[0]
@@ -61,7 +70,11 @@ def life_history(life: Life) -> LifeHistory:
             raise InputError("fecundity at age 0 must be 0, since a list by age starts at birth")
         maturity = along("age", np.maximum.accumulate([float(np.any(value > 0)) for value in births]).tolist())
     else:
-        maturity = maturity_ogive(**life.maturity, max_age=max_age) if isinstance(life.maturity, dict) else along("age", life.maturity)
+        maturity = (
+            maturity_ogive(**life.maturity, max_age=max_age)
+            if isinstance(life.maturity, dict)
+            else along("age", life.maturity)
+        )
     deaths = life.natural_mortality
     if isinstance(deaths, str):
         varies = ESTIMATORS[one_of("natural_mortality", deaths, list(ESTIMATORS))].varies_with_age
@@ -94,7 +107,9 @@ def fished_ages(section: FishedAges, life: LifeHistory) -> dict[str, Values]:
     """Return the ages that are fished. An age drawn from a distribution is rounded."""
     ages = {name: getattr(section, name) for name in ("from_age", "to_age")}
     ages = {name: np.rint(age) if isinstance(age, np.ndarray) else age for name, age in ages.items()}
-    return ages | {"selectivity": to_ages(stacked(section.selectivity), life, not life._settings.get("uncertain_lifespan"))}
+    return ages | {
+        "selectivity": to_ages(stacked(section.selectivity), life, not life._settings.get("uncertain_lifespan"))
+    }
 
 
 def fishing(rate: Any, section: FishedAges, life: LifeHistory) -> Fishing:
@@ -109,7 +124,9 @@ def weight_at_age(spec: Life, life: LifeHistory) -> Values:
     given = {name: getattr(spec, name) for name in ("linf", "k", "t0", "birth_length", "weight_a", "weight_b")}
     if any(given[name] is None for name in ("linf", "k", "weight_a", "weight_b")):
         raise InputError("catch_in_weight needs weight_at_age in [life_history], or linf, k, t0, weight_a and weight_b")
-    return VonBertalanffy(**{name: np.asarray(v)[..., None] for name, v in given.items() if v is not None}).weight(life._ages)
+    return VonBertalanffy(**{name: np.asarray(v)[..., None] for name, v in given.items() if v is not None}).weight(
+        life._ages
+    )
 
 
 def response(density: Density, r_intrinsic: Values, capacity: Values) -> Response:
@@ -119,7 +136,11 @@ def response(density: Density, r_intrinsic: Values, capacity: Values) -> Respons
     own = {name: getattr(density, name) for name in ("theta", "threshold")}
     for name, value in own.items():
         if (value is not None) != (name in kind.__init__.__annotations__):
-            raise InputError(f"{name} is missing; the {kind.name} response needs it" if value is None else f"the {kind.name} response takes no {name}")
+            raise InputError(
+                f"{name} is missing; the {kind.name} response needs it"
+                if value is None
+                else f"the {kind.name} response takes no {name}"
+            )
     made = kind(
         np.maximum(r_intrinsic, 0),
         capacity,
@@ -132,7 +153,9 @@ def response(density: Density, r_intrinsic: Values, capacity: Values) -> Respons
     batch = Batch(*made._parts.values(), number("r_intrinsic", r_intrinsic, FINITE))
     changed = {"r_intrinsic": r_intrinsic, "carrying_capacity": _UNCROWDED, "shape": float(density.theta is not None)}
     kept = dict(zip(changed, batch.numbers(*(made._parts[name] for name in changed)), strict=True))
-    return made._changed({name: batch.parameter(name, np.where(declining, new, kept[name])[..., None]) for name, new in changed.items()})
+    return made._changed(
+        {name: batch.parameter(name, np.where(declining, new, kept[name])[..., None]) for name, new in changed.items()}
+    )
 
 
 def noise(chance: Chance | None) -> Noise | None:

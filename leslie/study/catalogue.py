@@ -16,4 +16,6 @@ def example(name: str) -> Path:
 
 def examples() -> dict[str, str]:
     """Return each shipped scenario's name, and what it shows."""
-    return {path.stem: path.read_text("utf-8").partition("\n")[0].lstrip("# ") for path in sorted(_FOLDER.glob("*.toml"))}
+    return {
+        path.stem: path.read_text("utf-8").partition("\n")[0].lstrip("# ") for path in sorted(_FOLDER.glob("*.toml"))
+    }

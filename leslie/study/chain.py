@@ -34,7 +34,8 @@ class Chain:
     """Worked out for one value of each uncertain input, or for an array of draws."""
 
     def __init__(self, scenario: Scenario, values: dict[str, Any]) -> None:
-        self.spec: Any = scenario.at(values)
+        spec: Any = scenario.at(values)
+        self.spec = spec
         given: Density = self.spec.density
         with under("life_history"):
             life = assembly.life_history(self.spec.life_history)
@@ -51,7 +52,7 @@ class Chain:
             self.capacity = number("density.carrying_capacity", given.carrying_capacity, POSITIVE).values[..., 0]
         self._extrapolate(given, values.get(REGRESSION_ERROR, 0.0))
         self.feasibility: dict[str, Floats] = {}
-        self.r_projected = self.r_intrinsic
+        self.r_projected: Values = self.r_intrinsic
         self.r_conditional: Values = self.observed[-1]["r_conditional"] if self.observed else None
         if self.r_intrinsic is not None:
             self._check_feasibility()
@@ -94,7 +95,10 @@ class Chain:
         count, implied = len(self.observed), None
         if given.r_intrinsic is not None:
             self.method, self.r_intrinsic = "given", np.asarray(given.r_intrinsic)
-            concern(self.r_intrinsic <= 0, lambda i: "r_intrinsic is not above 0: such a population could not persist even unfished")
+            concern(
+                self.r_intrinsic <= 0,
+                lambda i: "r_intrinsic is not above 0: such a population could not persist even unfished",
+            )
             if count:
                 doubt("r_intrinsic is taken as given under [density], and not from [[observed]]")
         elif count == 1 and self.capacity is not None:
@@ -103,32 +107,58 @@ class Chain:
                 reject(
                     crowded,
                     "abundance must be below carrying_capacity",
-                    lambda i: f"observed.1.abundance is {size[i]:g}; for eq. 9 it must be below density.carrying_capacity, K, which is {capacity[i]:g}",
+                    lambda i: (
+                        f"observed.1.abundance is {size[i]:g}; for eq. 9 it must be below "
+                        f"density.carrying_capacity, K, which is {capacity[i]:g}"
+                    ),
                 )
             depletion = np.where(crowded, np.nan, size / capacity)
-            self.method, self.r_intrinsic = "eq. 9", np.asarray(density.r_intrinsic_from_depletion(self.observed[0]["r_conditional"], depletion))
-            concern(depletion > 0.8, lambda i: f"the observation is at {depletion[i]:.0%} of K, so eq. 9 multiplies any error in it by {1 / (1 - depletion[i]):.0f}")
+            self.method, self.r_intrinsic = (
+                "eq. 9",
+                np.asarray(density.r_intrinsic_from_depletion(self.observed[0]["r_conditional"], depletion)),
+            )
+            concern(
+                depletion > 0.8,
+                lambda i: (
+                    f"the observation is at {depletion[i]:.0%} of K, so eq. 9 multiplies any error in it by "
+                    f"{1 / (1 - depletion[i]):.0f}"
+                ),
+            )
         elif count > 1:
             with under("observed"):
                 implied = self._fit_line(given, error)
         if given.response != "logistic" and self.method not in (None, "given") and given.degree == 1:
-            doubt(f"r_intrinsic comes from a straight line in abundance, which the {given.response} response follows only roughly")
+            doubt(
+                f"r_intrinsic comes from a straight line in abundance, which the {given.response} response "
+                "follows only roughly"
+            )
         if self.capacity is None:
             self.capacity = implied
         elif implied is not None:
             ratio = np.asarray(implied / self.capacity)
-            concern(np.abs(np.log(ratio)) > math.log(1.5), lambda i: f"the observations put K at {ratio[i]:.2g} times the carrying_capacity that is given and used")
+            concern(
+                np.abs(np.log(ratio)) > math.log(1.5),
+                lambda i: (
+                    f"the observations put K at {ratio[i]:.2g} times the carrying_capacity that is given and used"
+                ),
+            )
 
     def _fit_line(self, given: Density, error: Values) -> Floats:
         """Set r_intrinsic from two or more observations, and return the K that they imply."""
-        rates, sizes = (assembly.stacked([item[name] for item in self.observed]) for name in ("r_conditional", "abundance"))
+        rates, sizes = (
+            assembly.stacked([item[name] for item in self.observed]) for name in ("r_conditional", "abundance")
+        )
         assert rates is not None and sizes is not None
         if len(self.observed) == 2:
             self.method, self.r_intrinsic = "eq. 12", np.asarray(density.r_intrinsic_two_point(rates, sizes))
             with np.errstate(divide="ignore", invalid="ignore"):
                 zero = -self.r_intrinsic * np.diff(sizes)[..., 0] / np.diff(rates)[..., 0]
             return np.where((self.r_intrinsic > 0) & (zero > 0) & np.isfinite(zero), zero, np.nan)
-        weights = None if self.spec.observed[0].weight is None else assembly.stacked([item.weight for item in self.spec.observed])
+        weights = (
+            None
+            if self.spec.observed[0].weight is None
+            else assembly.stacked([item.weight for item in self.spec.observed])
+        )
         self.regression = fit = density.r_intrinsic_regression(rates, sizes, degree=given.degree, weights=weights)
         self.method, self.r_intrinsic = "regression", np.asarray(fit.r_intrinsic + fit.standard_error * error)
         return np.asarray(fit.carrying_capacity)
@@ -141,18 +171,38 @@ class Chain:
                 check_first_year(model, first_year_for(model, rate))
             return
         found = density.feasibility(life, self.r_intrinsic)
-        self.feasibility = {name: np.asarray(getattr(found, name)) for name in ("first_year_survival_needed", "adult_survival", "upper_bound")}
+        self.feasibility = {
+            name: np.asarray(getattr(found, name))
+            for name in ("first_year_survival_needed", "adult_survival", "upper_bound")
+        }
         r, bound = np.broadcast_arrays(self.r_intrinsic, self.feasibility["upper_bound"])
         self.r_projected = np.minimum(r, bound)
-        concern(r > bound, lambda i: f"r_intrinsic ({r[i]:.3g}) is above the upper bound ({bound[i]:.3g}), and is cut to it for projections and limits")
-        concern((bound <= 0) & (r > 0), lambda i: "even with S0 equal to adult survival the population declines, so the life history is implausible")
+        concern(
+            r > bound,
+            lambda i: (
+                f"r_intrinsic ({r[i]:.3g}) is above the upper bound ({bound[i]:.3g}), and is cut to it for "
+                "projections and limits"
+            ),
+        )
+        concern(
+            (bound <= 0) & (r > 0),
+            lambda i: (
+                "even with S0 equal to adult survival the population declines, so the life history is implausible"
+            ),
+        )
 
     def _without_r_intrinsic(self, given: Density) -> None:
         if idle := given.model_fields_set:
-            raise InputError(f"density.{min(idle)} needs r_intrinsic: give density.r_intrinsic, or [[observed]] with an abundance and carrying_capacity")
+            raise InputError(
+                f"density.{min(idle)} needs r_intrinsic: give density.r_intrinsic, or [[observed]] with an "
+                "abundance and carrying_capacity"
+            )
         if self.r_conditional is None:
             if self.life._assumes("first_year_survival") or self.life._assumes("fecundity"):
-                raise InputError("there is no growth rate to start from; give [[observed]], density.r_intrinsic or life_history.first_year_survival")
+                raise InputError(
+                    "there is no growth rate to start from; give [[observed]], density.r_intrinsic or "
+                    "life_history.first_year_survival"
+                )
             self.r_conditional = np.asarray(growth_rate(self.life))
         doubt(
             "there is only r_conditional, which holds at the density where it was measured and is not the maximum; "
@@ -165,18 +215,26 @@ class Chain:
         if self.r_intrinsic is None:
             if self.spec.noise and self.spec.noise.demographic:
                 self.life._need_fecundity("demographic noise")
-            doubt("without r_intrinsic there is no density dependence: growth goes on at r_conditional, whatever the abundance")
+            doubt(
+                "without r_intrinsic there is no density dependence: growth goes on at r_conditional, whatever "
+                "the abundance"
+            )
             return self.growing_at(self.r_conditional), None
         if self.capacity is None or np.all(np.isnan(self.capacity)):
-            raise InputError("density.carrying_capacity is missing, and no observations imply one; a projection or a yield needs it")
-        concern(self.r_projected < 0, lambda i: "where r_intrinsic is below 0, the projection declines at that rate with no density dependence")
+            raise InputError(
+                "density.carrying_capacity is missing, and no observations imply one; a projection or a yield needs it"
+            )
+        concern(
+            self.r_projected < 0,
+            lambda i: "where r_intrinsic is below 0, the projection declines at that rate with no density dependence",
+        )
         with under("density"):
             return self.life, assembly.response(self.spec.density, self.r_projected, self.capacity)
 
     @cached_property
     def generation_time(self) -> Floats:
         """The mean age of mothers in the level, unfished population."""
-        return vital_rate_elasticities(Model(self.growing_at(0.0)))["generation_time_age_difference"][1]  # type: ignore[no-any-return]
+        return vital_rate_elasticities(Model(self.growing_at(0.0)))["generation_time_age_difference"][1]
 
     def rates(self) -> dict[str, Floats]:
         """Return every number of the argument under one key each."""
@@ -192,7 +250,7 @@ def possible_draws(rates: dict[str, Floats], size: int) -> Any:
 
 
 def central_chain(scenario: Scenario) -> Chain:
-    """Return the chain at the inputs' medians or, where those are impossible together, at the medians of possible draws."""
+    """Return the chain at the inputs' medians or, where those are impossible, at the medians of possible draws."""
     try:
         return Chain(scenario, scenario.sampler.medians())
     except InputError:

@@ -26,7 +26,9 @@ class Estimates:
     @classmethod
     def of_draws(cls, centre: dict[str, Any], draws: dict[str, Floats], medians: bool) -> Estimates:
         """Summarise draws that are held whole."""
-        return cls(centre, {key: Quantiles.of(values[~np.isnan(values)][None]) for key, values in draws.items()}, medians)
+        return cls(
+            centre, {key: Quantiles.of(values[~np.isnan(values)][None]) for key, values in draws.items()}, medians
+        )
 
     def parts(self, key: str) -> tuple[Any, Any, Any]:
         """Return the value, and the limits of the central 95% or None. A series by year gives lists."""
@@ -41,7 +43,11 @@ class Estimates:
         """Return `{name: value}`, with `name_lower` and `name_upper` where the draws differ."""
         name = name or key.rpartition(".")[2]
         value, lower, upper = self.parts(key)
-        return {name: value} | ({} if lower == upper and not key.startswith("projection") or lower is None else {f"{name}_lower": lower, f"{name}_upper": upper})
+        return {name: value} | (
+            {}
+            if (lower == upper and not key.startswith("projection")) or lower is None
+            else {f"{name}_lower": lower, f"{name}_upper": upper}
+        )
 
     def nested(self, key: str) -> dict[str, Any]:
         """Return the value and its limits. JSON has no infinity, so `infinite` names those that are."""

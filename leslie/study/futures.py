@@ -18,7 +18,10 @@ from .scenario import under
 
 def start_of(chain: Chain) -> dict[str, Values]:
     """Return the initial abundance, as `project` takes it."""
-    return {"initial": chain.spec.projection.initial, "initial_by_age": assembly.stacked(chain.spec.projection.initial_by_age)}
+    return {
+        "initial": chain.spec.projection.initial,
+        "initial_by_age": assembly.stacked(chain.spec.projection.initial_by_age),
+    }
 
 
 def _level(name: str, value: Values) -> Floats:
@@ -37,7 +40,13 @@ def futures(chain: Chain, seed: int, members: Any) -> Iterator[dict[str, Floats]
     declines = chain.spec.noise is not None if plan.three_generation_decline is None else plan.three_generation_decline
     window = red_list_window(chain.generation_time) if declines else np.zeros(())
     span = max(plan.years, int(np.ceil(np.nanmax(window, initial=0))))
-    request = Request(span, **start_of(chain), weights=life.maturity if declines else None, seed=seed, member=members if noise else None)
+    request = Request(
+        span,
+        **start_of(chain),
+        weights=life.maturity if declines else None,
+        seed=seed,
+        member=members if noise else None,
+    )
     for rate in plan.fishing_mortality:
         with under("projection"):
             held = rate + rate[-1:] * (span - plan.years) if isinstance(rate, list) else rate

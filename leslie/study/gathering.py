@@ -44,7 +44,11 @@ class Gathered:
 
     def add(self, other: Gathered) -> None:
         """Take in the next chunk."""
-        self.draws, self.possible, self.sample = self.draws + other.draws, self.possible + other.possible, self.sample or other.sample
+        self.draws, self.possible, self.sample = (
+            self.draws + other.draws,
+            self.possible + other.possible,
+            self.sample or other.sample,
+        )
         for key, quantiles in other.quantiles.items():
             self.quantiles.setdefault(key, Quantiles()).add(quantiles)
         self.sums |= {key: self.sums.get(key, 0) + values for key, values in other.sums.items()}
@@ -55,7 +59,10 @@ class Gathered:
 
     def warnings(self) -> list[str]:
         """Return the doubts, each with the share of draws that it concerns."""
-        return [f"in {count:,} of {self.draws:,} draws, as in the first of them: {text}" if count else text for text, count in self.doubts.values()]
+        return [
+            f"in {count:,} of {self.draws:,} draws, as in the first of them: {text}" if count else text
+            for text, count in self.doubts.values()
+        ]
 
 
 def tally_doubts(doubts: Sequence[str], possible: Any) -> dict[Hashable, tuple[str, int]]:
@@ -66,7 +73,9 @@ def tally_doubts(doubts: Sequence[str], possible: Any) -> dict[Hashable, tuple[s
             found[str(text)] = str(text), False
         elif (members := text.members & possible).any():
             code = text.describe.__code__
-            wording, known = found.setdefault((code.co_name, code.co_firstlineno), (text.describe((int(np.argmax(members)),)), False))
+            wording, known = found.setdefault(
+                (code.co_name, code.co_firstlineno), (text.describe((int(np.argmax(members)),)), False)
+            )
             found[code.co_name, code.co_firstlineno] = wording, members | known
     return {kind: (text, int(np.count_nonzero(members))) for kind, (text, members) in found.items()}
 
@@ -97,20 +106,27 @@ def _chunk(scenario: Scenario, exact: bool, start: int, stop: int) -> Gathered:
         rates |= {} if chain.capacity is None else {"carrying_capacity": chain.capacity}
         if np.ndim(chain.r_projected):
             found.sums["prior"] = log_sums(chain.r_projected[possible])
-            rates |= {f"steepness_{curve}": steepness(chain.life, chain.r_projected, curve=curve) for curve in ("beverton_holt", "ricker")}
+            rates |= {
+                f"steepness_{curve}": steepness(chain.life, chain.r_projected, curve=curve)
+                for curve in ("beverton_holt", "ricker")
+            }
             rates["generation_time"] = chain.generation_time
         for key, draws in rates.items():
             keep(key, draws, possible)
         found.possible, projected = int(np.count_nonzero(possible)), possible
         found.reasons = _reasons(rejections, ~possible, "a rate has no solution")
-        for position, future in enumerate(futures(chain, scenario.seed, np.arange(start, stop)) if chain.spec.projection else ()):
+        for position, future in enumerate(
+            futures(chain, scenario.seed, np.arange(start, stop)) if chain.spec.projection else ()
+        ):
             usable = possible & ~np.isnan(future["total"][..., -1])
             projected = projected & usable
             for name, draws in future.items():
                 keep(f"projection.{position}.{name}", draws, usable)
                 if name.startswith("years_to"):
                     years = np.broadcast_to(draws, size)[usable]
-                    counts = np.bincount(years[np.isfinite(years)].astype(int), minlength=chain.spec.projection.years + 1)
+                    counts = np.bincount(
+                        years[np.isfinite(years)].astype(int), minlength=chain.spec.projection.years + 1
+                    )
                     found.sums[f"projection.{position}.{name}"] = counts.astype(float)
         unprojected = _reasons(rejections, possible & ~projected, "the observations imply no carrying capacity")
         found.reasons |= {f"not projected: {rule}": count for rule, count in unprojected.items()}
@@ -126,7 +142,11 @@ def gather(scenario: Scenario, centre: Chain, scheduler: str | None, progress: P
     years, series = (plan.years + 1, (plan.years + 1) * len(plan.fishing_mortality)) if plan else (1, 0)
     size = int(np.clip(_CHUNK_VALUES // max(years, 4 * len(centre.life._ages)) // 16 * 16, 64, SAMPLE))
     exact = draws * (series + 20) <= _EXACT_VALUES
-    require_room(series * min(draws, 60_000), f"the bands of {draws:,} draws over {years - 1:,} years", "ask for fewer years or draws")
+    require_room(
+        series * min(draws, 60_000),
+        f"the bands of {draws:,} draws over {years - 1:,} years",
+        "ask for fewer years or draws",
+    )
     spans = [(start, min(start + size, draws)) for start in range(0, draws, size)]
     total = Gathered()
     for chunk in in_order(partial(_chunk, scenario, exact), spans, scheduler):

@@ -49,7 +49,9 @@ def _limits(chain: Chain) -> dict[str, Floats]:
     def unless_declining(limit: Any, otherwise: float) -> Any:
         return np.where(declines, otherwise, limit(**{name: np.maximum(r, 1e-12) for name, r in rate.items()}))
 
-    found["critical_fishing_mortality"] = unless_declining(lambda **r: management.critical_fishing_mortality(life, **r, **ages), 0.0)
+    found["critical_fishing_mortality"] = unless_declining(
+        lambda **r: management.critical_fishing_mortality(life, **r, **ages), 0.0
+    )
     if stock := _stock(chain):
         extinction = np.where(declines, 0.0, stock.extinction_rate())
         extinction = np.where(np.isnan(extinction + stock.r) & ~np.isnan(stock.r + stock.capacity), 0.0, extinction)
@@ -61,9 +63,13 @@ def _limits(chain: Chain) -> dict[str, Floats]:
         found["spawning_potential_ratio"] = management.spawning_potential_ratio(life, Fishing(fishing, **ages))
         # As a batch, so that a slot that does not exist is NaN and not an error.
         fishing, first = np.atleast_1d(fishing), 0 if ages["from_age"] is None else ages["from_age"]
-        fishing = fishing + 0 * np.asarray(life._parts["max_age"].values[..., 0] + found["critical_fishing_mortality"].clip(0, 1))
+        fishing = fishing + 0 * np.asarray(
+            life._parts["max_age"].values[..., 0] + found["critical_fishing_mortality"].clip(0, 1)
+        )
         youngest = unless_declining(lambda **r: management.youngest_age_at_first_capture(life, fishing, **r), math.inf)
-        oldest = unless_declining(lambda **r: management.oldest_age_at_last_capture(life, fishing, from_age=first, **r), math.nan)
+        oldest = unless_declining(
+            lambda **r: management.oldest_age_at_last_capture(life, fishing, from_age=first, **r), math.nan
+        )
         found["youngest_age_at_first_capture"] = youngest
         found["oldest_age_at_last_capture"] = np.where(np.isnan(oldest) & ~np.isnan(youngest), -math.inf, oldest)
     return found
@@ -73,26 +79,37 @@ def _curves(chain: Chain, limits: dict[str, float]) -> dict[str, Any]:
     plan, life = chain.spec.harvest, chain.life
     ages = assembly.fished_ages(plan, life)
     reach = limits.get("extinction_fishing_mortality", limits["critical_fishing_mortality"])
-    top = 1.1 * reach if 0 < reach < math.inf else max(1.0, 2 * limits["f_msy"] if limits.get("f_msy", math.inf) < math.inf else 0)
+    top = (
+        1.1 * reach
+        if 0 < reach < math.inf
+        else max(1.0, 2 * limits["f_msy"] if limits.get("f_msy", math.inf) < math.inf else 0)
+    )
     rates = np.linspace(0, top, _CURVE_POINTS)
     found: dict[str, Any] = {}
     if stock := _stock(chain, rates):
         level = stock.level(rates)
-        curve = {"fishing_mortality": rates, "abundance": level.abundance, "catch": level.catch}
+        curve: dict[str, Any] = {"fishing_mortality": rates, "abundance": level.abundance, "catch": level.catch}
         curve["spawning_potential_ratio"] = management.spawning_potential_ratio(life, Fishing(rates, **ages))
         if len(life._ages) <= _MAPPED_AGES:
             with collected_doubts():
                 curve["stable"] = ~(stock.return_multiplier(rates, level) > 1 + 1e-7)
             if not curve["stable"].all():
                 swings = rates[~curve["stable"]]
-                doubt(f"the equilibrium is unstable for F from {swings[0]:.3g} to {swings[-1]:.3g}: the population cycles around it and does not settle")
+                doubt(
+                    f"the equilibrium is unstable for F from {swings[0]:.3g} to {swings[-1]:.3g}: the population "
+                    "cycles around it and does not settle"
+                )
         found["yield_curve"] = {name: np.asarray(values).tolist() for name, values in curve.items()}
         single: Any = _stock(chain)
         for name, rate in (("msy", min(limits["f_msy"], HIGHEST_RATE)), ("equilibrium", plan.fishing_mortality)):
             if rate is not None:
                 at = single.level(np.asarray(rate))
                 stable = not single.return_multiplier(np.asarray(rate), at) > 1 + 1e-7
-                found |= {"stable_at_msy": stable} if name == "msy" else {name: {"abundance": float(at.abundance), "catch": float(at.catch), "stable": stable}}
+                found |= (
+                    {"stable_at_msy": stable}
+                    if name == "msy"
+                    else {name: {"abundance": float(at.abundance), "catch": float(at.catch), "stable": stable}}
+                )
     if plan.fishing_mortality is not None and len(life._ages) <= _MAPPED_AGES:
         with collected_doubts():
             found["slot_map"] = management.slot_map(life, plan.fishing_mortality, **_rate(chain)).values.tolist()
@@ -101,7 +118,10 @@ def _curves(chain: Chain, limits: dict[str, float]) -> dict[str, Any]:
         curve_rates = np.linspace(0, 1.25 * limit if 0 < limit < math.inf else top, _CURVE_POINTS)
         needed = management.hoenig_gruber_curve(life, curve_rates, **ages)
         found["hoenig_gruber"] = {"upper_limit": limit, "adult_survival": float(needed["adult_survival"])}
-        found["hoenig_gruber"] |= {"fishing_mortality": curve_rates.tolist(), "first_year_survival": needed["first_year_survival"].values.tolist()}
+        found["hoenig_gruber"] |= {
+            "fishing_mortality": curve_rates.tolist(),
+            "first_year_survival": needed["first_year_survival"].values.tolist(),
+        }
     return found
 
 
@@ -116,7 +136,10 @@ def _rebuilding(scenario: Scenario, centre: Chain) -> dict[str, Any]:
         noise = assembly.noise(chain.spec.noise)
         start = start_of(chain)
         if noise:  # every draw then has random years of its own, even where no input is uncertain
-            start = {name: v if v is None else np.broadcast_to(v, (count, *np.shape(v)[-1:] * (name != "initial"))) for name, v in start.items()}
+            start = {
+                name: v if v is None else np.broadcast_to(v, (count, *np.shape(v)[-1:] * (name != "initial")))
+                for name, v in start.items()
+            }
         found = management.rebuilding_fishing_mortality(
             life,
             response,
@@ -129,8 +152,15 @@ def _rebuilding(scenario: Scenario, centre: Chain) -> dict[str, Any]:
             seed=scenario.seed,
         )
     if math.isnan(found.fishing_mortality):
-        doubt(f"no F rebuilds in {plan.rebuild_years} years: even unfished, the chance is {found.unfished_probability:.0%}")
-    wanted = {"target": float(np.nanmedian(target)), "years": plan.rebuild_years, "wanted_probability": plan.rebuild_probability}
+        doubt(
+            f"no F rebuilds in {plan.rebuild_years} years: even unfished, the chance is "
+            f"{found.unfished_probability:.0%}"
+        )
+    wanted = {
+        "target": float(np.nanmedian(target)),
+        "years": plan.rebuild_years,
+        "wanted_probability": plan.rebuild_probability,
+    }
     return wanted | asdict(found) | {"infinite": found.fishing_mortality == math.inf}
 
 
@@ -141,12 +171,16 @@ def harvest(scenario: Scenario, centre: Chain) -> dict[str, Any]:
         exact = {name: float(np.ravel(value)[0]) for name, value in _limits(centre).items()}
         count = min(scenario.draws, LIMIT_DRAWS) * bool(scenario.sampler.distributions)
         drawn = _limits(Chain(scenario, scenario.sampler(0, count))) if count else {}
-    estimates = Estimates.of_draws(exact, {name: np.broadcast_to(v, count) for name, v in drawn.items()}, scenario.has_distributions)
+    estimates = Estimates.of_draws(
+        exact, {name: np.broadcast_to(v, count) for name, v in drawn.items()}, scenario.has_distributions
+    )
     if centre.r_intrinsic is None:
         doubt(ONLY_AT_THAT_DENSITY.replace("this limit", "each harvest limit"))
     if plan.fishing_mortality is not None and (plan.selectivity is not None or plan.to_age is not None):
         doubt("the age limits and the slot map set the fished ages themselves, and so leave out to_age and selectivity")
     found = {"basis": next(iter(_rate(centre))), "fishing_mortality": plan.fishing_mortality, "draws": count}
-    found |= {"catch_in": "weight" if plan.catch_in_weight else "numbers"} | {name: estimates.nested(name) for name in exact}
+    found |= {"catch_in": "weight" if plan.catch_in_weight else "numbers"} | {
+        name: estimates.nested(name) for name in exact
+    }
     found |= _curves(centre, exact)
     return found | ({"rebuilding": _rebuilding(scenario, centre)} if plan.rebuild_years is not None else {})

@@ -37,11 +37,17 @@ def random_matrices(plan: Matrices, draws: int, seed: int) -> dict[str, Any]:
     bands, below, size = Quantiles(), np.zeros(years + 1), max(2_000_000 // years, 16)
     for start in range(0, draws, size):
         members = np.arange(start, min(start + size, draws))
-        run = project_matrix(source, Request(years, None, plan.initial_by_stage, weights=plan.weights, seed=seed, member=members))
+        run = project_matrix(
+            source, Request(years, None, plan.initial_by_stage, weights=plan.weights, seed=seed, member=members)
+        )
         totals = run["total" if plan.weights is None else "weighted_total"]
         bands.add(Quantiles.of(totals.T, None if draws <= size else 2_000))
         if plan.quasi_extinction is not None:
             low = totals < plan.quasi_extinction
             below += np.bincount(low.argmax(axis=-1)[low.any(axis=-1)], minlength=years + 1)
     found |= Estimates({}, {"total": bands}, True).flat("total") | {"draws": draws, "quantile_error": bands.rank_error}
-    return found | ({} if plan.quasi_extinction is None else {"quasi_extinction": {"threshold": plan.quasi_extinction, **risk(below, draws)}})
+    return found | (
+        {}
+        if plan.quasi_extinction is None
+        else {"quasi_extinction": {"threshold": plan.quasi_extinction, **risk(below, draws)}}
+    )

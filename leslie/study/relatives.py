@@ -21,7 +21,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _LEVELS = ("order", "family", "genus", "species")
-_QUANTITIES = [Quantity("rmax", "rintrinsic publishedrmax | r", PER_YEAR), Quantity("group", "class | habitat"), Quantity("trait")]
+_QUANTITIES = [
+    Quantity("rmax", "rintrinsic publishedrmax | r", PER_YEAR),
+    Quantity("group", "class | habitat"),
+    Quantity("trait"),
+]
 _QUANTITIES += [Quantity("order"), Quantity("family"), Quantity("genus"), SPECIES]
 
 
@@ -36,7 +40,9 @@ class Comparison:
 
 
 @public
-def compare_table(path: Path, options: ReadOptions, *, group: str | None, trait: str | None, log_trait: bool, seed: int) -> Comparison:
+def compare_table(
+    path: Path, options: ReadOptions, *, group: str | None, trait: str | None, log_trait: bool, seed: int
+) -> Comparison:
     """Compare a table's species. `group` and `trait` are headers; a group that is named enters the model too."""
     table = read_table(path, _QUANTITIES, options)
     for name, header in (("group", group), ("trait", trait)):
@@ -58,5 +64,7 @@ def compare_table(path: Path, options: ReadOptions, *, group: str | None, trait:
         table.forget("species")
     if not taxonomy:
         raise InputError(f"the mixed model needs a column for order, family, genus or species; {table.listing()}")
-    model = mixed_model(rates, table.series("trait"), taxonomy=taxonomy, classes=groups if group else None, log_trait=log_trait)
+    model = mixed_model(
+        rates, table.series("trait"), taxonomy=taxonomy, classes=groups if group else None, log_trait=log_trait
+    )
     return Comparison(medians, model, table.heading("trait"), table.readings())

@@ -53,7 +53,10 @@ def rate_label(rate: Any) -> str:
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """`summary` is what `leslie run --json` prints. `sample` holds the first draws of each number, where any were made."""
+    """`summary` is what `leslie run --json` prints.
+
+    `sample` holds the first draws of each number, where any were made.
+    """
 
     summary: dict[str, Any]
     scenario_text: str | None = None
@@ -63,14 +66,16 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """What is doubtful."""
-        return self.summary["warnings"]  # type: ignore[no-any-return]
+        return self.summary["warnings"]
 
     def _headlines(self) -> list[tuple[str, Any]]:
         parts = {key: self.summary.get(key) for key in ("observed", "r_intrinsic", "feasibility", "warnings")}
         return list(flattened(parts))
 
     def __repr__(self) -> str:
-        return "\n".join([f"Result: {self.summary['name']}", *(f"  {key}: {brief(value)}" for key, value in self._headlines())])
+        return "\n".join(
+            [f"Result: {self.summary['name']}", *(f"  {key}: {brief(value)}" for key, value in self._headlines())]
+        )
 
     def _repr_html_(self) -> str:
         return html_table(self.summary["name"], ("quantity", "value"), self._headlines())
@@ -78,10 +83,16 @@ class Result:
     def _series(self) -> dict[str, Floats]:
         """Return each series by year, of shape (alternatives, years)."""
         runs = self.summary["projection"]
-        found = {name: [run[name] for run in runs] for name in ("total", "total_lower", "total_upper", "aggregate_total") if name in runs[0]}
+        found = {
+            name: [run[name] for run in runs]
+            for name in ("total", "total_lower", "total_upper", "aggregate_total")
+            if name in runs[0]
+        }
         found["r_achieved"] = [[*run["r_achieved"], math.nan] for run in runs]
         for event in (event for event in ("recovery", "quasi_extinction") if event in runs[0]):
-            found |= {f"{event}_{part}": [run[event][part] for run in runs] for part in ("probability", "standard_error")}
+            found |= {
+                f"{event}_{part}": [run[event][part] for run in runs] for part in ("probability", "standard_error")
+            }
         return {name: np.array(values, dtype=float) for name, values in found.items()}
 
     def tables(self) -> dict[str, dict[str, list[Any]]]:
@@ -91,9 +102,16 @@ class Result:
         if not (runs := self.summary["projection"]):
             return sheets
         years = self.summary["years"]
-        rates = [[*rate, None] if isinstance(rate := run["fishing_mortality"], list) else [rate] * len(years) for run in runs]
-        columns = {"alternative": np.repeat(np.arange(len(runs)) + 1, len(years)).tolist(), "fishing_mortality": [f for own in rates for f in own]}
-        columns |= {"year": years * len(runs)} | {name: values.ravel().tolist() for name, values in self._series().items()}
+        rates = [
+            [*rate, None] if isinstance(rate := run["fishing_mortality"], list) else [rate] * len(years) for run in runs
+        ]
+        columns: dict[str, list[Any]] = {
+            "alternative": np.repeat(np.arange(len(runs)) + 1, len(years)).tolist(),
+            "fishing_mortality": [f for own in rates for f in own],
+        }
+        columns |= {"year": years * len(runs)} | {
+            name: values.ravel().tolist() for name, values in self._series().items()
+        }
         return {"projection": columns} | sheets
 
     def dataset(self) -> xr.Dataset:
@@ -106,7 +124,11 @@ class Result:
         for name in ("r_achieved", "r_conditional", "abundance", "first_year_survival", "recruitment_product"):
             if summary["observed"] and name in summary["observed"][0]:
                 values = [item.get(name, math.nan) for item in summary["observed"]]
-                variables[name if name == "r_conditional" else f"observed_{name}"] = ("observation", values, attributes(name))
+                variables[name if name == "r_conditional" else f"observed_{name}"] = (
+                    "observation",
+                    values,
+                    attributes(name),
+                )
         for part in ("value", "lower", "upper"):
             if (value := summary.get("r_intrinsic", {}).get(part)) is not None:
                 variables["r_intrinsic" + f"_{part}" * (part != "value")] = ((), value, attributes("r_intrinsic"))
@@ -114,9 +136,16 @@ class Result:
             rates = [run["fishing_mortality"] for run in runs]
             plain = not any(isinstance(rate, list) for rate in rates) and len(set(rates)) == len(rates)
             dim = "fishing_mortality" if plain else "alternative"
-            coords = {dim: (dim, rates if plain else list(range(1, len(runs) + 1)), attributes(dim)), "year": ("year", summary["years"], attributes("year"))}
+            coords = {
+                dim: (dim, rates if plain else list(range(1, len(runs) + 1)), attributes(dim)),
+                "year": ("year", summary["years"], attributes("year")),
+            }
             variables |= {name: ((dim, "year"), values, attributes(name)) for name, values in self._series().items()}
         attrs = {"name": summary["name"], "leslie_version": summary["leslie_version"], "format_version": FORMAT_VERSION}
-        attrs |= {"scenario": self.scenario_text or "", "inputs": json.dumps(summary["inputs"]), "summary": json.dumps(strict(summary))}
+        attrs |= {
+            "scenario": self.scenario_text or "",
+            "inputs": json.dumps(summary["inputs"]),
+            "summary": json.dumps(strict(summary)),
+        }
         attrs |= {"warnings": "\n".join(self.warnings)} | ({} if summary["seed"] is None else {"seed": summary["seed"]})
         return xr.Dataset(variables, coords, attrs)

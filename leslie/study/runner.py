@@ -68,7 +68,7 @@ def run(
     summary["seed"] = scenario.seed if scenario.is_random or spec.random_matrices else None
     summary["warnings"] = list(dict.fromkeys([*scenario.warnings, *map(str, doubts)]))
     summary["inputs"] = scenario.inputs()
-    return Result(summary, scenario.text, centre and centre.regression, gathered.sample)
+    return Result(summary, scenario.text, centre.regression if centre else None, gathered.sample)
 
 
 class _Summary:
@@ -89,8 +89,12 @@ class _Summary:
         found["feasibility"] = self._feasibility(found["r_intrinsic"]) if centre.feasibility else None
         found["response"] = None if centre.r_intrinsic is None else spec.density.response
         if spec.projection:
-            found["years"] = list(range(spec.projection.first_year, spec.projection.first_year + spec.projection.years + 1))
-            found["projection"] = [self._projection(position, rate) for position, rate in enumerate(spec.projection.fishing_mortality)]
+            found["years"] = list(
+                range(spec.projection.first_year, spec.projection.first_year + spec.projection.years + 1)
+            )
+            found["projection"] = [
+                self._projection(position, rate) for position, rate in enumerate(spec.projection.fishing_mortality)
+            ]
         if spec.noise and (spec.noise.recruitment_sd or spec.noise.survival_sd or spec.noise.catastrophe_probability):
             found["stochastic_growth_rate"] = self._stochastic_growth()
         if self.scenario.is_random:
@@ -137,15 +141,31 @@ class _Summary:
 
     def _projection(self, position: int, rate: Any) -> dict[str, Any]:
         key, plan, centre = f"projection.{position}.", self.centre.spec.projection, self.centre
-        found = {"fishing_mortality": rate, "fished_ages": _ages_text(plan), "years_to_half_capacity": None} | self.futures.flat(key + "total")
+        found: dict[str, Any] = {
+            "fishing_mortality": rate,
+            "fished_ages": _ages_text(plan),
+            "years_to_half_capacity": None,
+        } | self.futures.flat(key + "total")
         with np.errstate(divide="ignore", invalid="ignore"):
             found["r_achieved"] = np.diff(np.log(found["total"])).tolist()
         for name in ("years_to_half_capacity", "years_to_target", "years_to_quasi_extinction"):
             if key + name in self.futures:
-                found |= {label: int(years) if math.isfinite(years) else None for label, years in self.futures.flat(key + name).items()}
-        target = plan.target if plan.target is not None else None if centre.capacity is None else self.rates.parts("carrying_capacity")[0] / 2
+                found |= {
+                    label: int(years) if math.isfinite(years) else None
+                    for label, years in self.futures.flat(key + name).items()
+                }
+        target = (
+            plan.target
+            if plan.target is not None
+            else None
+            if centre.capacity is None
+            else self.rates.parts("carrying_capacity")[0] / 2
+        )
         found["target"] = target
-        events = {"recovery": "years_to_half_capacity" if plan.target is None else "years_to_target", "quasi_extinction": "years_to_quasi_extinction"}
+        events = {
+            "recovery": "years_to_half_capacity" if plan.target is None else "years_to_target",
+            "quasi_extinction": "years_to_quasi_extinction",
+        }
         for event, name in events.items():
             if key + name in self.gathered.sums:
                 found[event] = {"threshold": target if event == "recovery" else plan.quasi_extinction}
@@ -158,8 +178,14 @@ class _Summary:
             if centre.r_intrinsic is None:
                 raise InputError("projection.aggregate needs r_intrinsic")
             with under("projection.aggregate"):
-                rates = {"r_intrinsic": centre.r_projected, "carrying_capacity": centre.capacity, "fishing_mortality": assembly.along("year", rate)}
-                found["aggregate_total"] = project_aggregate(**rates, initial=found["total"][0], years=plan.years)["total"].values.tolist()
+                rates = {
+                    "r_intrinsic": centre.r_projected,
+                    "carrying_capacity": centre.capacity,
+                    "fishing_mortality": assembly.along("year", rate),
+                }
+                found["aggregate_total"] = project_aggregate(**rates, initial=found["total"][0], years=plan.years)[
+                    "total"
+                ].values.tolist()
         return found
 
     def _stochastic_growth(self) -> dict[str, Any] | None:
@@ -175,13 +201,29 @@ class _Summary:
 
     def _uncertainty(self) -> dict[str, Any]:
         gathered, sample = self.gathered, self.gathered.sample
-        for lost, what in ((False, "are impossible, and every summary is of the rest"), (True, "cannot be projected, and the projections are of the rest")):
-            reasons = {rule.removeprefix("not projected: "): n for rule, n in gathered.reasons.items() if rule.startswith("not projected") == lost}
+        for lost, what in (
+            (False, "are impossible, and every summary is of the rest"),
+            (True, "cannot be projected, and the projections are of the rest"),
+        ):
+            reasons = {
+                rule.removeprefix("not projected: "): n
+                for rule, n in gathered.reasons.items()
+                if rule.startswith("not projected") == lost
+            }
             if reasons:
-                doubt(f"{sum(reasons.values()):,} of {gathered.draws:,} draws {what}: " + "; ".join(f"{rule} ({n:,})" for rule, n in reasons.items()))
+                doubt(
+                    f"{sum(reasons.values()):,} of {gathered.draws:,} draws {what}: "
+                    + "; ".join(f"{rule} ({n:,})" for rule, n in reasons.items())
+                )
         inputs = {key.removeprefix("input."): draws for key, draws in sample.items() if key.startswith("input.")}
-        results = {key: key for key in ("r_conditional", "r_intrinsic")} | {"years_to_half_capacity": "projection.0.years_to_half_capacity"}
-        varying = {name: sample[key] for name, key in results.items() if key in sample and len(np.unique(sample[key][~np.isnan(sample[key])])) > 1}
+        results = {key: key for key in ("r_conditional", "r_intrinsic")} | {
+            "years_to_half_capacity": "projection.0.years_to_half_capacity"
+        }
+        varying = {
+            name: sample[key]
+            for name, key in results.items()
+            if key in sample and len(np.unique(sample[key][~np.isnan(sample[key])])) > 1
+        }
         return {
             "draws": gathered.draws,
             "seed": self.scenario.seed,

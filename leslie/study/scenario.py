@@ -69,7 +69,9 @@ def _parsed(path: Path) -> tuple[dict[str, Any], str]:
 class Scenario:
     """`source` is a TOML file, or its tables as a mapping, in which any number may be a scipy distribution."""
 
-    def __init__(self, source: str | Path | Mapping[str, Any], *, draws: int | None = None, seed: int | None = None) -> None:
+    def __init__(
+        self, source: str | Path | Mapping[str, Any], *, draws: int | None = None, seed: int | None = None
+    ) -> None:
         self.text: str | None = None
         self.files: list[Path] = []
         with collected_doubts() as doubts:
@@ -91,13 +93,15 @@ class Scenario:
         freedom = len(observed) - self._spec.density.degree - 1  # type: ignore[union-attr]
         if uncertain and len(observed) > 2 and freedom > 0 and self._spec.density.r_intrinsic is None:  # type: ignore[union-attr]
             uncertain[REGRESSION_ERROR] = _student(freedom, 0.0, 1.0, "the regression's own error")
-        pairs: Any = {tuple(_full_name(name, list(uncertain)) for name in c.between): c.rank for c in settings.correlations or ()}
+        pairs: Any = {
+            tuple(_full_name(name, list(uncertain)) for name in c.between): c.rank for c in settings.correlations or ()
+        }
         self.sampler = Sampler(uncertain, self.seed, pairs, settings.quasi_random)
         self.is_random = bool(uncertain or spec.noise)
 
     def at(self, values: Mapping[str, Any]) -> Spec:
         """Return the scenario with these values in place of its distributions."""
-        return _substituted(self._spec, "", lambda key, _: values[key])  # type: ignore[no-any-return]
+        return _substituted(self._spec, "", lambda key, _: values[key])
 
     def inputs(self) -> dict[str, str]:
         """Return every key that was given, with its value as text."""
@@ -114,11 +118,31 @@ class Scenario:
         self.files += [path] * bool(self.files)
         with under(f"observed.{position + 1}.index"):
             series = read_index(path, ReadOptions(observed.columns or {}, observed.sheet, decimal=observed.decimal))
-            fit = trend(series.columns["index"], series.columns["year"], from_year=observed.from_year, to_year=observed.to_year, zeros=observed.zeros)
-        self.trends[position] = {"index": observed.index, "from_year": float(fit.years[0]), "to_year": float(fit.years[-1])}
-        self.trends[position] |= {"points": fit.points, "standard_error": fit.standard_error, "readings": series.readings}
-        rate = _student(fit.points - 2, fit.r_achieved, fit.standard_error, "the index's trend") if fit.standard_error else fit.r_achieved
-        return observed.model_copy(update={"r": rate, "abundance": fit.mean_index if observed.abundance is None else observed.abundance})
+            fit = trend(
+                series.columns["index"],
+                series.columns["year"],
+                from_year=observed.from_year,
+                to_year=observed.to_year,
+                zeros=observed.zeros,
+            )
+        self.trends[position] = {
+            "index": observed.index,
+            "from_year": float(fit.years[0]),
+            "to_year": float(fit.years[-1]),
+        }
+        self.trends[position] |= {
+            "points": fit.points,
+            "standard_error": fit.standard_error,
+            "readings": series.readings,
+        }
+        rate = (
+            _student(fit.points - 2, fit.r_achieved, fit.standard_error, "the index's trend")
+            if fit.standard_error
+            else fit.r_achieved
+        )
+        return observed.model_copy(
+            update={"r": rate, "abundance": fit.mean_index if observed.abundance is None else observed.abundance}
+        )
 
 
 def life_history_of(source: Path | Mapping[str, Any]) -> LifeHistory:
@@ -126,7 +150,9 @@ def life_history_of(source: Path | Mapping[str, Any]) -> LifeHistory:
     given = source if isinstance(source, Mapping) else _parsed(source)[0]
     scenario = Scenario({"life_history": given.get("life_history")})
     if scenario.has_distributions:
-        doubt("the life history's distributions are taken at their medians, so the intervals leave out their uncertainty")
+        doubt(
+            "the life history's distributions are taken at their medians, so the intervals leave out their uncertainty"
+        )
     spec: Any = scenario.at(scenario.sampler.medians())
     return assembly.life_history(spec.life_history)
 
@@ -134,7 +160,10 @@ def life_history_of(source: Path | Mapping[str, Any]) -> LifeHistory:
 def _student(freedom: int, centre: float, error: float, what: str) -> Distribution:
     from scipy.stats import t
 
-    return Distribution(t(freedom, centre, error), f"{what}: Student's t about {centre:.4g}, with scale {error:.3g} and {freedom} degrees of freedom")
+    return Distribution(
+        t(freedom, centre, error),
+        f"{what}: Student's t about {centre:.4g}, with scale {error:.3g} and {freedom} degrees of freedom",
+    )
 
 
 def _distributions(spec: Spec) -> dict[str, Distribution]:
@@ -164,17 +193,23 @@ def _full_name(name: str, names: list[str]) -> str:
 
 def _require_sense(spec: Spec) -> None:
     """Refuse keys that are each well formed but do not go together, or that nothing would use."""
-    if spec.life_history is None and (spec.random_matrices is None or spec.model_fields_set - {"name", "random_matrices", "uncertainty"}):
+    if spec.life_history is None and (
+        spec.random_matrices is None or spec.model_fields_set - {"name", "random_matrices", "uncertainty"}
+    ):
         raise InputError("the table [life_history] is missing")
     density, count = spec.density or Density(), len(spec.observed or ())
     for position, observed in enumerate(spec.observed or (), 1):
         if sum(value is not None for value in (observed.r, observed.first_year_survival, observed.index)) != 1:
             raise InputError(f"observed.{position} must give exactly one of r, first_year_survival and index")
-        if observed.index is None and (idle := observed.model_fields_set & {"from_year", "to_year", "zeros", "columns", "sheet", "decimal"}):
+        if observed.index is None and (
+            idle := observed.model_fields_set & {"from_year", "to_year", "zeros", "columns", "sheet", "decimal"}
+        ):
             raise InputError(f"observed.{position}.{min(idle)} needs index, the file of the survey series")
         needed = density.r_intrinsic is None and (count > 1 or density.carrying_capacity is not None)
         if needed and observed.abundance is None and observed.index is None:
-            raise InputError(f"observed.{position}.abundance is missing; r_intrinsic needs the abundance of each observation")
+            raise InputError(
+                f"observed.{position}.abundance is missing; r_intrinsic needs the abundance of each observation"
+            )
     if len({observed.weight is None for observed in spec.observed or ()}) > 1:
         raise InputError("weight is missing from some of [[observed]]; give it for all of them, or for none")
     for key, sign in (("r_intrinsic_lower", 1), ("r_intrinsic_upper", -1)):
@@ -182,19 +217,36 @@ def _require_sense(spec: Spec) -> None:
             if not isinstance(density.r_intrinsic, float):
                 raise InputError(f"density.{key} needs density.r_intrinsic as a plain number")
             if sign * (limit - density.r_intrinsic) > 0:
-                raise InputError(f"density.{key} is {limit:g}, on the wrong side of r_intrinsic, {density.r_intrinsic:g}")
+                raise InputError(
+                    f"density.{key} is {limit:g}, on the wrong side of r_intrinsic, {density.r_intrinsic:g}"
+                )
     if density.degree != 1 and count < 3:
-        raise InputError(f"density.degree is for a regression, which needs three or more of [[observed]]; there are {count}")
-    if spec.projection is None and spec.noise is not None and (spec.harvest is None or spec.harvest.rebuild_years is None):
+        raise InputError(
+            f"density.degree is for a regression, which needs three or more of [[observed]]; there are {count}"
+        )
+    if (
+        spec.projection is None
+        and spec.noise is not None
+        and (spec.harvest is None or spec.harvest.rebuild_years is None)
+    ):
         doubt("[noise] has no [projection] to act on, so it gives only the stochastic growth rate")
     if spec.projection is not None:
         years = whole("projection.years", spec.projection.years, 1, MOST_YEARS)
         if (spec.projection.initial is None) == (spec.projection.initial_by_age is None):
-            raise InputError("projection.initial is missing, or is given along with initial_by_age; give exactly one of them")
+            raise InputError(
+                "projection.initial is missing, or is given along with initial_by_age; give exactly one of them"
+            )
         for rates in spec.projection.fishing_mortality:
             if isinstance(rates, list) and len(rates) != years:
-                raise InputError(f"projection.fishing_mortality has a list of {len(rates)} rates; F by year needs {years}, one a year")
-    if spec.harvest is not None and spec.harvest.model_fields_set & {"rebuild_target", "rebuild_probability", "rebuild_years"}:
+                raise InputError(
+                    f"projection.fishing_mortality has a list of {len(rates)} rates; F by year needs "
+                    f"{years}, one a year"
+                )
+    if spec.harvest is not None and spec.harvest.model_fields_set & {
+        "rebuild_target",
+        "rebuild_probability",
+        "rebuild_years",
+    }:
         if spec.harvest.rebuild_years is None:
             raise InputError("harvest.rebuild_years is missing; a rebuilding limit needs it")
         if spec.projection is None:

@@ -147,8 +147,20 @@ _WANTED = {
     "dict_type": "a table, in braces",
     "model_type": "a table, under a heading in single square brackets",
 }
-_USUAL = {"from": "from_year", "to": "to_year", "f": "fishing_mortality", "m": "natural_mortality", "k": "carrying_capacity"}
-_USUAL |= {"r_achieved": "r", "amat": "age_at_maturity", "amax": "max_age", "replicates": "draws", "window": "from_year"}
+_USUAL = {
+    "from": "from_year",
+    "to": "to_year",
+    "f": "fishing_mortality",
+    "m": "natural_mortality",
+    "k": "carrying_capacity",
+}
+_USUAL |= {
+    "r_achieved": "r",
+    "amat": "age_at_maturity",
+    "amax": "max_age",
+    "replicates": "draws",
+    "window": "from_year",
+}
 
 
 def checked(given: Mapping[str, Any]) -> Spec:
@@ -168,7 +180,7 @@ def _section(path: tuple[Any, ...]) -> type[Section]:
         kind = kind.model_fields[key].annotation
         while get_args(kind):
             kind = get_args(kind)[0]
-    return kind  # type: ignore[no-any-return]
+    return kind
 
 
 def _explained(problem: Any) -> str:
@@ -179,7 +191,9 @@ def _explained(problem: Any) -> str:
         homes = [f"[{name}]" for name in list(Spec.model_fields)[1:] if path[-1] in _section((name,)).model_fields]
         if _USUAL.get(path[-1].lower()) in own:
             return f"{key} is not a known key; did you mean '{_USUAL[path[-1].lower()]}'?"
-        return f"{key} is not a known key" + (f" here; it belongs under {' or '.join(homes)}" if homes else f"; {suggestion(path[-1], own)}")
+        return f"{key} is not a known key" + (
+            f" here; it belongs under {' or '.join(homes)}" if homes else f"; {suggestion(path[-1], own)}"
+        )
     if kind == "missing":
         return f"{key} is missing"
     if kind == "value_error":

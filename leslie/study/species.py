@@ -65,7 +65,9 @@ class SpeciesRates:
         return repr(self.frame())
 
     def _repr_html_(self) -> str:
-        return html_table(self.name, list(self.columns), zip(*(cells[:50] for cells in self.columns.values()), strict=True))
+        return html_table(
+            self.name, list(self.columns), zip(*(cells[:50] for cells in self.columns.values()), strict=True)
+        )
 
 
 def rmax_table(
@@ -93,38 +95,59 @@ def rmax_table(
         table.match("age_at_maturity")
     found = _screened(methods, traits, errors)
     if np.isnan([found[name] for name in METHODS]).all() and not errors:
-        raise InputError(f"{table.name} allows no method: each needs max_age or natural_mortality beside the age at maturity; {table.listing()}")
+        raise InputError(
+            f"{table.name} allows no method: each needs max_age or natural_mortality beside the age at maturity; "
+            f"{table.listing()}"
+        )
     for row in np.flatnonzero(np.isnan([found[name] for name in METHODS]).all(axis=0)).tolist():
-        lacking = [table.heading(name) if table.has(name) else name for name, values in traits.items() if np.isnan(values[row])]
+        lacking = [
+            table.heading(name) if table.has(name) else name for name, values in traits.items() if np.isnan(values[row])
+        ]
         errors.setdefault(row, f"no method has what it needs: {', '.join(lacking) or 'a trait'} is missing")
     good = np.ones(len(table), dtype=bool)
     good[list(errors)] = False
-    shown = ["rmax", *(name for name in METHODS if not np.isnan(found[name]).all() or (name == "pardo" and "max_age" in traits))]
+    shown = [
+        "rmax",
+        *(name for name in METHODS if not np.isnan(found[name]).all() or (name == "pardo" and "max_age" in traits)),
+    ]
     drawn = _with_ranges(methods, traits, ranges, found, shown, good, draws, seed, progress) if ranges else {}
     notes = _notes(traits, found | drawn, good, estimator)
 
-    def cells(values: Any) -> list[Any]:
-        return np.where(good & (values == values), np.asarray(values, dtype=object), None).tolist()  # type: ignore[call-overload,no-any-return]
+    def cells(values: Any, known: Any = True) -> Any:
+        return np.where(good & known & (values == values), np.asarray(values, dtype=object), np.array(None)).tolist()
 
     names = table.text("species") if table.has("species") else [f"row {line}" for line in table.lines]
     columns: dict[str, list[Any]] = {"species": names}
     for name in shown:
-        columns |= {key: cells(drawn.get(key, found[name])) for key in (name, f"{name}_lower", f"{name}_upper") if key == name or drawn}
+        columns |= {
+            key: cells(drawn.get(key, found[name]))
+            for key in (name, f"{name}_lower", f"{name}_upper")
+            if key == name or drawn
+        }
         if name in ("rmax", ERRONEOUS):
-            labels = np.array(HEADLINES, dtype=object)[found["headline"]] if name == "rmax" else ERRONEOUS_LABEL
-            columns["rmax_method" if name == "rmax" else f"{name}_label"] = cells(np.where(np.isnan(found[name]), None, labels))  # type: ignore[call-overload]
+            labels = np.choose(found["headline"].astype(int), HEADLINES) if name == "rmax" else ERRONEOUS_LABEL
+            columns["rmax_method" if name == "rmax" else f"{name}_label"] = cells(labels, ~np.isnan(found[name]))
     source = np.where(np.isnan(found["given_mortality"]), estimator or "reciprocal_lifespan", "given")
-    columns |= {"fecundity_used": cells(found["fecundity"]), "natural_mortality_used": cells(found["natural_mortality"])}
+    columns |= {
+        "fecundity_used": cells(found["fecundity"]),
+        "natural_mortality_used": cells(found["natural_mortality"]),
+    }
     columns["natural_mortality_source"] = cells(source)
     columns |= {"impossible_draws": cells(drawn["impossible_draws"])} if drawn else {}
     columns["note"] = ["; ".join(notes[row]) if row in notes else None for row in range(len(table))]
     columns["error"] = [errors.get(row) for row in range(len(table))]
     if "litter_size" in traits and not {"breeding_interval", "litters_per_year", "fecundity"} & set(traits):
-        table.notes.append("there is no breeding interval, so one litter a year is assumed; a longer interval lowers rmax")
+        table.notes.append(
+            "there is no breeding interval, so one litter a year is assumed; a longer interval lowers rmax"
+        )
     if "fecundity" in traits:
-        table.notes.append("fecundity is taken as daughters a year; for a whole litter, use --column litter_size=HEADER")
+        table.notes.append(
+            "fecundity is taken as daughters a year; for a whole litter, use --column litter_size=HEADER"
+        )
     previous = np.where(good, found["previous"], np.nan)
-    return SpeciesRates(table.name, columns, _kept(table, columns), table.readings(), table.lines, seed if ranges else None, previous)
+    return SpeciesRates(
+        table.name, columns, _kept(table, columns), table.readings(), table.lines, seed if ranges else None, previous
+    )
 
 
 def _traits(table: Table, names: list[str], errors: dict[int, str]) -> tuple[dict[str, Floats], Ranges]:
@@ -141,7 +164,9 @@ def _traits(table: Table, names: list[str], errors: dict[int, str]) -> tuple[dic
             low, mode, high = read(f"{name}_min"), read(name), read(f"{name}_max")
             low, high = either(low, either(mode, high)), either(high, either(mode, low))
             for row in np.flatnonzero((low > high) | (mode < low) | (mode > high)).tolist():
-                errors.setdefault(row, f"the range of {name}, {low[row]:g} to {high[row]:g}, is reversed or leaves out its value")
+                errors.setdefault(
+                    row, f"the range of {name}, {low[row]:g} to {high[row]:g}, is reversed or leaves out its value"
+                )
             traits[name], ranges[name] = either(mode, (low + high) / 2), (low, mode, high)
         elif table.has(name):
             traits[name] = read(name)
@@ -160,7 +185,15 @@ def _screened(methods: Methods, traits: dict[str, Floats], errors: dict[int, str
 
 
 def _with_ranges(
-    methods: Methods, traits: dict[str, Floats], ranges: Ranges, found: dict[str, Floats], shown: list[str], good: Any, draws: int, seed: int, progress: Any
+    methods: Methods,
+    traits: dict[str, Floats],
+    ranges: Ranges,
+    found: dict[str, Floats],
+    shown: list[str],
+    good: Any,
+    draws: int,
+    seed: int,
+    progress: Any,
 ) -> dict[str, Floats]:
     """Return medians and intervals. Every row meets the same quasi-random points, so none depends on the others."""
     from ..uncertainty import uniform
@@ -169,7 +202,10 @@ def _with_ranges(
     shares = Sampler(dict.fromkeys(ranges, uniform(0, 1)), seed, quasi_random=True)(0, draws)
     drawn = {name + end: found[name].copy() for name in shown for end in ("", "_lower", "_upper")}
     drawn["impossible_draws"] = np.zeros(len(good), dtype=int)
-    ranged, step = np.flatnonzero(good & np.any([low < high for low, _, high in ranges.values()], axis=0)), max(100_000 // draws, 1)
+    ranged, step = (
+        np.flatnonzero(good & np.any([low < high for low, _, high in ranges.values()], axis=0)),
+        max(100_000 // draws, 1),
+    )
     for start in range(0, len(ranged), step):
         rows = ranged[start : start + step]
         values = {name: np.repeat(column[rows], draws) for name, column in traits.items()}
@@ -191,12 +227,19 @@ def _with_ranges(
     return drawn
 
 
-def _notes(traits: dict[str, Floats], found: dict[str, Floats], good: Any, estimator: str | None) -> dict[int, list[str]]:
+def _notes(
+    traits: dict[str, Floats], found: dict[str, Floats], good: Any, estimator: str | None
+) -> dict[int, list[str]]:
     absent = np.full(len(good), np.nan)
     a, w, deaths = traits["age_at_maturity"], traits.get("max_age", absent), found["natural_mortality"]
     stated = ~np.isnan(found["given_mortality"]) | (estimator is not None)
     others = np.fmin.reduce([found[name] for name in ("pardo", "myers", "eberhardt", "skalski")])
-    unspaced = np.isnan(either(either(traits.get("breeding_interval", absent), traits.get("litters_per_year", absent)), traits.get("fecundity", absent)))
+    unspaced = np.isnan(
+        either(
+            either(traits.get("breeding_interval", absent), traits.get("litters_per_year", absent)),
+            traits.get("fecundity", absent),
+        )
+    )
     findings = {
         "rmax is negative: these traits cannot sustain a population": found["rmax"] < 0,
         "rmax is negative by another method": (found["rmax"] >= 0) & (others < 0),
@@ -205,8 +248,13 @@ def _notes(traits: dict[str, Floats], found: dict[str, Floats], good: Any, estim
         "the traits conflict: first breeding, a year after maturity, is past max_age": a + 1 > w,
         "the traits conflict: under this M, fewer than 1 in 100,000 reach max_age": stated & (deaths * w > 11.5),
         "the traits conflict: under this M, more than a third reach max_age": stated & (deaths * w < 1.09),
-        "the traits conflict: fecundity, which is used, is not litter size / interval / 2": np.abs(found["fecundity"] - found["from_litters"]) > 0.05 * found["fecundity"],
-        "one litter a year is assumed": unspaced & ~np.isnan(found["from_litters"]) & bool({"breeding_interval", "litters_per_year"} & set(traits)),
+        "the traits conflict: fecundity, which is used, is not litter size / interval / 2": np.abs(
+            found["fecundity"] - found["from_litters"]
+        )
+        > 0.05 * found["fecundity"],
+        "one litter a year is assumed": unspaced
+        & ~np.isnan(found["from_litters"])
+        & bool({"breeding_interval", "litters_per_year"} & set(traits)),
         "f_extinct is infinite: the broods before first capture replace their parents": np.isposinf(found["f_extinct"]),
         "some draws are impossible, and the summary is of the rest": found.get("impossible_draws", absent) > 0,
     }

@@ -17,7 +17,13 @@ _FAMILIES = ["uniform", "triangular", "normal", "lognormal", "beta"]
 
 def _plain(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float):
-        shown = f"the text {value!r}" if isinstance(value, str) else "a list" if isinstance(value, list) else str(value).lower()
+        shown = (
+            f"the text {value!r}"
+            if isinstance(value, str)
+            else "a list"
+            if isinstance(value, list)
+            else str(value).lower()
+        )
         raise ValueError(f"is {shown}; it must be a number" + ", without quotation marks" * isinstance(value, str))
     if abs(value) > 1e300 or not math.isfinite(value):
         raise ValueError(f"is {value}; it must be a finite number")
@@ -40,7 +46,11 @@ def _number(value: Any) -> float | Distribution:
         raise ValueError(f"must give its distribution as {{ {named[0]} = [{', '.join(wanted)}] }}")
     try:
         made = family(*given)
-        return distributions.truncated(made, value.get("min", -math.inf), value.get("max", math.inf)) if len(value) > 1 else made  # type: ignore[no-any-return]
+        return (
+            distributions.truncated(made, value.get("min", -math.inf), value.get("max", math.inf))
+            if len(value) > 1
+            else made
+        )
     except ValueError as error:
         raise ValueError(f"is no distribution: {error}") from None
 

@@ -36,7 +36,9 @@ class ReadOptions:
         """The decimal mark, if it was given."""
         if self.decimal is None:
             return set()
-        return {"," if one_of("the decimal mark", self.decimal, ["comma", "point", ",", "."]) in ("comma", ",") else "."}
+        return {
+            "," if one_of("the decimal mark", self.decimal, ["comma", "point", ",", "."]) in ("comma", ",") else "."
+        }
 
 
 @dataclass
@@ -53,7 +55,9 @@ class Grid:
 def read_grids(path: Path, options: ReadOptions) -> Iterator[Grid]:
     """Yield the one grid of a text file, or each sheet of a workbook that holds anything."""
     data = read_bytes(path)
-    grids = _sheets(data, path.name, options.sheet) if data.startswith(_WORKBOOKS) else [_text(data, path.name, options)]
+    grids = (
+        _sheets(data, path.name, options.sheet) if data.startswith(_WORKBOOKS) else [_text(data, path.name, options)]
+    )
     empty = True
     for grid in grids:
         if grid.rows:
@@ -86,7 +90,12 @@ def _text(data: bytes, name: str, options: ReadOptions) -> Grid:
     if max(data.count(b"\n"), data.count(b"\r") if b"\n" not in data else 0) > MOST_ROWS + 100:
         raise InputError(f"{name} has more than {MOST_ROWS:,} rows, which is the limit; split it")
     text, guessed = decode(data, name, options.encoding)
-    grid = Grid(name, [], [], [f"the file is not valid UTF-8, and was read as {guessed}; --encoding names another"] * bool(guessed))
+    grid = Grid(
+        name,
+        [],
+        [],
+        [f"the file is not valid UTF-8, and was read as {guessed}; --encoding names another"] * bool(guessed),
+    )
     delimiter = _DELIMITERS.get(options.delimiter or "", options.delimiter)
     if hint := re.match(r'"?sep=(.)"?[^\n]*', text, re.IGNORECASE):
         delimiter, text = delimiter or hint[1], text[hint.end() :]

@@ -47,8 +47,8 @@ def life_history(table: Table, *, plus_group: bool = False, births_at_age_0: str
     plus_group = plus_group or open_ended
     given = [table.series(kind) for kind in KINDS if table.has(kind)]
     order = np.argsort(ages, kind="stable")
-    filled = ~np.isnan([births, *given]).all(axis=0)[order]
-    order = order[: len(order) - int(np.argmax(filled[::-1]))]
+    filled = ~np.isnan(np.column_stack([births, *given])[order]).all(axis=1)
+    order = order[: len(order) - int(np.argmax(np.flip(filled)))]
     start = _first_age(table, ages[order])
 
     for kind in [kind for kind in KINDS if table.has(kind)]:
@@ -102,12 +102,15 @@ def _ages(table: Table) -> tuple[Floats, bool]:
 def _first_age(table: Table, ages: Floats) -> int:
     steps = np.diff(ages)
     if np.any(steps == 0):
-        raise InputError(f"{table.name}: age {ages[np.argmax(steps == 0)]:g} is repeated; a life table has each age once")
+        raise InputError(
+            f"{table.name}: age {ages[np.argmax(steps == 0)]:g} is repeated; a life table has each age once"
+        )
     if np.any(uneven := np.abs(steps - 1) > 1e-9):
         at = int(np.argmax(uneven))
         raise InputError(
             f"{table.name}: the ages are {'uneven' if np.ptp(steps) > 1e-9 else 'not a year apart'} ({ages[at]:g} is "
-            f"followed by {ages[at + 1]:g}), so the rows are not the age classes of a Leslie matrix; give a row for each whole year"
+            f"followed by {ages[at + 1]:g}), so the rows are not the age classes of a Leslie matrix; give a row "
+            "for each whole year"
         )
     if ages[0] not in (0, 1):
         raise InputError(f"{table.name}: the ages start at {ages[0]:g}; they must start at 0 or 1")
@@ -156,14 +159,14 @@ def _completed(table: Table, kind: str, order: NDArray[np.intp], plus_group: boo
     if np.isnan(values).any():
         row = table.lines[int(order[np.argmax(np.isnan(values))])]
         raise InputError(f"{table.name}, row {row}: {table.heading(kind)} is missing")
-    return values  # type: ignore[no-any-return]
+    return values
 
 
 def _check_agreement(table: Table, columns: dict[str, Floats], used: str) -> None:
     def survivorship(kind: str) -> Floats:
         values = columns[kind]
         if kind in ("counts", "survivorship"):
-            return values / (values[0] or 1)  # type: ignore[no-any-return]
+            return values / (values[0] or 1)
         annual = {"survival": values, "mortality": 1 - values, "natural_mortality": np.exp(-np.abs(values))}[kind]
         return np.cumprod(np.concatenate([[1.0], annual[:-1]]))
 
@@ -177,10 +180,13 @@ def _check_agreement(table: Table, columns: dict[str, Floats], used: str) -> Non
         table.forget(kind)
 
 
-def _with_early_births(table: Table, column: dict[str, Floats], births: Floats, plus_group: bool, choice: str | None) -> LifeHistory:
+def _with_early_births(
+    table: Table, column: dict[str, Floats], births: Floats, plus_group: bool, choice: str | None
+) -> LifeHistory:
     if choice is None:
         raise InputError(
-            f"{table.name}: there are births at age 0 ({births[0]:g}), which a yearly birth pulse cannot give, so λ rests on "
+            f"{table.name}: there are births at age 0 ({births[0]:g}), which a yearly birth pulse cannot give, "
+            "so λ rests on "
             "a convention; settle it with --births-at-age-0 drop, or --births-at-age-0 next-step to count every age's "
             "births one step later, as the matrix's first row"
         )

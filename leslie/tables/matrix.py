@@ -17,10 +17,12 @@ def read_matrix(grid: Grid, options: ReadOptions) -> tuple[Floats, list[str] | N
     """Return the entries, and the stages' labels if it has any."""
     numeric = [index for index, row in enumerate(grid.rows) if _holds_entries(row)]
     if not numeric:
-        raise InputError(f"{grid.name} is neither a life table, with columns for age and fecundity, nor a matrix of numbers")
+        raise InputError(
+            f"{grid.name} is neither a life table, with columns for age and fecundity, nor a matrix of numbers"
+        )
     body, lines = grid.rows[numeric[0] : numeric[-1] + 1], grid.lines[numeric[0] : numeric[-1] + 1]
     width = max(map(len, body))
-    body = [row + [""] * (width - len(row)) for row in body]  # type: ignore[operator]
+    body = [row + [""] * (width - len(row)) for row in body]
     kept = [column for column in range(width) if any(row[column] != "" for row in body)]
     body = [[row[column] for column in kept] for row in body]
     above = [as_text(cell) for cell in grid.rows[numeric[0] - 1] if cell != ""] if numeric[0] else []
@@ -47,7 +49,9 @@ def read_matrix(grid: Grid, options: ReadOptions) -> tuple[Floats, list[str] | N
     entries = list(chain.from_iterable(body))
     values, wrong = cells.numbers(entries, options.marks or cells.decimal_marks(entries))
     for index in np.flatnonzero(~(values >= 0))[:1]:
-        problem = wrong.get(int(index)) or ("is missing" if np.isnan(values[index]) else f"is {values[index]:g}, which is negative")
+        problem = wrong.get(int(index)) or (
+            "is missing" if np.isnan(values[index]) else f"is {values[index]:g}, which is negative"
+        )
         raise InputError(
             f"{grid.name}: the entry in row {index // n + 1}, column {index % n + 1} of the matrix "
             f"(line {lines[index // n]} of the file) {problem}"
@@ -58,7 +62,9 @@ def read_matrix(grid: Grid, options: ReadOptions) -> tuple[Floats, list[str] | N
 
 def _holds_entries(row: list[Cell]) -> bool:
     filled = [cell for cell in row if cell != ""]
-    return 2 * sum(is_number(cell) or is_missing(cell) for cell in filled) >= len(filled) and any(map(is_number, filled))
+    return 2 * sum(is_number(cell) or is_missing(cell) for cell in filled) >= len(filled) and any(
+        map(is_number, filled)
+    )
 
 
 def _counts_up(labels: list[Cell]) -> bool:

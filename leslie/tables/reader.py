@@ -59,7 +59,8 @@ class Table:
         if all(len(row) == len(header) + 1 and row[0] == str(number) for number, row in enumerate(rows, 1)):
             header.insert(0, "")  # R writes row names with no header over them
         self.broken = {
-            index: f"it has {len(row)} cells under a header of {len(header)}; a delimiter in a cell needs quotation marks"
+            index: f"it has {len(row)} cells under a header of {len(header)}; a delimiter in a cell needs "
+            "quotation marks"
             for index, row in enumerate(rows)
             if len(row) > len(header) and any(row[len(header) :])
         }
@@ -80,7 +81,11 @@ class Table:
                 continue
             if (len(row) - row.count("") == 1 or len(row) < len(header)) and not any(map(is_number, row)):
                 text = next(as_text(cell) for cell in row if cell != "")
-                apart = line > grid.lines[index - 1] + 1 and len(row) - row.count("") == 1 and grid.lines[1] == grid.lines[0] + 1
+                apart = (
+                    line > grid.lines[index - 1] + 1
+                    and len(row) - row.count("") == 1
+                    and grid.lines[1] == grid.lines[0] + 1
+                )
                 if len(row) == 1 or apart or text.lower().startswith(_REMARKS) or set(text) <= set("-=_: "):
                     skipped.append(f"{line} ({text[:40]!r})")
                     continue
@@ -112,7 +117,9 @@ class Table:
         found = [i for i, own in enumerate(self.header) if own == header]
         found = found or [i for i, own in enumerate(self.header) if words(own) == words(header)]
         if len(found) > 1:
-            raise InputError(f"{self.name} has {len(found)} columns headed '{header}'; give the column's number instead")
+            raise InputError(
+                f"{self.name} has {len(found)} columns headed '{header}'; give the column's number instead"
+            )
         if not found and not (header.isdecimal() and 1 <= int(header) <= len(self.header)):
             raise InputError(f"{self.name} has no column '{header}'; {self.listing()}")
         return found[0] if found else int(header) - 1
@@ -128,14 +135,18 @@ class Table:
     def match(self, name: str) -> Match:
         """Return the one column that holds a quantity, and record that it was read as such."""
         if not self.has(name):
-            raise InputError(f"{self.name} has no column for {name}; {self.listing()}. Name one with --column {name}=HEADER")
+            raise InputError(
+                f"{self.name} has no column for {name}; {self.listing()}. Name one with --column {name}=HEADER"
+            )
         best = min(match.rank for match in self.matches[name])
         found = [match for match in self.matches[name] if match.rank == best]
         if len(found) > 1:
             both = " and ".join(f"column {m.column + 1} ('{self.header[m.column]}')" for m in found[:4])
             same = len({self.header[m.column] for m in found}) == 1
             cause = ", as in two tables side by side" * same
-            raise InputError(f"{self.name}: {both} could each be {name}{cause}; choose with --column {name}={found[0].column + 1}")
+            raise InputError(
+                f"{self.name}: {both} could each be {name}{cause}; choose with --column {name}={found[0].column + 1}"
+            )
         return self._used.setdefault(name, found[0])
 
     def rename(self, name: str, other: str) -> None:
@@ -157,7 +168,9 @@ class Table:
 
     @cached_property
     def _marks(self) -> set[str]:
-        return cells.decimal_marks(chain.from_iterable(self.cells[m.column] for found in self.matches.values() for m in found))
+        return cells.decimal_marks(
+            chain.from_iterable(self.cells[m.column] for found in self.matches.values() for m in found)
+        )
 
     def numbers(self, name: str) -> tuple[Floats, dict[int, str]]:
         """Return a column in our units, NaN where missing, and a message for each row that is no number."""

@@ -18,7 +18,11 @@ _INDEX = Quantity("index", "surveyindex abundanceindex biomassindex cpue | abund
 _FISHING = Quantity("fishing_mortality", "f fbar fishing", PER_YEAR)
 _LENGTH = Quantity("mean_length", "meanlen lbar lmean mlen averagelength | length")  # in the unit of linf and lc
 _SAMPLE = Quantity("sample_size", "n ss m samples number count nfish numbermeasured")
-_SPAWNERS = Quantity("spawners", "spawner ssb escapement spawningstock spawningbiomass spawningstockbiomass | stock s", COUNT | {"t": 1, "tonnes": 1, "kg": 1})
+_SPAWNERS = Quantity(
+    "spawners",
+    "spawner ssb escapement spawningstock spawningbiomass spawningstockbiomass | stock s",
+    COUNT | {"t": 1, "tonnes": 1, "kg": 1},
+)
 _RECRUITS = Quantity("recruits", "recruit recruitment rec returns return | r", COUNT)
 
 
@@ -34,10 +38,17 @@ def read_index(path: Path, options: ReadOptions | None = None, *, with_fishing: 
     table = read_table(path, [_YEAR, _INDEX, _FISHING], options)
     years = table.series("year", complete=True)
     found = table.matches.get("index", [])
-    if len(found) == 1 and found[0].rank and np.array_equal(np.diff(table.numbers("index")[0]), np.ones(len(table) - 1)):
+    if (
+        len(found) == 1
+        and found[0].rank
+        and np.array_equal(np.diff(table.numbers("index")[0]), np.ones(len(table) - 1))
+    ):
         first = table.numbers("index")[0][0]
         if first in (0, 1) and len(table.header) > 2:
-            raise InputError(f"{table.name}: the column '{table.heading('index')}' only counts the rows; choose with --column index=HEADER")
+            raise InputError(
+                f"{table.name}: the column '{table.heading('index')}' only counts the rows; choose with --column "
+                "index=HEADER"
+            )
     table.guess("index")
     columns = {"year": years, "index": table.series("index")}
     if with_fishing and table.has("fishing_mortality"):

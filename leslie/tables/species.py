@@ -9,7 +9,9 @@ from .grid import ReadOptions
 from .headers import CENTIMETRES, KILOGRAMS, PER_YEAR, SHARE, YEARS, Quantity, words
 from .reader import Table, read_table
 
-SPECIES = Quantity("species", "scientificname speciesname latinname sciname binomial | taxon sp spp | name | commonname | stock")
+SPECIES = Quantity(
+    "species", "scientificname speciesname latinname sciname binomial | taxon sp spp | name | commonname | stock"
+)
 AGE_AT_MATURITY = Quantity(
     "age_at_maturity",
     "amat tmat alpha agemat matage agematurity maturityage ageofmaturity ageatsexualmaturity ageatfirstmaturity "
@@ -97,7 +99,8 @@ def _settle_m(table: Table) -> None:
                 table.matches[f"fecundity{end}"] = [match]
             else:
                 raise InputError(
-                    f"{table.name}: the column '{header}' is ambiguous, since it may be fecundity or natural mortality; "
+                    f"{table.name}: the column '{header}' is ambiguous, since it may be fecundity or "
+                    "natural mortality; "
                     f"settle it with --column fecundity{end}={match.column + 1} or "
                     f"--column natural_mortality{end}={match.column + 1}"
                 )

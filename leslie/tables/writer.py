@@ -26,12 +26,17 @@ _EXACT_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,9})(\.[0-9]{1,9})?")
 def check_destination(path: Path, formats: Sequence[str], inputs: Iterable[Path] = ()) -> None:
     """Refuse, before any work, a file that cannot or must not be written."""
     if path.suffix.lower() not in formats:
-        raise InputError(f"cannot write {path}: its name must end in {', '.join(formats[:-1])}{' or ' * (len(formats) > 1)}{formats[-1]}")
+        raise InputError(
+            f"cannot write {path}: its name must end in "
+            f"{', '.join(formats[:-1])}{' or ' * (len(formats) > 1)}{formats[-1]}"
+        )
     if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
         raise InputError(f"{path} is an input, and is never written over; choose another name")
     folder = path.resolve().parent
     if path.is_dir() or not folder.is_dir():
-        raise InputError(f"cannot write {path}: " + ("it is a folder" if path.is_dir() else f"there is no folder {path.parent}"))
+        raise InputError(
+            f"cannot write {path}: " + ("it is a folder" if path.is_dir() else f"there is no folder {path.parent}")
+        )
     if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
         raise InputError(f"cannot write {path}: permission denied")
 

@@ -14,7 +14,9 @@ _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
 
 
-def in_order(work: Callable[[int, int], Result], spans: Sequence[tuple[int, int]], scheduler: str | None = None) -> Iterator[Result]:
+def in_order(
+    work: Callable[[int, int], Result], spans: Sequence[tuple[int, int]], scheduler: str | None = None
+) -> Iterator[Result]:
     """Yield `work(start, stop)` for each span. The order makes the total the same wherever they ran."""
     if scheduler is None:
         yield from (work(*span) for span in spans)
@@ -55,4 +57,6 @@ def _result(future: Any) -> Any:
     try:
         return future.result()
     except (KilledWorker, CancelledError, ImportError) as error:
-        raise InputError(f"the cluster could not finish the run; its workers need this version of leslie and enough memory ({error})") from None
+        raise InputError(
+            f"the cluster could not finish the run; its workers need this version of leslie and enough memory ({error})"
+        ) from None

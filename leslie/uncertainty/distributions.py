@@ -22,7 +22,7 @@ class Distribution:
     def ppf(self, probability: Any) -> Floats:
         """Return the quantiles."""
         inverse = self.source.ppf if hasattr(self.source, "ppf") else self.source.icdf
-        return inverse(self.low + probability * (self.high - self.low))  # type: ignore[no-any-return]
+        return inverse(self.low + probability * (self.high - self.low))
 
     def __repr__(self) -> str:
         return self.text
@@ -84,7 +84,10 @@ def normal(mean: float, sd: float) -> Distribution:
 
 def lognormal(median: float, log_sd: float) -> Distribution:
     """The lognormal distribution, by its median and the standard deviation of its logarithm."""
-    median, log_sd = single("the median of lognormal", median, POSITIVE), single("the log_sd of lognormal", log_sd, NOT_NEGATIVE)
+    median, log_sd = (
+        single("the median of lognormal", median, POSITIVE),
+        single("the log_sd of lognormal", log_sd, NOT_NEGATIVE),
+    )
     text = f"lognormal with median {median:g} and log-scale SD {log_sd:g}"
     return _named(text, "lognorm", log_sd, scale=median) if log_sd else Distribution(_Fixed(median), text)
 

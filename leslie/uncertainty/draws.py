@@ -26,7 +26,11 @@ class Sampler:
     """Named distributions, joined by a Gaussian copula where they have rank correlations."""
 
     def __init__(
-        self, distributions: Mapping[str, Any], seed: int, correlations: Mapping[tuple[str, str], float] | None = None, quasi_random: bool = False
+        self,
+        distributions: Mapping[str, Any],
+        seed: int,
+        correlations: Mapping[tuple[str, str], float] | None = None,
+        quasi_random: bool = False,
     ) -> None:
         self.distributions = {name: as_distribution(name, value) for name, value in distributions.items()}
         self.seed, self.quasi_random = seed, flag("quasi_random", quasi_random)
@@ -40,7 +44,9 @@ class Sampler:
         """Return the draws with these indices."""
         if not self.distributions:
             return {}
-        shares = np.clip(self._sobol(start, stop) if self.quasi_random else self._random(start, stop), 2.0**-53, 1 - 2.0**-53)
+        shares = np.clip(
+            self._sobol(start, stop) if self.quasi_random else self._random(start, stop), 2.0**-53, 1 - 2.0**-53
+        )
         if self._mixing is not None:
             from scipy.special import ndtr, ndtri
 
@@ -50,7 +56,9 @@ class Sampler:
 
     def _random(self, start: int, stop: int) -> Floats:
         """Each name has its own stream, so that adding an input leaves the draws of the others as they were."""
-        streams = (np.random.PCG64([self.seed, zlib.crc32(name.encode())]).advance(start) for name in self.distributions)
+        streams = (
+            np.random.PCG64([self.seed, zlib.crc32(name.encode())]).advance(start) for name in self.distributions
+        )
         return np.array([np.random.Generator(stream).random(stop - start) for stream in streams])
 
     def _sobol(self, start: int, stop: int) -> Floats:
@@ -60,7 +68,7 @@ class Sampler:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The balance properties")  # best at a power of 2, but sound at any size
             points = (engine.fast_forward(start) if start else engine).random(stop - start)
-        return points.T + 2.0**-31  # type: ignore[no-any-return]
+        return points.T + 2.0**-31
 
 
 def _mixing(names: list[str], correlations: Mapping[tuple[str, str], float]) -> Floats:
@@ -70,11 +78,13 @@ def _mixing(names: list[str], correlations: Mapping[tuple[str, str], float]) -> 
         if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1]:
             raise InputError(f"a correlation is between {pair!r}; it must be between two different inputs")
         i, j = (names.index(one_of("an input in a correlation", name, names)) for name in pair)
-        matrix[i, j] = matrix[j, i] = 2 * np.sin(np.pi * single(f"the correlation of {pair[0]} and {pair[1]}", rank, _CORRELATION) / 6)
+        matrix[i, j] = matrix[j, i] = 2 * np.sin(
+            np.pi * single(f"the correlation of {pair[0]} and {pair[1]}", rank, _CORRELATION) / 6
+        )
     values, vectors = np.linalg.eigh(matrix)
     if values.min() < -1e-9:
         raise InputError("the rank correlations contradict one another: no inputs can have all of them at once")
-    return vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T  # type: ignore[no-any-return]
+    return vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
 
 
 def draw(
@@ -87,7 +97,8 @@ def draw(
 ) -> xr.Dataset:
     """Return a variable for each distribution, along the dimension `draw`, ready to pass to any function here.
 
-    `correlations` gives Spearman's rank correlation for pairs of names. `quasi_random` uses a scrambled Sobol' sequence.
+    `correlations` gives Spearman's rank correlation for pairs of names. `quasi_random` uses a scrambled Sobol'
+    sequence.
 
     Examples
     --------
@@ -101,4 +112,7 @@ def draw(
     count = whole("draws", draws, 1, MOST_DRAWS)
     require_room(4 * count * len(distributions), f"{count:,} draws", "let a scenario summarise them chunk by chunk")
     described = {name: {"long_name": f"{name}: {own.text}"} for name, own in sampler.distributions.items()}
-    return xr.Dataset({name: ("draw", values, described[name]) for name, values in sampler(0, count).items()}, attrs={"seed": sampler.seed})
+    return xr.Dataset(
+        {name: ("draw", values, described[name]) for name, values in sampler(0, count).items()},
+        attrs={"seed": sampler.seed},
+    )

@@ -41,7 +41,9 @@ class Prior(Record):
 def log_sums(r_intrinsic: Floats) -> Floats:
     """Return the count, sum and sum of squares of ln r and of ln(e^r − 1), which add up over chunks."""
     positive = r_intrinsic[(r_intrinsic > 0) & (r_intrinsic < 700)]
-    return np.array([[len(logs), logs.sum(), np.square(logs).sum()] for logs in (np.log(positive), np.log(np.expm1(positive)))])
+    return np.array(
+        [[len(logs), logs.sum(), np.square(logs).sum()] for logs in (np.log(positive), np.log(np.expm1(positive)))]
+    )
 
 
 def prior_from_sums(sums: Floats, draws: int, shape: float) -> Prior:
@@ -52,7 +54,10 @@ def prior_from_sums(sums: Floats, draws: int, shape: float) -> Prior:
     mean = (sums[:, 1] / count + shift).tolist()
     sd = np.sqrt(np.maximum(sums[:, 2] - sums[:, 1] ** 2 / count, 0) / (count - 1)).tolist()
     if dropped := draws - int(count):
-        doubt(f"{dropped:,} of {draws:,} draws of r_intrinsic have no logarithm and are left out of the prior, which is too hopeful by that")
+        doubt(
+            f"{dropped:,} of {draws:,} draws of r_intrinsic have no logarithm and are left out of the prior, "
+            "which is too hopeful by that"
+        )
     return Prior((math.exp(mean[0]), sd[0]), (math.exp(mean[1]), sd[1]), (mean[0], sd[0], 1), shape, dropped)
 
 
@@ -79,7 +84,10 @@ def fowler_depletion(r_intrinsic: Values, generation_time: Values) -> Values:
     checked = batch.require(
         (peak >= 1) | (peak <= 0),
         "r_intrinsic × generation_time is outside the range of Fowler's line",
-        lambda i: f"r_intrinsic × generation_time is {product[i]:.3g}, where Fowler's line gives Bmsy/B0 = {peak[i]:.3g}, outside 0 to 1",
+        lambda i: (
+            f"r_intrinsic × generation_time is {product[i]:.3g}, where Fowler's line gives Bmsy/B0 = "
+            f"{peak[i]:.3g}, outside 0 to 1"
+        ),
         batch.parameter("depletion", peak[..., None]),
     )
     return batch.label(batch.numbers(checked)[0].copy(), "depletion_at_msy")

@@ -35,7 +35,12 @@ class Quantiles:
         ordered.sort(axis=1)
         if points is None or count <= points:
             return cls([(ordered, 1.0)], count, 0.0, points is None)
-        return cls([(ordered[:, ((np.arange(points) + 0.5) * count / points).astype(int)], count / points)], count, count / points / 2 + 1, False)
+        return cls(
+            [(ordered[:, ((np.arange(points) + 0.5) * count / points).astype(int)], count / points)],
+            count,
+            count / points / 2 + 1,
+            False,
+        )
 
     def add(self, other: Quantiles) -> None:
         """Take in another chunk."""
@@ -60,5 +65,7 @@ class Quantiles:
         for series in range(len(found)):
             values = np.concatenate([points[series] for points, _ in self.parts])
             order = np.argsort(values, kind="stable")
-            found[series] = values[order[np.minimum(np.searchsorted(np.cumsum(weights[order]), wanted), len(order) - 1)]]
+            found[series] = values[
+                order[np.minimum(np.searchsorted(np.cumsum(weights[order]), wanted), len(order) - 1)]
+            ]
         return found

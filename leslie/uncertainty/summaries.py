@@ -72,10 +72,14 @@ def drivers(inputs: Mapping[Any, Values], result: Values) -> dict[str, float]:
 
     def standardised(name: str, values: Floats) -> Floats:
         if values.shape != outcome.shape or outcome.ndim != 1:
-            raise InputError(f"{name} has shape {values.shape} and the result {outcome.shape}; each must have one value a draw")
+            raise InputError(
+                f"{name} has shape {values.shape} and the result {outcome.shape}; each must have one value a draw"
+            )
         ranks = rankdata(values[known]) - (known.sum() + 1) / 2
-        return ranks / (np.linalg.norm(ranks) or 1)  # type: ignore[no-any-return]
+        return ranks / (np.linalg.norm(ranks) or 1)
 
     ranked = standardised("result", outcome)
-    found = {str(name): float(np.sum(standardised(name, floats(name, values)) * ranked)) for name, values in inputs.items()}
+    found = {
+        str(name): float(np.sum(standardised(name, floats(name, values)) * ranked)) for name, values in inputs.items()
+    }
     return dict(sorted(found.items(), key=lambda item: -abs(item[1])))

@@ -59,14 +59,20 @@ def test_what_a_table_leaves_open_gets_a_message(command, file, table, message):
 
 def test_naming_a_column_settles_it_and_a_plus_keeps_the_last_age(command, file):
     path = file("age,survival,mx\n0,1,0\n1,0.5,0\n2,0.4,1.5\n3,0.1,3\n")
-    assert command("analyze", path, "--column", "survivorship=survival", "--json").json["dominant_eigenvalue"] == pytest.approx(LAMBDA)
-    assert command("analyze", file("age,px,mx\n0,0.5,0\n1+,0.6,1\n"), "--json").json["dominant_eigenvalue"] == pytest.approx(1.1)
+    assert command("analyze", path, "--column", "survivorship=survival", "--json").json[
+        "dominant_eigenvalue"
+    ] == pytest.approx(LAMBDA)
+    assert command("analyze", file("age,px,mx\n0,0.5,0\n1+,0.6,1\n"), "--json").json[
+        "dominant_eigenvalue"
+    ] == pytest.approx(1.1)
 
 
 def test_real_tables_give_their_reference_values_or_the_cause(command, data):
     folder = data / "as_saved"
     found = command("analyze", folder / "spurdog_life_table.csv", "--json").json
-    assert (found["dominant_eigenvalue"], found["net_reproductive_rate"]) == pytest.approx((1.015974, 1.425644), abs=1e-6)
+    assert (found["dominant_eigenvalue"], found["net_reproductive_rate"]) == pytest.approx(
+        (1.015974, 1.425644), abs=1e-6
+    )
     assert "births at age 0" in command("analyze", folder / "lifetable.csv").err
     for choice, expected in (("drop", (5.520070, 14.85)), ("next-step", (5.924616, 19.85))):
         found = command("analyze", folder / "lifetable.csv", "--births-at-age-0", choice, "--json").json

@@ -20,10 +20,14 @@ SKATE = study.example("barndoor_skate").read_text()
 def test_the_skate_is_worked_from_its_life_history_to_recovery(command, file):
     found = command("run", file(command("example", "barndoor_skate").out, "s.toml"), "--json").json
     seen = found["observed"][0]
-    assert (seen["r_conditional"], seen["recruitment_product"], seen["realised_recruitment_product"]) == pytest.approx((0.41, 24.876997482, 22.509638171))
+    assert (seen["r_conditional"], seen["recruitment_product"], seen["realised_recruitment_product"]) == pytest.approx(
+        (0.41, 24.876997482, 22.509638171)
+    )
     assert found["r_intrinsic"]["value"] == pytest.approx(0.449315068)
     assert [run["years_to_half_capacity"] for run in found["projection"]] == [7, 8, 21]
-    assert [run["total"][10] / 0.8e-3 for run in found["projection"]] == pytest.approx([744.267182, 630.399809, 335.804800])
+    assert [run["total"][10] / 0.8e-3 for run in found["projection"]] == pytest.approx(
+        [744.267182, 630.399809, 335.804800]
+    )
     assert found["warnings"] == []
 
 
@@ -47,14 +51,26 @@ def test_outputs_hold_the_trajectories_the_inputs_and_the_version(command, file)
     for name in ("o.nc", "o.csv", "o.xlsx", "o.json"):
         assert command("run", file(SKATE, "s.toml"), "--output", name).status == 0
     with xr.open_dataset("o.nc") as saved:
-        assert (saved.attrs["scenario"], saved.attrs["leslie_version"], saved.attrs["format_version"]) == (SKATE, leslie.__version__, 1)
+        assert (saved.attrs["scenario"], saved.attrs["leslie_version"], saved.attrs["format_version"]) == (
+            SKATE,
+            leslie.__version__,
+            1,
+        )
         totals = saved["total"].sel(fishing_mortality=0.05).values.tolist()
     for table in (pd.read_csv("o.csv"), pd.read_excel("o.xlsx", engine="openpyxl")):
         assert table.query("fishing_mortality == 0.05")["total"].tolist() == pytest.approx(totals)
     assert json.loads(Path("o.json").read_text())["projection"][1]["total"] == totals
 
 
-@pytest.mark.parametrize("content", [SKATE.encode("utf-8-sig"), SKATE.replace("\n", "\r\n").encode("utf-16"), SKATE.replace("\n", "\r"), SKATE.replace('"Barndoor skate"', "“Barndoor skate”")])
+@pytest.mark.parametrize(
+    "content",
+    [
+        SKATE.encode("utf-8-sig"),
+        SKATE.replace("\n", "\r\n").encode("utf-16"),
+        SKATE.replace("\n", "\r"),
+        SKATE.replace('"Barndoor skate"', "“Barndoor skate”"),
+    ],
+)
 def test_a_scenario_opens_however_it_was_saved(command, file, content):
     assert command("run", file(content, "s.toml"), "--json").json["r_intrinsic"]["value"] == pytest.approx(0.449315068)
 
@@ -87,7 +103,17 @@ def test_a_wrong_scenario_gets_one_message_that_names_the_key(command, file, old
     assert message in ran.err
 
 
-@pytest.mark.parametrize("arguments", [["run"], ["run", "nowhere.toml"], ["rnu"], ["run", "s.toml", "--jsno"], ["run", "s.toml", "-o", "x.doc"], ["run", "s.toml", "-o", "no/x.csv"]])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["run"],
+        ["run", "nowhere.toml"],
+        ["rnu"],
+        ["run", "s.toml", "--jsno"],
+        ["run", "s.toml", "-o", "x.doc"],
+        ["run", "s.toml", "-o", "no/x.csv"],
+    ],
+)
 def test_a_wrong_command_exits_with_2(command, file, arguments):
     file(SKATE, "s.toml")
     ran = command(*arguments)
@@ -95,17 +121,26 @@ def test_a_wrong_command_exits_with_2(command, file, arguments):
 
 
 def test_help_and_import_load_nothing_heavy():
-    code = "import sys, leslie.cli; leslie.cli.status(['run', '--help']); print(sorted({'numba', 'numpy', 'xarray', 'scipy', 'pandas', 'matplotlib'} & set(sys.modules)))"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.endswith("[]\n")
+    code = (
+        "import sys, leslie.cli; leslie.cli.status(['run', '--help']); print(sorted({'numba', 'numpy', "
+        "'xarray', 'scipy', 'pandas', 'matplotlib'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.endswith(
+        "[]\n"
+    )
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_a_long_run_shows_progress_and_ctrl_c_leaves_no_file(file, tmp_path):
     import pty
 
-    path = file(SKATE.replace("r = 0.36", "r = { uniform = [0.3, 0.4] }") + "[uncertainty]\ndraws = 100_000_000\n", "s.toml")
+    path = file(
+        SKATE.replace("r = 0.36", "r = { uniform = [0.3, 0.4] }") + "[uncertainty]\ndraws = 100_000_000\n", "s.toml"
+    )
     screen, terminal = pty.openpty()
-    with subprocess.Popen([sys.executable, "-m", "leslie", "run", path, "-o", tmp_path / "out.csv"], stderr=terminal) as process:
+    with subprocess.Popen(
+        [sys.executable, "-m", "leslie", "run", path, "-o", tmp_path / "out.csv"], stderr=terminal
+    ) as process:
         os.close(terminal)
         try:
             while b" of 100,000,000" not in os.read(screen, 4096):

@@ -18,14 +18,18 @@ import leslie
 ROOT = Path(__file__).parents[2]
 WORK = """
 import json, numpy as np, leslie
-life = leslie.LifeHistory.from_traits(age_at_maturity=np.linspace(2, 6, 37), max_age=12, fecundity=2.5, survival=0.78, first_year_survival=0.4)
-run = leslie.project(life, years=40, initial=100, density=leslie.Logistic(0.1, 1000), noise=leslie.Noise(recruitment_sd=0.3), seed=1)
-found = [*leslie.growth_rate(life), *run.total.values[:, -1], leslie.rmax.pardo(age_at_maturity=4, max_age=12, fecundity=2.5)]
+traits = {"age_at_maturity": np.linspace(2, 6, 37), "max_age": 12, "fecundity": 2.5}
+life = leslie.LifeHistory.from_traits(**traits, survival=0.78, first_year_survival=0.4)
+noise = leslie.Noise(recruitment_sd=0.3)
+run = leslie.project(life, years=40, initial=100, density=leslie.Logistic(0.1, 1000), noise=noise, seed=1)
+found = [*leslie.growth_rate(life), *run.total.values[:, -1], *leslie.rmax.pardo(**traits)]
 """
 
 
 def python(*arguments, folder=None, **environment):
-    ran = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True, cwd=folder, env=os.environ | environment)
+    ran = subprocess.run(
+        [sys.executable, *map(str, arguments)], capture_output=True, text=True, cwd=folder, env=os.environ | environment
+    )
     assert ran.returncode == 0, ran.stderr
     return ran
 
@@ -33,7 +37,13 @@ def python(*arguments, folder=None, **environment):
 def test_a_generic_cpu_gives_the_same_numbers(tmp_path):
     here = {}
     exec(WORK, here)
-    generic = python("-c", WORK + "print(json.dumps(found))", NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="", NUMBA_CACHE_DIR=str(tmp_path))
+    generic = python(
+        "-c",
+        WORK + "print(json.dumps(found))",
+        NUMBA_CPU_NAME="generic",
+        NUMBA_CPU_FEATURES="",
+        NUMBA_CACHE_DIR=str(tmp_path),
+    )
     np.testing.assert_allclose(json.loads(generic.stdout), here["found"], rtol=1e-10, atol=1e-13)
 
 
@@ -54,7 +64,7 @@ def test_several_threads_may_call_at_once_and_their_number_changes_nothing():
 def test_a_forked_child_can_go_on_computing():
     code = """
     import multiprocessing, numpy as np, leslie
-    life = leslie.LifeHistory.from_traits(age_at_maturity=4, max_age=12, fecundity=2.5, survival=0.78, first_year_survival=np.linspace(0.1, 0.7, 50_000))
+    life = leslie.LifeHistory(np.linspace([0.1] * 9, [0.9] * 9, 50_000), [0] + [2] * 8)
     before = leslie.growth_rate(life)
     with multiprocessing.get_context("fork").Pool(1) as pool:
         print(np.array_equal(pool.apply_async(leslie.growth_rate, [life]).get(120), before))
@@ -64,7 +74,10 @@ def test_a_forked_child_can_go_on_computing():
 
 def test_the_cache_is_used_but_never_after_a_shared_helper_changes(tmp_path):
     shutil.copytree(ROOT / "leslie", tmp_path / "leslie", ignore=shutil.ignore_patterns("__pycache__"))
-    code = "import logging, leslie; logging.basicConfig(level='INFO'); print(leslie.rmax.pardo(age_at_maturity=4, max_age=12, fecundity=2.5))"
+    code = (
+        "import logging, leslie; logging.basicConfig(level='INFO'); "
+        "print(leslie.rmax.pardo(age_at_maturity=4, max_age=12, fecundity=2.5))"
+    )
     first, second = (python("-c", code, folder=tmp_path) for _ in range(2))
     assert ("compiling" in first.stderr, "compiling" in second.stderr, first.stdout) == (True, False, second.stdout)
     helper = tmp_path / "leslie" / "_compute" / "roots.py"

@@ -18,7 +18,9 @@ def test_the_worked_count_based_estimate():
     assert fit.extinction_probability([20, 50, np.inf], 10) == pytest.approx([0.06708, 0.94074, 1], abs=1e-5)
     assert fit.mean_time_to_extinction(10) == pytest.approx(32.73, abs=0.005)
     assert field.extinction_probability(np.inf, mu=0.02, variance=0.04, current=100, threshold=20) == pytest.approx(0.2)
-    assert field.extinction_probability([4, 5], mu=-0.5, variance=1e-6, current=100, threshold=10) == pytest.approx([0, 1])
+    assert field.extinction_probability([4, 5], mu=-0.5, variance=1e-6, current=100, threshold=10) == pytest.approx(
+        [0, 1]
+    )
 
 
 def test_popbios_count_based_values(data):
@@ -26,7 +28,9 @@ def test_popbios_count_based_values(data):
     fit, expected = field.count_growth(case["counts"], case["years"]), case["expected"]
     assert (fit.mu, fit.variance) == pytest.approx((expected["mu"]["value"], expected["sig2"]["value"]), rel=1e-9)
     for name, given in case["cases"].items():
-        found = field.extinction_probability(np.arange(1, 51), mu=given["mu"], variance=given["sig2"], current=given["Nc"], threshold=given["Ne"])
+        found = field.extinction_probability(
+            np.arange(1, 51), mu=given["mu"], variance=given["sig2"], current=given["Nc"], threshold=given["Ne"]
+        )
         np.testing.assert_allclose(found, expected[f"extinction_cdf_{name}"]["value"], rtol=1e-8, atol=1e-14)
 
 
@@ -42,10 +46,20 @@ def test_mean_lengths_follow_the_worked_example_and_give_their_mortalities_back(
 def test_the_worked_stock_recruitment_curves_and_their_rmax():
     ricker = field.stock_recruitment(SPAWNERS, RECRUITS)
     holt = field.stock_recruitment(SPAWNERS, RECRUITS, curve="beverton_holt")
-    assert (ricker.alpha, ricker.beta, holt.alpha, holt.beta) == pytest.approx((1.5343, 0.014388, 1.8655, 0.032763), rel=5e-5)
-    rate = field.rmax_from_recruits(ricker, age_at_maturity=3, natural_mortality=0.2, spawners_per_recruit=4 / ricker.alpha)
+    assert (ricker.alpha, ricker.beta, holt.alpha, holt.beta) == pytest.approx(
+        (1.5343, 0.014388, 1.8655, 0.032763), rel=5e-5
+    )
+    rate = field.rmax_from_recruits(
+        ricker, age_at_maturity=3, natural_mortality=0.2, spawners_per_recruit=4 / ricker.alpha
+    )
     assert rate.annual_spawners_per_spawner == pytest.approx(0.7251, abs=5e-5)
-    assert rate.lower < rate.rmax == pytest.approx(rmax.from_spawners_per_spawner(age_at_maturity=3, spawners_per_spawner=0.725077, natural_mortality=0.2))
+    assert (
+        rate.lower
+        < rate.rmax
+        == pytest.approx(
+            rmax.from_spawners_per_spawner(age_at_maturity=3, spawners_per_spawner=0.725077, natural_mortality=0.2)
+        )
+    )
 
 
 @pytest.mark.parametrize("n", [13, 16])
@@ -59,11 +73,25 @@ def test_median_intervals_are_those_of_a_plain_bootstrap(n):
 def test_the_mixed_model_finds_an_interaction_among_populations_of_species():
     random, species = np.random.default_rng(4), np.repeat(np.arange(40), 3)
     family, mass = species // 5, random.lognormal(size=120)
-    logs = np.where(family < 4, -0.1, -0.5) * np.log(mass) + random.normal(0, 0.5, 8)[family] + random.normal(0, 0.3, 40)[species] + random.normal(0, 0.1, 120)
-    model = field.mixed_model(np.exp(logs), mass, classes=np.where(family < 4, "fish", "mammal"), taxonomy={"family": family, "species": species % 5})
-    assert (model.coefficients["trait"], model.coefficients["trait:class[mammal]"]) == pytest.approx((-0.1, -0.4), abs=0.06)
+    logs = (
+        np.where(family < 4, -0.1, -0.5) * np.log(mass)
+        + random.normal(0, 0.5, 8)[family]
+        + random.normal(0, 0.3, 40)[species]
+        + random.normal(0, 0.1, 120)
+    )
+    model = field.mixed_model(
+        np.exp(logs),
+        mass,
+        classes=np.where(family < 4, "fish", "mammal"),
+        taxonomy={"family": family, "species": species % 5},
+    )
+    assert (model.coefficients["trait"], model.coefficients["trait:class[mammal]"]) == pytest.approx(
+        (-0.1, -0.4), abs=0.06
+    )
     assert model.tests["interaction"]["p_value"] < 1e-6
-    assert (model.standard_deviations["species"], model.standard_deviations["residual"]) == pytest.approx((0.3, 0.1), rel=0.3)
+    assert (model.standard_deviations["species"], model.standard_deviations["residual"]) == pytest.approx(
+        (0.3, 0.1), rel=0.3
+    )
 
 
 @pytest.mark.parametrize(
@@ -89,7 +117,9 @@ def test_bad_field_data_names_the_cause(call, message):
 
 
 def trajectory(r, capacity, initial, years=39):
-    return project(skate(), years=years, initial=initial, density=Logistic(r, capacity), fishing=Fishing(0.05)).total.values
+    return project(
+        skate(), years=years, initial=initial, density=Logistic(r, capacity), fishing=Fishing(0.05)
+    ).total.values
 
 
 def test_the_direct_fit_and_its_profile_match_a_general_optimiser():
@@ -104,14 +134,21 @@ def test_the_direct_fit_and_its_profile_match_a_general_optimiser():
 
     free = best()
     assert (fit.r_intrinsic, fit.carrying_capacity, fit.initial) == pytest.approx(np.exp(free.x), rel=1e-4)
-    for held in ({"r": fit.lower}, {"r": fit.upper}, {"capacity": fit.carrying_capacity_upper}, {"initial": fit.initial_lower}):
+    for held in (
+        {"r": fit.lower},
+        {"r": fit.upper},
+        {"capacity": fit.carrying_capacity_upper},
+        {"initial": fit.initial_lower},
+    ):
         assert best(**held).cost / free.cost - 1 == pytest.approx(stats.t.ppf(0.975, 37) ** 2 / 37, rel=0.02)
 
 
 def test_the_direct_fits_intervals_cover_the_truth():
     random, truth = np.random.default_rng(2), trajectory(0.3, 7, 1.5)
     with undoubted():
-        fits = [field.fit_index(skate(), truth * random.lognormal(0, 0.25, 40), fishing=Fishing(0.05)) for _ in range(150)]
+        fits = [
+            field.fit_index(skate(), truth * random.lognormal(0, 0.25, 40), fishing=Fishing(0.05)) for _ in range(150)
+        ]
     assert 0.90 <= np.mean([fit.lower <= 0.3 <= fit.upper for fit in fits]) <= 0.98
 
 

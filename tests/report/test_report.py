@@ -36,7 +36,9 @@ def drawn(plot, result):
     return ax
 
 
-@pytest.mark.parametrize("name", ["recovery", "density_dependence", "distribution", "risk", "yield", "slot_map", "hoenig_gruber"])
+@pytest.mark.parametrize(
+    "name", ["recovery", "density_dependence", "distribution", "risk", "yield", "slot_map", "hoenig_gruber"]
+)
 def test_a_scenario_gives_each_figure_under_its_name(everything, name):
     assert drawn(getattr(report, f"plot_{name}"), everything).get_title().startswith(NAME)
 
@@ -44,8 +46,19 @@ def test_a_scenario_gives_each_figure_under_its_name(everything, name):
 def test_the_functions_own_results_give_figures_too():
     life, density = small_shark(first_year_survival=0.4), Logistic(0.15, 1000)
     rates = xr.DataArray([0, 0.05, 0.1], {"F": [0, 0.05, 0.1]})
-    run = project(life, years=9, initial=100, density=density, fishing=Fishing(rates), noise=Noise(recruitment_sd=0.3), replicates=30, seed=1)
-    np.testing.assert_allclose(drawn(report.plot_recovery, run).lines[1].get_ydata(), run.total.sel(F=0.05).median("replicate"))
+    run = project(
+        life,
+        years=9,
+        initial=100,
+        density=density,
+        fishing=Fishing(rates),
+        noise=Noise(recruitment_sd=0.3),
+        replicates=30,
+        seed=1,
+    )
+    np.testing.assert_allclose(
+        drawn(report.plot_recovery, run).lines[1].get_ydata(), run.total.sel(F=0.05).median("replicate")
+    )
     traits = {"age_at_maturity": np.array([4, 8]), "max_age": 20, "fecundity": 3}
     stages = xr.DataArray([[0.1, 2], [0.5, 0.7]], {"to": ["$a$", "b"], "from": ["$a$", "b"]})
     for plot, result in [
@@ -60,7 +73,11 @@ def test_the_functions_own_results_give_figures_too():
         (report.plot_survival, mortality.compare(max_age=25, k=0.14, t0=-1.29)),
         (report.plot_trend, field.trend([1, 2, 5, 7])),
         (report.plot_elasticities, leslie.elasticities(life)),
-        *((plot, leslie.analyze(subject)) for subject in (life, stages) for plot in (report.plot_stable_distribution, report.plot_reproductive_value, report.plot_elasticities)),
+        *(
+            (plot, leslie.analyze(subject))
+            for subject in (life, stages)
+            for plot in (report.plot_stable_distribution, report.plot_reproductive_value, report.plot_elasticities)
+        ),
     ]:
         drawn(plot, result)
 
@@ -79,8 +96,15 @@ def test_main_objects_show_as_tables_in_a_notebook(everything):
 def pages(everything, command, file):
     report.write_report(everything, "run.html")
     quoted = '"' + NAME.replace('"', '""') + '"'
-    assert command("rmax", file(f"species,amat,amax,litter\n{quoted},4,12,5\n{'x' * 300},9,5,5\n"), "--report", "rmax.html").status == 3
-    assert command("analyze", file(f"stage,{quoted},b\n{quoted},0,3\nb,0.5,0.6\n"), "--report", "analyze.html").status == 0
+    assert (
+        command(
+            "rmax", file(f"species,amat,amax,litter\n{quoted},4,12,5\n{'x' * 300},9,5,5\n"), "--report", "rmax.html"
+        ).status
+        == 3
+    )
+    assert (
+        command("analyze", file(f"stage,{quoted},b\n{quoted},0,3\nb,0.5,0.6\n"), "--report", "analyze.html").status == 0
+    )
     return [Path(name).resolve() for name in ("run.html", "rmax.html", "analyze.html")]
 
 

@@ -11,7 +11,10 @@ import leslie
 from leslie import Fishing, InputError, LifeHistory, Logistic, Noise, growth_rate, project, rmax, study
 
 distributed = pytest.importorskip("distributed")
-pytestmark = [pytest.mark.xdist_group("cluster"), pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")]
+pytestmark = [
+    pytest.mark.xdist_group("cluster"),
+    pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"),
+]
 
 MATURITY = xr.DataArray(np.linspace(2, 6, 50), {"stock": np.arange(50) + 100})
 SCENARIO = tomllib.loads(study.example("barndoor_skate").read_text())
@@ -22,16 +25,39 @@ SCENARIO |= {"noise": {"recruitment_sd": 0.3}, "uncertainty": {"draws": 600_000,
 
 @pytest.fixture(scope="module")
 def client():
-    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(processes=True, **settings) as cluster, distributed.Client(cluster, set_as_default=False) as own:
+    settings = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "scheduler_port": 0,
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with (
+        distributed.LocalCluster(processes=True, **settings) as cluster,
+        distributed.Client(cluster, set_as_default=False) as own,
+    ):
         yield own
 
 
 def results(maturity):
     life = small_shark(age_at_maturity=maturity, first_year_survival=0.4, max_age=np.rint(maturity) + 8)
-    run = project(life, years=8, initial=100, density=Logistic(0.1, 1000), fishing=Fishing(0.05), noise=Noise(recruitment_sd=0.3), replicates=3, seed=2)
+    run = project(
+        life,
+        years=8,
+        initial=100,
+        density=Logistic(0.1, 1000),
+        fishing=Fishing(0.05),
+        noise=Noise(recruitment_sd=0.3),
+        replicates=3,
+        seed=2,
+    )
     by_age = project(life, years=3, initial=100, density=Logistic(0.1, 1000), by_age=True)
-    return [growth_rate(life), rmax.pardo(age_at_maturity=maturity, max_age=20, fecundity=3), run.total, by_age.abundance]
+    return [
+        growth_rate(life),
+        rmax.pardo(age_at_maturity=maturity, max_age=20, fecundity=3),
+        run.total,
+        by_age.abundance,
+    ]
 
 
 def test_chunked_inputs_stay_lazy_and_a_cluster_gives_the_numbers_of_one_thread(client):
@@ -42,7 +68,9 @@ def test_chunked_inputs_stay_lazy_and_a_cluster_gives_the_numbers_of_one_thread(
 
 def test_lazy_input_is_checked_when_it_is_computed():
     with undoubted():
-        lazy = growth_rate(LifeHistory.from_traits(age_at_maturity=MATURITY.chunk(10), max_age=5, fecundity=2, survival=0.8))
+        lazy = growth_rate(
+            LifeHistory.from_traits(age_at_maturity=MATURITY.chunk(10), max_age=5, fecundity=2, survival=0.8)
+        )
         with pytest.raises(InputError, match="past max_age"):
             lazy.compute(scheduler="synchronous")
 
@@ -64,5 +92,10 @@ def test_a_seed_gives_the_same_result_on_a_cluster_that_loses_a_worker(client):
 
 
 def test_the_command_takes_a_schedulers_address(client, command, file):
-    path = file(study.example("barndoor_skate").read_text().replace("r = 0.36", "r = { uniform = [0.3, 0.42] }"), "s.toml")
-    assert command("run", path, "--json", "--scheduler", client.scheduler.address).json == command("run", path, "--json").json
+    path = file(
+        study.example("barndoor_skate").read_text().replace("r = 0.36", "r = { uniform = [0.3, 0.42] }"), "s.toml"
+    )
+    assert (
+        command("run", path, "--json", "--scheduler", client.scheduler.address).json
+        == command("run", path, "--json").json
+    )

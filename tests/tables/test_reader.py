@@ -32,7 +32,10 @@ def headed(*header):
 CLEAN = saved()
 COMMAS = [[cell.replace(".", ",") for cell in row] for row in ROWS]
 VARIANTS = {
-    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac_roman")},
+    **{
+        name: CLEAN.encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac_roman")
+    },
     "bare CR": saved(end="\r"),
     "CRLF": saved(end="\r\n"),
     "tabs": saved(delimiter="\t"),
@@ -93,7 +96,10 @@ def test_a_number_that_may_be_thousands_is_not_guessed(file):
     path = file("species;amat;litter\na;4;1,260\n")
     with pytest.raises(InputError, match="row 2.*--decimal"):
         read_species(path).series("litter_size")
-    assert [read_species(path, ReadOptions(decimal=mark)).series("litter_size")[0] for mark in ("comma", "point")] == [1.26, 1260]
+    assert [read_species(path, ReadOptions(decimal=mark)).series("litter_size")[0] for mark in ("comma", "point")] == [
+        1.26,
+        1260,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -129,7 +135,14 @@ def test_the_supplement_of_zhou_reads_as_saved(data):
 def test_cells_that_a_spreadsheet_would_run_stay_text(tmp_path):
     columns = {"=name": ["=1+1", "@x", "-2+3", "-2.5", "007"], "r": [-0.5, None, float("nan"), 1.0, 2.0]}
     write_tables(tmp_path / "out.csv", {"t": columns})
-    assert (tmp_path / "out.csv").read_text().split() == ["'=name,r", "'=1+1,-0.5", "'@x,", "'-2+3,", "-2.5,1.0", "007,2.0"]
+    assert (tmp_path / "out.csv").read_text().split() == [
+        "'=name,r",
+        "'=1+1,-0.5",
+        "'@x,",
+        "'-2+3,",
+        "-2.5,1.0",
+        "007,2.0",
+    ]
     write_tables(tmp_path / "out.xlsx", {"t": columns})
     cells = [(cell.value, cell.data_type) for cell in openpyxl.load_workbook(tmp_path / "out.xlsx").active["A"]]
     assert cells == [("=name", "s"), ("=1+1", "s"), ("@x", "s"), ("-2+3", "s"), (-2.5, "n"), ("007", "s")]

@@ -37,13 +37,20 @@ def test_draws_do_not_depend_on_where_a_run_is_cut(quasi_random):
 
 def test_correlations_that_contradict_one_another_are_refused():
     with pytest.raises(InputError, match="contradict"):
-        uncertainty.draw(GIVEN, 10, correlations={("uniform", "beta"): 0.9, ("beta", "normal"): 0.9, ("uniform", "normal"): -0.9})
+        uncertainty.draw(
+            GIVEN, 10, correlations={("uniform", "beta"): 0.9, ("beta", "normal"): 0.9, ("uniform", "normal"): -0.9}
+        )
 
 
 def test_a_summary_counts_the_impossible_draws():
     with pytest.warns(PlausibilityWarning, match="1 of 102"):
         found = uncertainty.summarise(xr.DataArray([[*range(101), np.nan]] * 2, dims=("year", "draw")))
-    assert (found.median.values.tolist(), float(found.lower[0]), float(found.upper[0]), found.impossible) == ([50, 50], 2, 98, 1)
+    assert (found.median.values.tolist(), float(found.lower[0]), float(found.upper[0]), found.impossible) == (
+        [50, 50],
+        2,
+        98,
+        1,
+    )
 
 
 def test_gathered_quantiles_stay_within_their_stated_rank_error():
