@@ -3,6 +3,9 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 SCENARIOS = leslie/study/scenarios
 
+# Packages are compiled to bytecode as they are first imported, which is quicker than all of them at install.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test benchmarks
 
 demo: $(VENV)/.installed
@@ -25,6 +28,7 @@ benchmarks: $(VENV)/.installed
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
+	-$(BIN)/python -m pip install -q --upgrade pip
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q --no-compile -e .

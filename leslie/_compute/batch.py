@@ -206,7 +206,9 @@ class Batch:
         import xarray as xr
 
         axes = self.axes()
-        labels = {name: (name, values, attributes(name)) for name, values in (coords or {}).items()}
+        labels: dict[Hashable, Any] = {
+            name: (name, values, attributes(name)) for name, values in (coords or {}).items()
+        }
         clash = set(axes) & {dim for core, _ in variables.values() for dim in core}
         if clash:
             raise InputError(f"an input has a dimension named '{clash.pop()}', which the result needs; rename it")

@@ -152,7 +152,10 @@ def first_year_for(
         found = _several_followers(life, spared, z, linear, front, guess)
     if life.plus_group:
         last = life.oldest
-        found = where(life.natural[last] * (1.0 - life.follows[last]) * spared[last] * z < 1.0, found, 0.0)
+        room = 1.0 - life.natural[last] * (1.0 - life.follows[last]) * spared[last] * z
+        if may_follow:  # a plus group that follows S0 and does not breed may reach r by its own survival first
+            found = at_most(found, room / (life.follows[last] * spared[last] * z))
+        found = where(room > 0.0, found, 0.0)
     return found
 
 

@@ -64,7 +64,7 @@ def project_life(
         WHOLE_ANIMALS=whole_animals,
         SURVIVAL_VARIES=bool(noise and noise._any("survival_sd", "catastrophe_probability")),
         ON_FECUNDITY=bool(density and density._settings["on_fecundity"]),
-        FOLLOWERS=life._has_followers,
+        FOLLOWERS=life._has_followers or by_age or whole_animals,  # those are slow anyway, and so share a kernel
         ON_THE_MOVE=plan.low <= plan.high,
         REFISHED=varies(model.fishing._parts["rate"]) and plan.low > plan.high,
         RECORDS=by_age or weighted,

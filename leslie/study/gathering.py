@@ -60,7 +60,7 @@ class Gathered:
     def warnings(self) -> list[str]:
         """Return the doubts, each with the share of draws that it concerns."""
         return [
-            f"in {count:,} of {self.draws:,} draws, as in the first of them: {text}" if count else text
+            f"{text} (one of {count:,} such draws in {self.draws:,})" if count else text
             for text, count in self.doubts.values()
         ]
 

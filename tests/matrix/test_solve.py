@@ -155,3 +155,8 @@ def test_an_egg_layer_without_fecundity_says_what_is_missing():
 def test_an_egg_layers_s0_above_1_is_reported_as_the_least_fecundity():
     with pytest.warns(PlausibilityWarning, match="at least 24.9 female eggs"):
         leslie.solve_first_year_survival(skate(fecundity=10, egg_survival=0.5), 0.41)
+
+
+def test_a_barren_plus_group_that_follows_s0_can_set_the_rate_itself():
+    life = LifeHistory([0.5, 0.5, 0.5], [0, 0.1, 0], plus_group=True, follows_first_year={2: 0.5})
+    assert leslie.solve_first_year_survival(life, np.log(0.45)) == approx(0.4)

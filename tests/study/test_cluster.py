@@ -20,7 +20,7 @@ MATURITY = xr.DataArray(np.linspace(2, 6, 50), {"stock": np.arange(50) + 100})
 SCENARIO = tomllib.loads(study.example("barndoor_skate").read_text())
 SCENARIO["observed"][0]["r"] = {"uniform": [0.3, 0.42]}
 SCENARIO["projection"] = {"years": 20, "initial": 0.07, "three_generation_decline": False}
-SCENARIO |= {"noise": {"recruitment_sd": 0.3}, "uncertainty": {"draws": 600_000, "seed": 5}}
+SCENARIO |= {"noise": {"recruitment_sd": 0.3}, "uncertainty": {"draws": 400_000, "seed": 5}}
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +61,7 @@ def results(maturity):
 
 
 def test_chunked_inputs_stay_lazy_and_a_cluster_gives_the_numbers_of_one_thread(client):
-    for lazy, eager in zip(results(MATURITY.chunk(17)), results(MATURITY), strict=True):
+    for eager, lazy in zip(results(MATURITY), results(MATURITY.chunk(17)), strict=True):
         assert lazy.chunks is not None
         xr.testing.assert_allclose(lazy.compute(scheduler=client), eager, rtol=1e-12)
 

@@ -118,7 +118,8 @@ def test_the_input_that_drives_the_result_ranks_first():
 def test_impossible_draws_are_counted_by_their_cause():
     life = SKATE["life_history"] | {"natural_mortality": {"uniform": [-0.1, 0.3]}, "max_age": {"uniform": [20, 30]}}
     found = run(SKATE, life_history=life, observed=seen(abundance={"uniform": [0, 1.6]}))
-    assert list(found["uncertainty"]["reasons"].values()) == pytest.approx([2500, 3750], abs=150)
+    counts = [count for rule, count in found["uncertainty"]["reasons"].items() if not rule.startswith("not projected")]
+    assert counts == pytest.approx([2500, 3750], abs=150) and sum(counts) == found["uncertainty"]["impossible_draws"]
     assert f"{found['uncertainty']['impossible_draws']:,} of 10,000 draws are impossible" in " ".join(found["warnings"])
     with pytest.raises(InputError, match="natural_mortality"):
         run(SKATE, life_history=life | {"natural_mortality": {"uniform": [-2, -1]}})
