@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_LINES = 12
+_DRAWABLE = 1e300  # matplotlib overflows on the margins of anything larger
 
 
 def _from_dataset(run: Any) -> list[dict[str, Any]]:
@@ -53,6 +54,9 @@ def plot_recovery(result: Any, ax: Axes | None = None, *, target: float | None =
         )
     ax = axes(ax)
     for index, run in enumerate(runs):
+        run = run | {
+            key: np.where(np.less(run[key], _DRAWABLE), run[key], np.nan) for key in run if key.startswith("total")
+        }
         ax.plot(years, run["total"], label=run["label"], **line(index))
         if "total_lower" in run:
             ax.fill_between(

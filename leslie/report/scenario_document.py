@@ -12,6 +12,7 @@ from ..study.result import Result, rate_label
 from . import harvest_figures, recovery_figures, sources
 from .document import Document, Drawing, Section, estimate, shown, with_interval
 from .harvest_sections import harvest_answer, harvest_sections, prior_section
+from .risk_sections import risk_sections
 
 Summary = dict[str, Any]
 _HOW = {
@@ -29,10 +30,9 @@ def scenario_document(result: Result) -> Document:
         *_observations(summary),
         *_feasibility(summary),
         *_projection(summary),
-        *_risks(summary),
-        *_chance(summary),
+        *risk_sections(summary),
     ]
-    sections += [*_uncertainty(summary), *prior_section(summary), *harvest_sections(summary)]
+    sections += [*prior_section(summary), *harvest_sections(summary)]
     drawings, inputs = list(_drawings(result)), list(summary["inputs"].items())
     return Document(
         summary["name"],
@@ -194,90 +194,6 @@ def _projection(summary: Summary) -> Iterator[Section]:
         if "aggregate_total" in run:
             rows.append(["  without ages (eq. 6)", *(shown(run["aggregate_total"][t], 3) for t in steps)])
     yield Section("Projection", [said], ["F", *(f"year {years[t]}" for t in steps)], rows)
-
-
-def _probability(event: dict[str, Any]) -> str:
-    return f"{event['probability'][-1]:.3f} ± {event['standard_error'][-1]:.3f}"
-
-
-def _risks(summary: Summary) -> Iterator[Section]:
-    runs = summary["projection"]
-    events = [event for event in ("recovery", "quasi_extinction") if runs and event in runs[0]]
-    header = [
-        f"{'reaches' if event == 'recovery' else 'falls below'} {shown(runs[0][event]['threshold'])}"
-        for event in events
-    ]
-    rows = [[rate_label(run["fishing_mortality"]), *(_probability(run[event]) for event in events)] for run in runs]
-    said = (
-        [f"Probabilities are of having done so by year {summary['years'][-1]}, ± the Monte Carlo error."]
-        if events
-        else []
-    )
-    if runs and "three_generation_decline" in runs[0]:
-        said.append(
-            f"The decline is of mature females over three generations, taken as {runs[0]['decline_years']:.1f} "
-            "years; a negative one is growth. Meeting a threshold of IUCN criterion A3 is not an assessment."
-        )
-        header += ["decline", "A3 threshold"]
-        for row, run in zip(rows, runs, strict=True):
-            row += [estimate(run, "three_generation_decline", "{:.0%}".format), run["red_list_threshold"]]
-    if header:
-        yield Section("Risk", said, ["F", *header], rows)
-
-
-def _growth(rate: dict[str, Any]) -> str:
-    return (
-        f"{rate['simulated']:.4g} ± {rate['standard_error']:.2g} a year by simulation, and "
-        f"{rate['tuljapurkar']:.4g} by "
-        f"Tuljapurkar's approximation, against {rate['deterministic']:.4g} without chance"
-    )
-
-
-def _chance(summary: Summary) -> Iterator[Section]:
-    if rate := summary.get("stochastic_growth_rate"):
-        yield Section(
-            "Stochastic growth rate",
-            [f"Unfished, at the density of {rate['basis']} and the inputs' medians: {_growth(rate)}."],
-        )
-    if found := summary.get("random_matrices"):
-        said = [
-            "The stochastic growth rate, at the density where the matrices were measured, is "
-            f"{_growth(found['stochastic_growth_rate'])}."
-        ]
-        if "total" in found:
-            said.append(
-                f"After {len(found['total']) - 1} years the total is "
-                f"{with_interval(found['total'][-1], found['total_lower'][-1], found['total_upper'][-1])}."
-            )
-        if event := found.get("quasi_extinction"):
-            said.append(
-                f"The probability of having been below {event['threshold']:g} by then is {_probability(event)}."
-            )
-        yield Section("Random matrices", said)
-
-
-def _uncertainty(summary: Summary) -> Iterator[Section]:
-    if not (found := summary.get("uncertainty")):
-        return
-    said = [
-        f"{found['draws']:,} draws with seed {found['seed']}, of which {found['impossible_draws']:,} are "
-        "impossible. Brackets hold the central 95%."
-    ]
-    if error := found["quantile_error"]:
-        said.append(
-            f"Quantiles are approximate: each is the exact one at a probability within {error:.2g} of that asked for."
-        )
-    if not (drivers := found["drivers"]):
-        yield Section("Uncertainty", said)
-        return
-    said.append("Each input's rank correlation with the results, the strongest driver first:")
-    names = drivers.get("r_intrinsic") or next(iter(drivers.values()))
-    yield Section(
-        "Uncertainty",
-        said,
-        ["input", *drivers],
-        [[name, *(f"{own[name]:+.2f}" for own in drivers.values())] for name in names],
-    )
 
 
 def _drawings(result: Result) -> Iterator[Drawing]:

@@ -26,7 +26,7 @@ _HEADLINES = {
     "myers": "myers, with the M or the survival to maturity that is given or estimated",
     "from_spawners_per_spawner": "from_spawners_per_spawner",
 }
-_MOST_FAILURES = 50
+_MOST_FAILURES, _MOST_NOTES = 50, 10
 
 
 def species_document(result: SpeciesRates, most_rows: int | None = None) -> Document:
@@ -78,8 +78,10 @@ def species_document(result: SpeciesRates, most_rows: int | None = None) -> Docu
     warnings = failures[:_MOST_FAILURES] + [f"and {len(failures) - _MOST_FAILURES:,} more rows failed"] * (
         len(failures) > _MOST_FAILURES
     )
-    if noted := sum(note is not None for note in columns["note"]):
-        warnings.append(f"{noted:,} of the rows have a note, and {np.count_nonzero(known < 0):,} a negative rmax")
+    noted = [f"{name}: {note}" for name, note in zip(columns["species"], columns["note"], strict=True) if note]
+    warnings += noted[:_MOST_NOTES] + [f"and {len(noted) - _MOST_NOTES:,} more rows have a note"] * (
+        len(noted) > _MOST_NOTES
+    )
     drawings = [Drawing("Each species under each method.", partial(species_figures.plot_rmax_by_method, result))] * (
         len(failures) < count
     )

@@ -104,9 +104,8 @@ def to_ages(values: Floats | None, life: LifeHistory, exact: bool) -> Floats | N
 
 
 def fished_ages(section: FishedAges, life: LifeHistory) -> dict[str, Values]:
-    """Return the ages that are fished. An age drawn from a distribution is rounded."""
+    """Return the ages that are fished."""
     ages = {name: getattr(section, name) for name in ("from_age", "to_age")}
-    ages = {name: np.rint(age) if isinstance(age, np.ndarray) else age for name, age in ages.items()}
     return ages | {
         "selectivity": to_ages(stacked(section.selectivity), life, not life._settings.get("uncertain_lifespan"))
     }

@@ -174,6 +174,11 @@ def harvest(scenario: Scenario, centre: Chain) -> dict[str, Any]:
     estimates = Estimates.of_draws(
         exact, {name: np.broadcast_to(v, count) for name, v in drawn.items()}, scenario.has_distributions
     )
+    if exact["critical_fishing_mortality"] == math.inf:
+        doubt(
+            "no F on these ages brings a decline, since the ages that are spared replace the rest; that holds "
+            "only if they are never caught"
+        )
     if centre.r_intrinsic is None:
         doubt(ONLY_AT_THAT_DENSITY.replace("this limit", "each harvest limit"))
     if plan.fishing_mortality is not None and (plan.selectivity is not None or plan.to_age is not None):

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .._compute.parameters import whole
 from .._compute.problems import InputError, collected_doubts, doubt, one_of
 from ..life import LifeHistory
@@ -100,8 +102,12 @@ class Scenario:
         self.is_random = bool(uncertain or spec.noise)
 
     def at(self, values: Mapping[str, Any]) -> Spec:
-        """Return the scenario with these values in place of its distributions."""
-        return _substituted(self._spec, "", lambda key, _: values[key])
+        """Return the scenario with these values in place of its distributions. A fished age is rounded."""
+        return _substituted(
+            self._spec,
+            "",
+            lambda key, _: np.rint(values[key]) if key.endswith((".from_age", ".to_age")) else values[key],
+        )
 
     def inputs(self) -> dict[str, str]:
         """Return every key that was given, with its value as text."""

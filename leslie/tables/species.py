@@ -77,9 +77,33 @@ def read_species(path: Path, options: ReadOptions | None = None) -> Table:
         if len(ends) == 1 and not table.has(trait.name):
             table.rename(f"{trait.name}_{ends[0]}", trait.name)
             table.notes.append(f"'{table.heading(trait.name)}' is one end of a range, and is used as the value")
+    _check_fecundity(table)
     if table.has("species"):
         table.matches["species"] = [min(table.matches["species"], key=lambda match: match.rank)]
     return table
+
+
+def _check_fecundity(table: Table) -> None:
+    """Beside a breeding interval and no litter size, a bare fecundity is as likely to mean the litter."""
+    if (
+        table.has("litter_size")
+        or table.has("litter_size_min")
+        or not (table.has("breeding_interval") or table.has("breeding_interval_min"))
+    ):
+        return
+    for end in ("", "_min", "_max"):
+        for match in table.matches.get(f"fecundity{end}", []):
+            header = table.header[match.column]
+            if (
+                match.rank
+                and "fecundity" in words(header)
+                and not {"annual", "daughters", "year", "yr"} & set(words(header))
+            ):
+                raise InputError(
+                    f"{table.name}: beside a breeding interval, the column '{header}' is ambiguous, since it may "
+                    "be daughters a year or a whole litter; settle it with --column "
+                    f"fecundity{end}={match.column + 1} or --column litter_size{end}={match.column + 1}"
+                )
 
 
 def _settle_m(table: Table) -> None:

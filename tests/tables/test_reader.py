@@ -160,3 +160,13 @@ def test_an_input_is_never_written_over_even_by_a_link(file, tmp_path):
     (tmp_path / "link.csv").symlink_to(source := file("x"))
     with pytest.raises(InputError, match="is an input"):
         check_destination(tmp_path / "link.csv", [".csv"], [source])
+
+
+def test_fecundity_beside_an_interval_may_be_the_litter_and_is_refused(file):
+    with pytest.raises(InputError, match="--column litter_size=3"):
+        read_species(file("species,amat,fecundity,breeding interval\na,4,10,2\n"))
+
+
+def test_a_row_of_units_is_applied_and_a_row_of_totals_is_skipped(file):
+    table = read_species(file("species,amat,amax\n,months,years\na,18,9\nb,24,9\nTotal,42,18\n"))
+    assert table.series("age_at_maturity").tolist() == [1.5, 2] and "Total" in table.readings()[-1]
