@@ -85,6 +85,33 @@ def projections() -> Iterator[Row]:
     )
 
 
+def profile() -> Iterator[Row]:
+    """Split the projection's time on one thread, by differences between sizes."""
+
+    def sized(ages: int, years: int, size: int = SIZE) -> Any:
+        survival, fecundity, r = draws(size, ages)
+        return projection(LifeHistory(survival, fecundity), r / 2, years)
+
+    leslie.set_threads(1)
+    whole, set_up, fewer, fewer_set_up, longer, longer_set_up, pages = best(
+        *(sized(ages, years) for ages in (AGES, 10) for years in (YEARS, 1)),
+        *(sized(10 * AGES, years, SIZE // 10) for years in (YEARS, 1)),
+        lambda: np.empty(SIZE * (YEARS + 1))[::512].fill(0),
+        rounds=15,
+    )
+    leslie.set_threads(None)
+    an_age = ((whole - set_up) - (fewer - fewer_set_up)) / (AGES - 10)
+    parts = {
+        "reading the inputs, and the stable ages": set_up,
+        "the system clearing the output's pages": pages,
+        "the loops over ages": an_age * AGES,
+        "the rest of each year": whole - set_up - pages - an_age * AGES,
+    }
+    for name, time in parts.items():
+        yield Row(f"profile: {name}", "the projection on one thread", f"{time / whole:.0%} of it")
+    yield at_most("profile: one age of 250", "one age of 25", (longer - longer_set_up) / AGES, an_age, None)
+
+
 def scaling() -> Iterator[Row]:
     """Measure ten times the draws, the years and the ages."""
 

@@ -14,6 +14,7 @@ def main() -> None:
 
     groups = [
         kernels.projections,
+        kernels.profile,
         kernels.scaling,
         kernels.roots,
         kernels.small_calls,
