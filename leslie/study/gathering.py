@@ -11,7 +11,7 @@ import numpy as np
 
 from .._compute.memory import require_room
 from .._compute.parameters import Floats
-from .._compute.problems import Concern, InputError, Rejection, collected_doubts, screening
+from .._compute.problems import Concern, InputError, Rejection, collected_doubts, first, screening
 from ..uncertainty.chunks import in_order
 from ..uncertainty.priors import log_sums, steepness
 from ..uncertainty.quantiles import Quantiles
@@ -72,11 +72,9 @@ def tally_doubts(doubts: Sequence[str], possible: Any) -> dict[Hashable, tuple[s
         if not (isinstance(text, Concern) and text.members.shape == possible.shape):
             found[str(text)] = str(text), False
         elif (members := text.members & possible).any():
-            code = text.describe.__code__
-            wording, known = found.setdefault(
-                (code.co_name, code.co_firstlineno), (text.describe((int(np.argmax(members)),)), False)
-            )
-            found[code.co_name, code.co_firstlineno] = wording, members | known
+            origin = text.describe.__module__, text.describe.__code__.co_firstlineno
+            wording, known = found.get(origin) or (text.describe(first(members)), False)
+            found[origin] = wording, members | known
     return {kind: (text, int(np.count_nonzero(members))) for kind, (text, members) in found.items()}
 
 

@@ -8,6 +8,7 @@ from scipy import stats
 from species import skate, small_shark
 
 from leslie import Fishing, InputError, LifeHistory, Logistic, growth_rate, management, project, study
+from leslie._compute.problems import Concern
 from leslie.report.scenario_document import scenario_document
 from leslie.study import gathering
 
@@ -223,3 +224,9 @@ def test_random_matrices_give_popbios_risk(data):
         np.abs(np.subtract(found["probability"][1:], expected["value"]))
         <= 4 * np.hypot(found["standard_error"][1:], expected["standard_error"]) + 3e-4
     )
+
+
+def test_doubts_worded_on_the_same_line_of_two_modules_stay_apart():
+    members = np.array([True, False, True])
+    doubts = [Concern.about(members, eval(f"lambda i: '{name}'", {"__name__": name})) for name in ("one", "two")]
+    assert list(gathering.tally_doubts(doubts, np.ones(3, dtype=bool)).values()) == [("one", 2), ("two", 2)]
