@@ -10,7 +10,7 @@ import numpy as np
 
 from . import threads
 from .parameters import Floats, Parameter, Values
-from .problems import Concern, Index, InputError, doubt, reject, screened, share
+from .problems import MISSING_INPUT, Concern, Index, InputError, doubt, reject, screened, share
 from .quantities import attributes
 
 if TYPE_CHECKING:
@@ -170,7 +170,7 @@ class Batch:
         missing = self.missing()
         if missing is not None:
             unsolved &= ~missing
-            if not screened(missing, "an input is missing", lambda index: "an input is missing"):
+            if not screened(missing, MISSING_INPUT, lambda index: MISSING_INPUT):
                 names = ", ".join(dict.fromkeys(p.name for p in self.parameters if p.missing is not None))
                 doubt(f"the result is NaN where an input ({names}) is NaN{share(missing)}")
         if unsolved.any() and not screened(unsolved, why, lambda index: why):

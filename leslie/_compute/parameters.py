@@ -36,6 +36,7 @@ POSITIVE = Rule(_SMALLEST, _LARGEST, "finite and above 0")
 PROBABILITY = Rule(0.0, 1.0, "between 0 and 1")
 POSITIVE_PROBABILITY = Rule(_SMALLEST, 1.0, "above 0 and at most 1")
 OPEN_PROBABILITY = Rule(_SMALLEST, 1 - 1e-16, "above 0 and below 1")
+CORRELATION = Rule(-1.0, 1.0, "between -1 and 1")
 ANY_NUMBER = Rule(-math.inf, math.inf, "a number")
 
 

@@ -50,6 +50,8 @@ class Concern(str):
         return concern
 
 
+MISSING_INPUT = "an input is missing"
+"""The rule of a rejection that only passes on a NaN, and so is not itself a cause."""
 DOUBTS: ContextVar[list[str] | None] = ContextVar("doubts", default=None)
 _REJECTIONS: ContextVar[list[Rejection] | None] = ContextVar("rejections", default=None)
 

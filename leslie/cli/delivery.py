@@ -14,7 +14,7 @@ from .._compute.problems import InputError
 from ..report.canvas import FIGURE_FORMATS, save
 from ..report.document import Document, Section
 from ..report.page import REPORT_FORMATS, write_page
-from ..study.result import flattened, strict
+from ..study.result import key_values, strict
 from ..tables.writer import TABLE_FORMATS, Columns, check_destination, replacing, write_tables
 from . import terminal
 from .options import Output
@@ -23,12 +23,6 @@ from .options import Output
 def fields(record: Any) -> dict[str, Any]:
     """Return what a result shows of itself, without the data that it carries for figures."""
     return {field.name: getattr(record, field.name) for field in dataclasses.fields(record) if field.repr}
-
-
-def key_values(data: Any) -> Columns:
-    """Return a result as a table of dotted keys and values."""
-    keys, values = zip(*flattened(data), strict=True)
-    return {"quantity": keys, "value": values}
 
 
 def _write_json(data: Any, file: Any) -> None:

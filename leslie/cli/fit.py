@@ -63,12 +63,10 @@ def fit(
         "age_at_maturity": age_at_maturity,
         "max_age": max_age,
         "natural_mortality": natural_mortality,
+        "fecundity": fecundity,
+        "egg_stage": egg_stage or None,
     }
-    traits = {
-        name: value
-        for name, value in (traits | {"fecundity": fecundity, "egg_stage": egg_stage or None}).items()
-        if value is not None
-    }
+    traits = {name: value for name, value in traits.items() if value is not None}
     if bool(traits) == (scenario is not None):
         raise InputError(
             "give the life history once: as --scenario, or as --age-at-maturity, --max-age, --natural-mortality "

@@ -50,7 +50,7 @@ def rmax(
         options=reading.options(),
         progress=terminal.progress,
     )
-    columns, failed = result.columns | result.kept, len(result.failures)
+    columns, failures = result.columns | result.kept, result.failures
     document = species_document(result, _SHOWN_BESIDE_A_FILE if out.output or out.json else None)
     if out.json:
         terminal.say("; ".join(result.readings))
@@ -60,6 +60,6 @@ def rmax(
         lambda: {"rmax": columns},
         page=lambda: species_document(result, MOST_ROWS),
     )
-    if failed:
-        terminal.say(f"{failed:,} of {len(result.lines):,} rows failed; " + "; ".join(result.failures[:3]))
+    if failed := len(failures):
+        terminal.say(f"{failed:,} of {len(result.lines):,} rows failed; " + "; ".join(failures[:3]))
     return 0 if not failed else ALL_ROWS_FAILED if failed == len(result.lines) else SOME_ROWS_FAILED

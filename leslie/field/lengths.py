@@ -216,7 +216,7 @@ def mean_length_mortality(
                 f"Z ({rates.min():.3g}) is below the natural mortality given, so F comes out negative; M or the "
                 "growth curve is off"
             )
-    fitted = linf - (linf - lc) * _shortfall(times, rates, point[chosen + 1 :], k)
+    fitted = predicted_mean_length(times, rates, point[chosen + 1 :], linf=linf, k=k, lc=lc)
     return MeanLengthFit(
         rates.tolist(),
         point[chosen + 1 :].tolist(),

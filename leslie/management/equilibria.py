@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._compute.calls import Inputs, public
+from .._compute.calls import public
 from .._compute.memory import require_room
 from .._compute.parameters import Floats, Parameter, Values
 from .._compute.problems import InputError, collected_doubts
@@ -21,7 +21,7 @@ from ..matrix.solve import first_year_for, fishing_for, rate_of
 from ..projection.ages import checked_weights, project_life, suited
 from ..projection.calendar import fixed
 from ..projection.request import Request
-from .limits import LEVEL
+from .limits import LEVEL, Held
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -35,7 +35,6 @@ describe(
     ),
 )
 
-Held = TypeVar("Held", bound=Inputs)
 _NUDGE = 1e-6
 _NOTHING = 1e-300
 
@@ -47,6 +46,11 @@ class Level(NamedTuple):
     catch: Floats
     first_year_survival: Floats
     by_age: Floats
+
+
+def is_stable(return_multiplier: Floats) -> Any:
+    """Say whether a disturbance fails to grow, to within the error of the differences. No equilibrium is no cycle."""
+    return ~(return_multiplier > 1 + 1e-7)
 
 
 def golden_peak(height: Callable[[Floats], Floats], low: Floats, high: Floats, rounds: int) -> Floats:
@@ -176,7 +180,7 @@ class Stock:
         radius = np.abs(np.linalg.eigvals(jacobian)).max(axis=-1).reshape(self.batch.shape)
         found = np.where(level.abundance > 0, radius, np.nan)
         self.batch.doubt(
-            found > 1 + 1e-7,
+            ~is_stable(found),
             lambda i: (
                 f"the equilibrium at F = {np.broadcast_to(rate, found.shape)[i]:.3g} is unstable: the population "
                 "cycles around it and does not settle"
@@ -223,6 +227,6 @@ def equilibrium(
     stock.batch.explain(level.abundance, "nobody lives to breed")
     multiplier = stock.return_multiplier(rate, level)
     found: dict[str, Any] = {"equilibrium_abundance": level.abundance, "equilibrium_catch": level.catch}
-    found |= {"return_multiplier": multiplier, "stable": ~(multiplier > 1 + 1e-7)}
+    found |= {"return_multiplier": multiplier, "stable": is_stable(multiplier)}
     result = stock.batch.dataset({name: ((), values) for name, values in found.items()})
     return result.rename(equilibrium_abundance="abundance", equilibrium_catch="catch")

@@ -7,12 +7,12 @@ so that S0 stays as it stands, it holds only at that density and warns so.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from .._compute.batch import Batch
-from .._compute.calls import elementwise, public
+from .._compute.calls import Inputs, elementwise, public
 from .._compute.memory import require_room
 from .._compute.parameters import NOT_NEGATIVE, Floats, Mask, Parameter, Values, constant, number, schedule
 from .._compute.problems import InputError, doubt
@@ -33,6 +33,7 @@ describe(
     upper_limit=("upper limit on F: the S0 needed for equilibrium reaches adult survival", "1/year"),
 )
 
+Held = TypeVar("Held", bound=Inputs)
 ONLY_AT_THAT_DENSITY = "this limit rests on r_conditional, so it holds only at the density where that rate was measured"
 LEVEL = constant("r", 0.0)
 _DECLINES = "the population declines even unfished"
@@ -132,14 +133,14 @@ def oldest_age_at_last_capture(
     return model.batch.label(found, "to_age")
 
 
-def _along(batch: Batch, life: LifeHistory, axes: int) -> LifeHistory:
-    """Return `life` on the bare axes of `batch`, with so many more after them."""
+def _along(batch: Batch, inputs: Held, axes: int) -> Held:
+    """Return `inputs` on the bare axes of `batch`, with so many more after them."""
     spread = {
         name: np.expand_dims(batch.aligned(p), tuple(range(-axes - 1, -1)))
-        for name, p in life._parts.items()
+        for name, p in inputs._parts.items()
         if p.shape
     }
-    return life._changed({name: Parameter(name, values) for name, values in spread.items()})
+    return inputs._changed({name: Parameter(name, values) for name, values in spread.items()})
 
 
 @public
@@ -198,10 +199,7 @@ def hoenig_gruber_curve(
     batch.doubt(
         np.isnan(limit), lambda i: f"there is no upper limit on F: with S0 equal to adult survival, {_DECLINES}"
     )
-    ages = {
-        name: Parameter(name, batch.aligned(p)[..., None, :]) for name, p in model.fishing._parts.items() if p.shape
-    }
-    fishing = model.fishing._changed(ages | {"rate": Parameter("rate", rates[:, None])})
+    fishing = _along(batch, model.fishing, 1)._changed({"rate": Parameter("rate", rates[:, None])})
     needed = first_year_for(Model(_along(batch, life, 1), fishing), LEVEL)
     adult = batch.numbers(life._adult_survival)[0]
     variables = {

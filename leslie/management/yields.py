@@ -12,7 +12,7 @@ from .._compute.parameters import Floats, Values
 from .._compute.quantities import describe
 from ..density.responses import Response
 from ..life import Fishing, LifeHistory
-from .equilibria import Stock, golden_peak
+from .equilibria import Stock, golden_peak, is_stable
 
 describe(extinction_fishing_mortality=("F past which the population dies out", "1/year"))
 
@@ -78,7 +78,7 @@ def maximum_yield(
         rate == HIGHEST_RATE,
         lambda i: "the catch never falls as F rises, since the unfished ages replace the rest, so F_MSY is infinite",
     )
-    stable = ~(stock.return_multiplier(rate, level) > 1 + 1e-7)
+    stable = is_stable(stock.return_multiplier(rate, level))
     return MaximumYield(
         batch.label(np.where(rate == HIGHEST_RATE, np.inf, rate), "fishing_mortality"),
         batch.label(level.catch, "equilibrium_catch"),

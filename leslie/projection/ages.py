@@ -55,7 +55,7 @@ def project_life(
     model.operands = tuple(parts[:10])
 
     whole_animals = bool(noise and noise._settings["demographic"])
-    plan = _plan(model, given, density, noise, request, len(years) - 1)
+    plan = _plan(model, given, noise, request, len(years) - 1)
     kernel = _kernels.project.specialised(
         RESPONSE=type(density).formula if density else None,
         SETS_RATE=isinstance(density, RateResponse),
@@ -166,9 +166,7 @@ def _by_class(model: Model, name: str, value: Values, youngest: int) -> Paramete
     )
 
 
-def _plan(
-    model: Model, given: list[Parameter], density: Response | None, noise: Noise | None, request: Request, years: int
-) -> Plan:
+def _plan(model: Model, given: list[Parameter], noise: Noise | None, request: Request, years: int) -> Plan:
     life, fishing = model.life, model.fishing
     rate, from_age, to_age, selectivity = fishing._parts.values()
     low, high = 1, 0

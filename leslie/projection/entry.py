@@ -82,9 +82,8 @@ def _lazily(arguments: dict[str, Any]) -> xr.Dataset:
     from .._compute.lazy import arrays_in, map_chunks
 
     life = arguments["life"]
-    if not isinstance(
-        life, LifeHistory
-    ):  # a stack of matrices is as large as any result, so laziness would gain nothing
+    if not isinstance(life, LifeHistory):
+        # A stack of matrices is as large as any result, so laziness would gain nothing.
         return _project(
             **{
                 key: value.compute() if is_lazy(value) and hasattr(value, "compute") else value

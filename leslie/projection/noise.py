@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from .._compute.calls import Inputs, Recipe
-from .._compute.parameters import NOT_NEGATIVE, PROBABILITY, Rule, Values, flag, number, schedule
+from .._compute.parameters import CORRELATION, NOT_NEGATIVE, PROBABILITY, Rule, Values, flag, number, schedule
 from .._compute.problems import InputError
 from ..life import LifeHistory
 from ..matrix.build import Matrices, leslie_matrix
 
 _SPREAD = Rule(0.0, 10.0, "between 0 and 10")
-_CORRELATION = Rule(-1.0, 1.0, "between -1 and 1")
 
 
 class Noise(Inputs):
@@ -47,7 +46,7 @@ class Noise(Inputs):
             raise InputError("catastrophe_probability and catastrophe_survival go together; give both")
         given = {
             "recruitment_sd": (recruitment_sd, _SPREAD),
-            "autocorrelation": (autocorrelation, _CORRELATION),
+            "autocorrelation": (autocorrelation, CORRELATION),
             "survival_sd": (survival_sd, _SPREAD),
             "catastrophe_probability": (
                 0.0 if catastrophe_probability is None else catastrophe_probability,

@@ -59,6 +59,17 @@ def first_year_at(totals: Floats, target: Any) -> Floats:
     return np.where(reached.any(axis=-1), reached.argmax(axis=-1), np.where(np.isnan(totals[..., -1]), np.nan, np.inf))
 
 
+def first_year_below(totals: Floats, threshold: Any) -> Floats:
+    """Return the first index along the last axis at which `totals` are strictly below `threshold`; infinity if none."""
+    below = totals < threshold
+    return np.where(below.any(axis=-1), below.argmax(axis=-1), np.inf)
+
+
+def count_by_year(first_years: Floats, years: int) -> Floats:
+    """Return how many of `first_years` fall in each year from 0 to `years`."""
+    return np.bincount(first_years[np.isfinite(first_years)].astype(int), minlength=years + 1).astype(float)
+
+
 def r_achieved(trajectory: Any) -> xr.DataArray:
     """Return ln(N(t+1)/N(t)), labelled with the year t. It is r_predicted only once the ages are stable."""
     series = _series(trajectory)

@@ -158,10 +158,7 @@ def plot_density_dependence(result: Any, ax: Axes | None = None, *, capacity_fac
 
 def plot_distribution(result: Any, ax: Axes | None = None) -> Axes:
     """Draw the distribution of r_intrinsic and r_conditional in a scenario, or of any draws of r."""
-    if hasattr(result, "sample"):
-        sample = result.sample if isinstance(result.sample, dict) else {"r": floats("the draws", result)}
-    else:
-        sample = {"r": floats("the draws", result)}
+    sample = result.sample if isinstance(getattr(result, "sample", None), dict) else {"r": floats("the draws", result)}
     series = {
         name: sample[name][np.isfinite(sample[name])]
         for name in ("r", "r_intrinsic", "r_conditional")

@@ -125,11 +125,10 @@ def analysis_document(result: Any, warnings: list[str]) -> Document:
         "holds at the density where these rates were measured, and is not r_intrinsic, the maximum.",
     ]
     single = [
-        [name, shown(v.item(), 7), v.attrs.get("undefined") and f"undefined: {v.attrs['undefined']}"]
+        [name, shown(v.item(), 7), f"undefined: {why}" if (why := v.attrs.get("undefined")) else ""]
         for name, v in result.data_vars.items()
         if not v.ndim
     ]
-    single = [[name, text, reason or ""] for name, text, reason in single]
     vectors = [result[name].values.tolist() for name in ("stage", "stable_distribution", "reproductive_value")]
     header = ["age" if "age" in result.dims else "stage", "stable_distribution", "reproductive_value"]
     if "age" in result.dims:

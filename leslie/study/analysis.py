@@ -15,7 +15,7 @@ from ..matrix.analysis import analyze, transients
 from ..tables import life_table
 from ..tables.grid import ReadOptions, read_grids
 from ..tables.matrix import read_matrix
-from ..tables.reader import Table, find_header
+from ..tables.reader import Table, best_grid, find_header
 
 
 @public
@@ -30,7 +30,7 @@ def analyze_table(
     births_at_age_0: str | None = None,
 ) -> xr.Dataset:
     """Return `analyze` with the transient bounds. The attributes `census` and `readings` say how the file was taken."""
-    grid = max(read_grids(path, options), key=lambda grid: find_header(grid, life_table.QUANTITIES, options)[1])
+    grid = best_grid(path, life_table.QUANTITIES, options)
     top, recognised = find_header(grid, life_table.QUANTITIES, options)
     # Stages labelled a, b, c look like headers too, but they label a square and name no survival.
     table = Table(grid, life_table.QUANTITIES, options) if recognised > 1 and top + 1 < len(grid.rows) else None

@@ -98,17 +98,17 @@ def _values(checked: Any) -> Any:
     return checked.values[..., 0]
 
 
-def to_ages(values: Floats | None, life: LifeHistory, exact: bool) -> Floats | None:
+def to_ages(values: Floats | None, life: LifeHistory) -> Floats | None:
     """Cut a list by age to the longest life among these draws, unless max_age is fixed and it must fit."""
-    return values if values is None or exact else values[..., : len(life._ages)]
+    if values is None or not life._settings.get("uncertain_lifespan"):
+        return values
+    return values[..., : len(life._ages)]
 
 
 def fished_ages(section: FishedAges, life: LifeHistory) -> dict[str, Values]:
     """Return the ages that are fished."""
     ages = {name: getattr(section, name) for name in ("from_age", "to_age")}
-    return ages | {
-        "selectivity": to_ages(stacked(section.selectivity), life, not life._settings.get("uncertain_lifespan"))
-    }
+    return ages | {"selectivity": to_ages(stacked(section.selectivity), life)}
 
 
 def fishing(rate: Any, section: FishedAges, life: LifeHistory) -> Fishing:
@@ -119,7 +119,7 @@ def fishing(rate: Any, section: FishedAges, life: LifeHistory) -> Fishing:
 def weight_at_age(spec: Life, life: LifeHistory) -> Values:
     """Return the weights by age: as listed, or from growth and the length-weight relation."""
     if spec.weight_at_age is not None:
-        return to_ages(stacked(spec.weight_at_age), life, not life._settings.get("uncertain_lifespan"))
+        return to_ages(stacked(spec.weight_at_age), life)
     given = {name: getattr(spec, name) for name in ("linf", "k", "t0", "birth_length", "weight_a", "weight_b")}
     if any(given[name] is None for name in ("linf", "k", "weight_a", "weight_b")):
         raise InputError("catch_in_weight needs weight_at_age in [life_history], or linf, k, t0, weight_a and weight_b")

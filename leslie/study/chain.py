@@ -209,6 +209,16 @@ class Chain:
             "for r_intrinsic, give an observation's abundance with density.carrying_capacity, or a second observation"
         )
 
+    @property
+    def basis(self) -> str:
+        """The name of the rate that limits rest on."""
+        return "r_conditional" if self.r_intrinsic is None else "r_intrinsic"
+
+    @property
+    def basis_rate(self) -> Values:
+        """That rate, after any cut to the upper bound."""
+        return self.r_conditional if self.r_intrinsic is None else self.r_projected
+
     @cached_property
     def dynamics(self) -> tuple[LifeHistory, Response | None]:
         """The life history and density response to project."""

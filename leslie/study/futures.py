@@ -9,7 +9,7 @@ import numpy as np
 
 from .._compute.parameters import NOT_NEGATIVE, Floats, Values, number
 from ..projection.ages import project_life
-from ..projection.readings import decline_after, first_year_at, red_list_window
+from ..projection.readings import decline_after, first_year_at, first_year_below, red_list_window
 from ..projection.request import Request
 from . import assembly
 from .chain import Chain
@@ -58,8 +58,8 @@ def futures(chain: Chain, seed: int, members: Any) -> Iterator[dict[str, Floats]
             if plan.target is not None:
                 found["years_to_target"] = first_year_at(total, _level("target", plan.target))
             if plan.quasi_extinction is not None:
-                below = total < _level("quasi_extinction", plan.quasi_extinction)
-                found["years_to_quasi_extinction"] = np.where(below.any(axis=-1), below.argmax(axis=-1), np.inf)
+                threshold = _level("quasi_extinction", plan.quasi_extinction)
+                found["years_to_quasi_extinction"] = first_year_below(total, threshold)
         if declines:
             with np.errstate(invalid="ignore"):
                 found["three_generation_decline"] = decline_after(run["weighted_total"], window)

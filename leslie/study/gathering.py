@@ -11,7 +11,8 @@ import numpy as np
 
 from .._compute.memory import require_room
 from .._compute.parameters import Floats
-from .._compute.problems import Concern, InputError, Rejection, collected_doubts, first, screening
+from .._compute.problems import MISSING_INPUT, Concern, InputError, Rejection, collected_doubts, first, screening
+from ..projection.readings import count_by_year
 from ..uncertainty.chunks import in_order
 from ..uncertainty.priors import log_sums, steepness
 from ..uncertainty.quantiles import Quantiles
@@ -80,7 +81,7 @@ def tally_doubts(doubts: Sequence[str], possible: Any) -> dict[Hashable, tuple[s
 
 def _reasons(rejections: list[Rejection], failed: Any, otherwise: str) -> dict[str, int]:
     counts: dict[str, int] = {}
-    for rejection in (r for r in rejections if r.rule != "an input is missing"):
+    for rejection in (r for r in rejections if r.rule != MISSING_INPUT):
         counts[rejection.rule] = counts.get(rejection.rule, 0) + int(np.count_nonzero(failed & rejection.members))
         failed = failed & ~rejection.members
     return {rule: count for rule, count in (counts | {otherwise: int(np.count_nonzero(failed))}).items() if count}
@@ -122,10 +123,7 @@ def _chunk(scenario: Scenario, exact: bool, start: int, stop: int) -> Gathered:
                 keep(f"projection.{position}.{name}", draws, usable)
                 if name.startswith("years_to"):
                     years = np.broadcast_to(draws, size)[usable]
-                    counts = np.bincount(
-                        years[np.isfinite(years)].astype(int), minlength=chain.spec.projection.years + 1
-                    )
-                    found.sums[f"projection.{position}.{name}"] = counts.astype(float)
+                    found.sums[f"projection.{position}.{name}"] = count_by_year(years, chain.spec.projection.years)
         unprojected = _reasons(rejections, possible & ~projected, "the observations imply no carrying capacity")
         found.reasons |= {f"not projected: {rule}": count for rule, count in unprojected.items()}
     found.doubts = tally_doubts(doubts, possible)

@@ -12,7 +12,7 @@ from .. import management
 from .._compute.parameters import Floats
 from .._compute.problems import InputError, collected_doubts, doubt, screening
 from ..life import Fishing
-from ..management.equilibria import Stock
+from ..management.equilibria import Stock, is_stable
 from ..management.limits import ONLY_AT_THAT_DENSITY
 from ..management.yields import HIGHEST_RATE, best_rate
 from . import assembly
@@ -27,10 +27,6 @@ _CURVE_POINTS = 61
 _MAPPED_AGES = 200
 
 
-def _rate(chain: Chain) -> dict[str, Any]:
-    return {"r_conditional": chain.r_conditional} if chain.r_intrinsic is None else {"r_intrinsic": chain.r_projected}
-
-
 def _stock(chain: Chain, rates: Any = 0.0) -> Stock | None:
     if chain.r_intrinsic is None or chain.capacity is None or np.all(np.isnan(chain.capacity)):
         return None
@@ -42,12 +38,12 @@ def _stock(chain: Chain, rates: Any = 0.0) -> Stock | None:
 
 def _limits(chain: Chain) -> dict[str, Floats]:
     """A draw that declines unfished bears no fishing: its limits are 0, and it is not left out."""
-    plan, life, rate = chain.spec.harvest, chain.life, _rate(chain)
-    ages, declines = assembly.fished_ages(plan, life), next(iter(rate.values())) <= 0
+    plan, life = chain.spec.harvest, chain.life
+    ages, declines = assembly.fished_ages(plan, life), chain.basis_rate <= 0
     found: dict[str, Any] = {}
 
     def unless_declining(limit: Any, otherwise: float) -> Any:
-        return np.where(declines, otherwise, limit(**{name: np.maximum(r, 1e-12) for name, r in rate.items()}))
+        return np.where(declines, otherwise, limit(**{chain.basis: np.maximum(chain.basis_rate, 1e-12)}))
 
     found["critical_fishing_mortality"] = unless_declining(
         lambda **r: management.critical_fishing_mortality(life, **r, **ages), 0.0
@@ -92,7 +88,7 @@ def _curves(chain: Chain, limits: dict[str, float]) -> dict[str, Any]:
         curve["spawning_potential_ratio"] = management.spawning_potential_ratio(life, Fishing(rates, **ages))
         if len(life._ages) <= _MAPPED_AGES:
             with collected_doubts():
-                curve["stable"] = ~(stock.return_multiplier(rates, level) > 1 + 1e-7)
+                curve["stable"] = is_stable(stock.return_multiplier(rates, level))
             if not curve["stable"].all():
                 swings = rates[~curve["stable"]]
                 doubt(
@@ -104,7 +100,7 @@ def _curves(chain: Chain, limits: dict[str, float]) -> dict[str, Any]:
         for name, rate in (("msy", min(limits["f_msy"], HIGHEST_RATE)), ("equilibrium", plan.fishing_mortality)):
             if rate is not None:
                 at = single.level(np.asarray(rate))
-                stable = not single.return_multiplier(np.asarray(rate), at) > 1 + 1e-7
+                stable = bool(is_stable(single.return_multiplier(np.asarray(rate), at)))
                 found |= (
                     {"stable_at_msy": stable}
                     if name == "msy"
@@ -112,7 +108,9 @@ def _curves(chain: Chain, limits: dict[str, float]) -> dict[str, Any]:
                 )
     if plan.fishing_mortality is not None and len(life._ages) <= _MAPPED_AGES:
         with collected_doubts():
-            found["slot_map"] = management.slot_map(life, plan.fishing_mortality, **_rate(chain)).values.tolist()
+            found["slot_map"] = management.slot_map(
+                life, plan.fishing_mortality, **{chain.basis: chain.basis_rate}
+            ).values.tolist()
     if not life.egg_stage:
         limit = float(management.hoenig_gruber_curve(life, [0.0], **ages)["upper_limit"])
         curve_rates = np.linspace(0, 1.25 * limit if 0 < limit < math.inf else top, _CURVE_POINTS)
@@ -183,7 +181,7 @@ def harvest(scenario: Scenario, centre: Chain) -> dict[str, Any]:
         doubt(ONLY_AT_THAT_DENSITY.replace("this limit", "each harvest limit"))
     if plan.fishing_mortality is not None and (plan.selectivity is not None or plan.to_age is not None):
         doubt("the age limits and the slot map set the fished ages themselves, and so leave out to_age and selectivity")
-    found = {"basis": next(iter(_rate(centre))), "fishing_mortality": plan.fishing_mortality, "draws": count}
+    found = {"basis": centre.basis, "fishing_mortality": plan.fishing_mortality, "draws": count}
     found |= {"catch_in": "weight" if plan.catch_in_weight else "numbers"} | {
         name: estimates.nested(name) for name in exact
     }

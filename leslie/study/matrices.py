@@ -11,6 +11,7 @@ from .._compute.parameters import whole
 from .._compute.problems import InputError
 from ..projection.calendar import MOST_YEARS
 from ..projection.noise import RandomMatrices
+from ..projection.readings import count_by_year, first_year_below
 from ..projection.request import Request
 from ..projection.stages import project_matrix
 from ..projection.stochastic_rate import stochastic_growth_rate
@@ -43,8 +44,7 @@ def random_matrices(plan: Matrices, draws: int, seed: int) -> dict[str, Any]:
         totals = run["total" if plan.weights is None else "weighted_total"]
         bands.add(Quantiles.of(totals.T, None if draws <= size else 2_000))
         if plan.quasi_extinction is not None:
-            low = totals < plan.quasi_extinction
-            below += np.bincount(low.argmax(axis=-1)[low.any(axis=-1)], minlength=years + 1)
+            below += count_by_year(first_year_below(totals, plan.quasi_extinction), years)
     found |= Estimates({}, {"total": bands}, True).flat("total") | {"draws": draws, "quantile_error": bands.rank_error}
     return found | (
         {}

@@ -46,6 +46,12 @@ def flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
         yield key.lstrip("."), value
 
 
+def key_values(data: Any) -> dict[str, list[Any]]:
+    """Return a result as a table of dotted keys and values."""
+    keys, values = zip(*flattened(data), strict=True)
+    return {"quantity": list(keys), "value": list(values)}
+
+
 def rate_label(rate: Any) -> str:
     """Return an alternative's F as text."""
     return f"{rate[0]:g} to {rate[-1]:g} by year" if isinstance(rate, list) else f"{rate:g}"
@@ -97,8 +103,7 @@ class Result:
 
     def tables(self) -> dict[str, dict[str, list[Any]]]:
         """Return the trajectories, a row for each alternative and year, and the single values by key."""
-        keys, values = zip(*flattened(self.summary), strict=True)
-        sheets = {"summary": {"quantity": list(keys), "value": list(values)}}
+        sheets = {"summary": key_values(self.summary)}
         if not (runs := self.summary["projection"]):
             return sheets
         years = self.summary["years"]

@@ -190,11 +190,10 @@ class _Summary:
 
     def _stochastic_growth(self) -> dict[str, Any] | None:
         centre = self.centre
-        basis = "r_conditional" if centre.r_intrinsic is None else "r_intrinsic"
-        life = centre.growing_at(centre.r_conditional if centre.r_intrinsic is None else centre.r_projected)
+        life = centre.growing_at(centre.basis_rate)
         try:
             noise = assembly.noise(centre.spec.noise.model_copy(update={"demographic": False}))
-            return {"basis": basis, **asdict(stochastic_growth_rate(life, noise=noise, seed=self.scenario.seed))}
+            return {"basis": centre.basis, **asdict(stochastic_growth_rate(life, noise=noise, seed=self.scenario.seed))}
         except InputError as error:
             doubt(f"there is no stochastic growth rate: {error}")
             return None

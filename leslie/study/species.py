@@ -13,7 +13,7 @@ import numpy as np
 
 from .._compute.display import html_table
 from .._compute.parameters import NOT_NEGATIVE, Floats, single, whole
-from .._compute.problems import InputError, collected_doubts, one_of, screening
+from .._compute.problems import MISSING_INPUT, InputError, collected_doubts, one_of, screening
 from ..life._estimators import ESTIMATORS
 from ..tables.cells import as_text
 from ..tables.grid import ReadOptions
@@ -94,12 +94,13 @@ def rmax_table(
     if "age_at_maturity" not in traits:
         table.match("age_at_maturity")
     found = _screened(methods, traits, errors)
-    if np.isnan([found[name] for name in METHODS]).all() and not errors:
+    unsolved = np.isnan([found[name] for name in METHODS]).all(axis=0)
+    if unsolved.all() and not errors:
         raise InputError(
             f"{table.name} allows no method: each needs max_age or natural_mortality beside the age at maturity; "
             f"{table.listing()}"
         )
-    for row in np.flatnonzero(np.isnan([found[name] for name in METHODS]).all(axis=0)).tolist():
+    for row in np.flatnonzero(unsolved).tolist():
         lacking = [
             table.heading(name) if table.has(name) else name for name, values in traits.items() if np.isnan(values[row])
         ]
@@ -177,7 +178,7 @@ def _screened(methods: Methods, traits: dict[str, Floats], errors: dict[int, str
     with collected_doubts(), screening() as rejections, np.errstate(all="ignore"):
         found = methods(traits)
     found["impossible"] = np.zeros(traits["age_at_maturity"].shape)
-    for rejection in (r for r in rejections if r.rule != "an input is missing"):
+    for rejection in (r for r in rejections if r.rule != MISSING_INPUT):
         found["impossible"] += rejection.members
         for row in np.flatnonzero(rejection.members).tolist() if errors is not None else ():
             errors.setdefault(row, rejection.describe((row,)))  # type: ignore[union-attr]

@@ -75,7 +75,7 @@ def all_methods(traits: dict[str, Floats], estimator: str | None, from_age: floa
     m = either(own["fecundity"], from_litters)
     given = either(own["natural_mortality"], 0 - np.log(own["survival"]))
     if estimator is None:
-        deaths = either(given, 2 / (a + w))
+        deaths = either(given, ESTIMATORS["reciprocal_lifespan"].formula(a, w))
     else:
         extra = {
             name: values
@@ -111,7 +111,9 @@ def all_methods(traits: dict[str, Floats], estimator: str | None, from_age: floa
     by_lifespan = np.isnan(given) & np.isnan(reach) & (estimator in (None, "reciprocal_lifespan"))
     choice = np.where(~np.isnan(found[HEADLINES[0]]), 0, np.where(by_lifespan, 1, 2))
     found["rmax"] = np.choose(choice, [found[name] for name in HEADLINES])
-    found["previous"] = rmax.without_juvenile_mortality(age_at_maturity=a, fecundity=m, natural_mortality=1.65 / a)
+    found["previous"] = rmax.without_juvenile_mortality(
+        age_at_maturity=a, fecundity=m, natural_mortality=ESTIMATORS["jensen_maturity"].formula(a)
+    )
     return found | {
         "headline": choice,
         "natural_mortality": deaths,

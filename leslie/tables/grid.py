@@ -49,7 +49,6 @@ class Grid:
     rows: list[list[Cell]]
     lines: list[int]
     notes: list[str]
-    is_workbook: bool = False
 
 
 def read_grids(path: Path, options: ReadOptions) -> Iterator[Grid]:
@@ -73,7 +72,7 @@ def _sheets(data: bytes, name: str, chosen: str | None) -> Iterator[Grid]:
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for title in book.sheet_names if chosen is None else [one_of("the sheet", chosen, book.sheet_names)]:
-            grid = Grid(name, [], [], [], is_workbook=True)
+            grid = Grid(name, [], [], [])
             if chosen is None and len(book.sheet_names) > 1:
                 grid.notes.append(f"the sheet '{title}' was read, of {len(book.sheet_names)}; --sheet picks another")
             for line, row in enumerate(book.get_sheet_by_name(title).to_python(skip_empty_area=False), 1):

@@ -22,10 +22,14 @@ _REMARKS = ("#", "*", "note", "source", "total", "data from", "generated", "expo
 
 
 def read_table(path: Path, quantities: Sequence[Quantity], options: ReadOptions | None = None) -> Table:
-    """Read a file; of a workbook, the first sheet in which the most columns are recognised."""
+    """Read a file as a table."""
     options = options or ReadOptions()
-    grid = max(read_grids(path, options), key=lambda grid: find_header(grid, quantities, options)[1])
-    return Table(grid, quantities, options)
+    return Table(best_grid(path, quantities, options), quantities, options)
+
+
+def best_grid(path: Path, quantities: Sequence[Quantity], options: ReadOptions) -> Grid:
+    """Return a file's cells; of a workbook, the first sheet in which the most columns are recognised."""
+    return max(read_grids(path, options), key=lambda grid: find_header(grid, quantities, options)[1])
 
 
 def find_header(grid: Grid, quantities: Sequence[Quantity], options: ReadOptions) -> tuple[int, int]:

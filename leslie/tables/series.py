@@ -38,13 +38,9 @@ def read_index(path: Path, options: ReadOptions | None = None, *, with_fishing: 
     table = read_table(path, [_YEAR, _INDEX, _FISHING], options)
     years = table.series("year", complete=True)
     found = table.matches.get("index", [])
-    if (
-        len(found) == 1
-        and found[0].rank
-        and np.array_equal(np.diff(table.numbers("index")[0]), np.ones(len(table) - 1))
-    ):
-        first = table.numbers("index")[0][0]
-        if first in (0, 1) and len(table.header) > 2:
+    if len(found) == 1 and found[0].rank and len(table.header) > 2:
+        values = table.numbers("index")[0]
+        if values[0] in (0, 1) and np.all(np.diff(values) == 1):
             raise InputError(
                 f"{table.name}: the column '{table.heading('index')}' only counts the rows; choose with --column "
                 "index=HEADER"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .._compute.problems import InputError
 from .grid import ReadOptions
-from .headers import CENTIMETRES, KILOGRAMS, PER_YEAR, SHARE, YEARS, Quantity, words
+from .headers import CENTIMETRES, PER_YEAR, SHARE, YEARS, Quantity, words
 from .reader import Table, read_table
 
 SPECIES = Quantity(
@@ -18,7 +18,6 @@ AGE_AT_MATURITY = Quantity(
     "ageat50percentmaturity a50 t50 tm | maturity",
     YEARS,
 )
-MASS = Quantity("mass", "bodymass maxbodymass maximumbodymass maxmass bodyweight maxweight wmax | weight", KILOGRAMS)
 TRAITS = [
     AGE_AT_MATURITY,
     Quantity("max_age", "amax tmax longevity maximumage agemax lifespan maxlifespan maxlongevity omega", YEARS),

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._compute.memory import require_room
-from .._compute.parameters import Floats, Rule, flag, single, whole
+from .._compute.parameters import CORRELATION, Floats, flag, single, whole
 from .._compute.problems import InputError, one_of
 from ..projection.request import checked_seed
 from .distributions import as_distribution
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     import xarray as xr
 
 MOST_DRAWS = 10**9
-_CORRELATION = Rule(-1.0, 1.0, "between -1 and 1")
 
 
 class Sampler:
@@ -79,7 +78,7 @@ def _mixing(names: list[str], correlations: Mapping[tuple[str, str], float]) -> 
             raise InputError(f"a correlation is between {pair!r}; it must be between two different inputs")
         i, j = (names.index(one_of("an input in a correlation", name, names)) for name in pair)
         matrix[i, j] = matrix[j, i] = 2 * np.sin(
-            np.pi * single(f"the correlation of {pair[0]} and {pair[1]}", rank, _CORRELATION) / 6
+            np.pi * single(f"the correlation of {pair[0]} and {pair[1]}", rank, CORRELATION) / 6
         )
     values, vectors = np.linalg.eigh(matrix)
     if values.min() < -1e-9:
