@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from timing import best
 
-from leslie._compute.batch import LANES
-from leslie._compute.compiling import Kernel
-from leslie._compute.lanes import as_block, splat
-from leslie._compute.threads import in_chunks
+from leslie._core.batch import LANES
+from leslie._core.threads import in_chunks
+from leslie._simd.compiling import Kernel
+from leslie._simd.lanes import as_block, splat
 
 STEPS, WIDE = 5_000_000, False
 

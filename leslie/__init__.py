@@ -8,19 +8,20 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from . import density, field, management, report, rmax, study, uncertainty
-    from ._compute.problems import InputError, PlausibilityWarning
-    from ._compute.threads import get_threads, set_threads
+    from . import density, field, management, mortality, report, rmax, study, uncertainty
+    from ._core.errors import InputError
+    from ._core.notices import PlausibilityWarning
+    from ._core.threads import get_threads, set_threads
     from .density import Allee, BevertonHolt, Logistic, Ricker, ThetaLogistic
-    from .life import Fishing, LifeHistory, VonBertalanffy, maturity_ogive, mortality
+    from .life import Fishing, LifeHistory, VonBertalanffy, maturity_ogive
     from .matrix.analysis import analyze, ltre, transients
     from .matrix.build import dominant_eigenvalue, leslie_matrix
     from .matrix.census import from_post_breeding_matrix, post_breeding_matrix
     from .matrix.elasticity import elasticities, generation_time
     from .matrix.solve import growth_rate, solve_first_year_survival, solve_fishing_mortality, solve_recruitment_product
     from .projection.aggregate import project_aggregate
-    from .projection.entry import project
     from .projection.noise import Noise, RandomMatrices
+    from .projection.project import project
     from .projection.readings import (
         quasi_extinction,
         r_achieved,
@@ -31,11 +32,11 @@ if TYPE_CHECKING:
     from .projection.stochastic_rate import stochastic_growth_rate
 
 # Names load on first use, so that the command starts at once.
-_MODULES = {name: name for name in ("density", "field", "management", "report", "rmax", "study", "uncertainty")}
-_MODULES["mortality"] = "life.mortality"
+_MODULES = ("density", "field", "management", "mortality", "report", "rmax", "study", "uncertainty")
 _HOMES = {
-    "_compute.problems": "InputError PlausibilityWarning",
-    "_compute.threads": "get_threads set_threads",
+    "_core.errors": "InputError",
+    "_core.notices": "PlausibilityWarning",
+    "_core.threads": "get_threads set_threads",
     "density": "Allee BevertonHolt Logistic Ricker ThetaLogistic",
     "life": "Fishing LifeHistory VonBertalanffy maturity_ogive",
     "matrix.analysis": "analyze ltre transients",
@@ -44,7 +45,7 @@ _HOMES = {
     "matrix.elasticity": "elasticities generation_time",
     "matrix.solve": "growth_rate solve_first_year_survival solve_fishing_mortality solve_recruitment_product",
     "projection.aggregate": "project_aggregate",
-    "projection.entry": "project",
+    "projection.project": "project",
     "projection.noise": "Noise RandomMatrices",
     "projection.readings": "quasi_extinction r_achieved recovery_probability three_generation_decline years_to_reach",
     "projection.stochastic_rate": "stochastic_growth_rate",
@@ -56,7 +57,7 @@ __all__ = sorted([*_MODULES, *_NAMES])
 
 def __getattr__(name: str) -> Any:
     if name in _MODULES:
-        found: Any = import_module(f".{_MODULES[name]}", __name__)
+        found: Any = import_module(f".{name}", __name__)
     elif name in _NAMES:
         found = getattr(import_module(f".{_NAMES[name]}", __name__), name)
     else:

@@ -12,7 +12,7 @@ import pytest
 from species import undoubted
 
 import leslie
-from leslie.study import schema
+from leslie.study.scenario import schema
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -55,7 +55,7 @@ def status(arguments: Sequence[str] | None = None) -> int:
     except (CycloptsError, MemoryError) as error:
         terminal.say(f"error: {str(error) or 'there is not enough memory; ask for fewer draws, years or rows'}")
     except ValueError as error:
-        from .._compute.problems import InputError
+        from .._core.errors import InputError
 
         if not isinstance(error, InputError):
             raise

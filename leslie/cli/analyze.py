@@ -42,10 +42,11 @@ def analyze(
         The last age fished.
     """
     from .. import __version__
-    from .._compute.problems import InputError, collected_doubts
+    from .._core.errors import InputError
+    from .._core.notices import collected_notices
     from ..life import Fishing
     from ..report.table_documents import analysis_document
-    from ..study.analysis import analyze_table
+    from ..study.from_tables.analysis import analyze_table
     from .delivery import Delivery
 
     deliver = Delivery(out, [table, reproduction], report=report, netcdf=True)
@@ -56,7 +57,7 @@ def analyze(
     if fishing_mortality is None and (from_age is not None or to_age is not None):
         raise InputError("--from-age and --to-age need --fishing-mortality")
     fishing = None if fishing_mortality is None else Fishing(fishing_mortality, from_age=from_age, to_age=to_age)
-    with collected_doubts() as doubts:
+    with collected_notices() as notices:
         result = analyze_table(
             table,
             reading.options(),
@@ -69,10 +70,11 @@ def analyze(
     data: dict[Any, Any] = {name: variable.values for name, variable in result.data_vars.items()}
     data |= {name: result[name].values for name in ("stage", "age") if name in result.coords}
     data["undefined"] = {name: v.attrs["undefined"] for name, v in result.data_vars.items() if "undefined" in v.attrs}
-    data |= {"census": result.attrs["census"], "readings": result.attrs["readings"], "warnings": doubts}
-    about = {"readings": "; ".join(data["readings"]), "warnings": "\n".join(doubts), "leslie_version": __version__}
+    warnings = [notice.text for notice in notices]
+    data |= {"census": result.attrs["census"], "readings": result.attrs["readings"], "warnings": warnings}
+    about = {"readings": "; ".join(data["readings"]), "warnings": "\n".join(warnings), "leslie_version": __version__}
     deliver(
-        analysis_document(result, doubts),
+        analysis_document(result, warnings),
         lambda: data,
         lambda: {"analysis": _long(result)},
         lambda: result.assign_attrs(about),

@@ -30,13 +30,13 @@ def compare(
     seed
         The seed of the bootstrap.
     """
-    from .._compute.problems import collected_doubts
+    from .._core.notices import collected_notices
     from ..report.field_documents import comparison_document
-    from ..study.relatives import compare_table
+    from ..study.from_tables.species_comparison import compare_table
     from .delivery import Delivery, fields
 
     deliver = Delivery(out, [table])
-    with collected_doubts() as doubts:
+    with collected_notices() as notices:
         found = compare_table(table, reading.options(), group=group, trait=trait, log_trait=not linear, seed=seed)
     data = {"medians": found.medians.to_dict("index"), "mixed_model": found.model and fields(found.model), "seed": seed}
-    deliver.fitted(comparison_document(found), data, found.readings, doubts)
+    deliver.fitted(comparison_document(found), data, found.readings, notices)

@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from .._compute.problems import InputError
+from .._core.errors import InputError
+from .._core.notices import Notice
 from ..report.canvas import FIGURE_FORMATS, save
 from ..report.document import Document, Section
 from ..report.page import REPORT_FORMATS, write_page
@@ -77,9 +78,11 @@ class Delivery:
                 save([drawing.draw for drawing in document.drawings], out.plot)
                 terminal.say(f"wrote {out.plot}")
 
-    def fitted(self, document: Document, data: dict[str, Any], readings: Sequence[str], doubts: Sequence[str]) -> None:
+    def fitted(
+        self, document: Document, data: dict[str, Any], readings: Sequence[str], notices: Sequence[Notice]
+    ) -> None:
         """Deliver an estimate from a table, with how that was read and what is doubtful."""
-        document.warnings = list(map(str, doubts))
+        document.warnings = list(map(str, notices))
         document.sections.append(Section("How the table was read", readings))
         self(document, lambda: data | {"readings": list(readings), "warnings": document.warnings})
 

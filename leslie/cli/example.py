@@ -26,7 +26,7 @@ def example(
     """
     import tomllib
 
-    from .._compute.problems import InputError
+    from .._core.errors import InputError
     from ..study import catalogue
     from ..tables.writer import check_destination, replacing
 

@@ -49,12 +49,13 @@ def fit(
     to_age
         The last age fished.
     """
-    from .._compute.problems import InputError, collected_doubts, doubt
+    from .._core.errors import InputError
+    from .._core.notices import collected_notices, notify
     from ..field import fit_index
     from ..field.series import by_year, in_window
     from ..life import Fishing
     from ..report.field_documents import fit_document
-    from ..study.scenario import life_history_of
+    from ..study.scenario.reading import life_history_of
     from ..tables.series import read_index
     from .delivery import Delivery, fields
 
@@ -73,7 +74,7 @@ def fit(
             "and --fecundity or --egg-stage"
         )
     columns, readings = read_index(table, reading.options(), with_fishing=fishing_mortality is None)
-    with collected_doubts() as doubts:
+    with collected_notices() as notices:
         life = life_history_of(scenario or {"life_history": traits})
         years, index, order = by_year("index", columns["index"], columns["year"])
         inside = in_window(years, from_year, to_year)
@@ -83,9 +84,10 @@ def fit(
 
             rate = xr.DataArray(columns["fishing_mortality"][order], {"year": years})
         elif fishing_mortality is None:
-            doubt(
+            notify(
+                "fishing_mortality_assumed",
                 "there is no fishing mortality in the table or the options, so it is taken as 0; any fishing "
-                "makes r_intrinsic and K too low"
+                "makes r_intrinsic and K too low",
             )
         result = fit_index(
             life,
@@ -94,4 +96,4 @@ def fit(
             fishing=Fishing(rate, from_age=from_age, to_age=to_age),
             zeros=zeros,
         )
-    deliver.fitted(fit_document(result), fields(result), readings, doubts)
+    deliver.fitted(fit_document(result), fields(result), readings, notices)

@@ -39,7 +39,7 @@ def mean_length(
     natural_mortality
         M, to give F = Z - M.
     """
-    from .._compute.problems import collected_doubts
+    from .._core.notices import collected_notices
     from ..field import mean_length_mortality
     from ..report.field_documents import length_document
     from ..tables.series import read_mean_lengths
@@ -47,7 +47,7 @@ def mean_length(
 
     deliver = Delivery(out, [table])
     columns, readings = read_mean_lengths(table, reading.options())
-    with collected_doubts() as doubts:
+    with collected_notices() as notices:
         fit = mean_length_mortality(
             columns["mean_length"],
             columns["year"],
@@ -60,4 +60,4 @@ def mean_length(
             natural_mortality=natural_mortality,
         )
     readings += ["there is no sample size, so every year has the same weight"] * ("sample_size" not in columns)
-    deliver.fitted(length_document(fit), fields(fit), readings, doubts)
+    deliver.fitted(length_document(fit), fields(fit), readings, notices)

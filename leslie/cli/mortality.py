@@ -45,7 +45,7 @@ def mortality(
     """
     import numpy as np
 
-    from .._compute.problems import collected_doubts
+    from .._core.notices import collected_notices
     from ..life._estimators import ESTIMATORS
     from ..life.mortality import compare
     from ..report.table_documents import mortality_document
@@ -54,7 +54,7 @@ def mortality(
     deliver = Delivery(out)
     traits: dict[str, Any] = {"age_at_maturity": age_at_maturity, "max_age": max_age, "linf": linf, "k": k, "t0": t0}
     traits |= {"birth_length": birth_length, "weight_a": weight_a, "weight_b": weight_b, "temperature": temperature}
-    with collected_doubts() as doubts:
+    with collected_notices() as notices:
         result = compare(**traits)
     ages, rates = (
         result["age"].values.tolist(),
@@ -66,7 +66,7 @@ def mortality(
         for name, m in found.items()
     }
     deliver(
-        mortality_document(result, doubts),
-        lambda: {"estimators": data, "ages": ages, "warnings": doubts},
+        mortality_document(result, list(map(str, notices))),
+        lambda: {"estimators": data, "ages": ages, "warnings": list(map(str, notices))},
         lambda: {"natural_mortality": {"age": ages} | {name: m.tolist() for name, m in rates.items()}},
     )

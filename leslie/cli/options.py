@@ -44,7 +44,7 @@ class Reading:
 
     def options(self) -> ReadOptions:
         """Return these as the reader takes them."""
-        from .._compute.problems import InputError
+        from .._core.errors import InputError
         from ..tables.grid import ReadOptions
 
         columns = {}

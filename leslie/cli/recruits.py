@@ -33,7 +33,8 @@ def recruits(
     semelparous
         The species spawns once and dies, as Pacific salmon do.
     """
-    from .._compute.problems import InputError, collected_doubts, doubt
+    from .._core.errors import InputError
+    from .._core.notices import collected_notices, notify
     from ..field.recruits import CURVES, rmax_from_recruits, stock_recruitment
     from ..field.series import by_year
     from ..report.field_documents import recruits_document
@@ -46,13 +47,13 @@ def recruits(
     columns, readings = read_recruits(table, reading.options())
     if "year" in columns:
         by_year("spawners", columns["spawners"], columns["year"])
-    with collected_doubts() as doubts:
+    with collected_notices() as notices:
         fits = [stock_recruitment(columns["spawners"], columns["recruits"], curve=curve.replace("-", "_"))]
         for other in (name for name in CURVES if name != fits[0].curve):
             try:
                 fits.append(stock_recruitment(columns["spawners"], columns["recruits"], curve=other))
             except InputError as error:
-                doubt(str(error))
+                notify("recruits_left_out", str(error))
         rates = [
             rmax_from_recruits(
                 fit,
@@ -69,5 +70,5 @@ def recruits(
         recruits_document(fits, rates),
         {"curve": fits[0].curve, "rmax": rates[0].rmax if rates else None, **data},
         readings,
-        doubts,
+        notices,
     )

@@ -37,7 +37,7 @@ def rmax(
     """
     from ..report.page import MOST_ROWS
     from ..report.table_documents import species_document
-    from ..study.species import rmax_table
+    from ..study.from_tables.species import rmax_table
     from .delivery import Delivery
 
     deliver = Delivery(out, [table], report=report)

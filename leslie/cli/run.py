@@ -31,10 +31,10 @@ def run(
     threads
         The number of threads. The result does not depend on it.
     """
-    from .._compute.threads import set_threads
+    from .._core.threads import set_threads
     from ..report.scenario_document import scenario_document
-    from ..study import runner
-    from ..study.scenario import Scenario
+    from ..study.scenario import runner
+    from ..study.scenario.reading import Scenario
     from .delivery import Delivery
 
     set_threads(threads)

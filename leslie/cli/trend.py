@@ -28,15 +28,15 @@ def trend(
         The years over which to give that chance.
     """
     from .. import field
-    from .._compute.parameters import whole
-    from .._compute.problems import collected_doubts
+    from .._core.notices import collected_notices
+    from .._core.parameters import whole
     from ..report.field_documents import trend_document
     from ..tables.series import read_index
     from .delivery import Delivery, fields
 
     deliver = Delivery(out, [table])
     columns, readings = read_index(table, reading.options())
-    with collected_doubts() as doubts:
+    with collected_notices() as notices:
         fit = field.trend(columns["index"], columns["year"], from_year=from_year, to_year=to_year, zeros=zeros)
         walk = field.count_growth(columns["index"], columns["year"], from_year=from_year, to_year=to_year, zeros=zeros)
     extinction = None
@@ -56,4 +56,4 @@ def trend(
         "count_based": fields(walk),
         "extinction": extinction,
     }
-    deliver.fitted(trend_document(fit, walk, extinction), data, readings, doubts)
+    deliver.fitted(trend_document(fit, walk, extinction), data, readings, notices)

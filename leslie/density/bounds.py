@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import rmax
-from .._compute.calls import elementwise, public
-from .._compute.display import Record
-from .._compute.parameters import ANY_NUMBER, PROBABILITY, Floats, Values, number
-from .._compute.quantities import describe
+from .._core.display import Record
+from .._core.laziness import elementwise
+from .._core.notices import public
+from .._core.parameters import ANY_NUMBER, PROBABILITY, Floats, Values, number
+from .._core.quantities import describe
 from ..life import LifeHistory
-from ..life.model import Model
+from ..life.operands import Model
 from ..matrix.solve import check_first_year, first_year_for
 from .intrinsic import unfished_rate
 
@@ -81,7 +82,8 @@ def feasibility(life: LifeHistory, r_intrinsic: Values, *, lower: Values = None,
     low, high = batch.numbers(*limits)
     empty = low > bound
     if lower is not None:
-        batch.doubt(
+        batch.notify(
+            "interval_above_upper_bound",
             empty,
             lambda i: (
                 f"the whole interval of r_intrinsic lies above the upper bound, {bound[i]:.3g}: no value is feasible"

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import elementwise, public
-from .._compute.parameters import FINITE, NOT_NEGATIVE, Floats, Parameter, Rule, Values, is_labelled, number, schedule
-from .._compute.problems import InputError, doubt
-from .._compute.quantities import describe
+from .._core.batch import Batch
+from .._core.errors import InputError
+from .._core.laziness import elementwise
+from .._core.notices import notify, public
+from .._core.parameters import FINITE, NOT_NEGATIVE, Floats, Parameter, Rule, Values, is_labelled, number, schedule
+from .._core.quantities import describe
 from ..life import Fishing, LifeHistory
-from ..life.model import Model
+from ..life.operands import Model
 from ..matrix.solve import NO_FIRST_YEAR, check_first_year, first_year_for, rate_of
 
 describe(
@@ -38,7 +39,10 @@ def r_conditional(life: LifeHistory, r_achieved: Values, fishing: Fishing | None
     seen = number("r_achieved", r_achieved)
     model = Model(life, fishing, seen)
     if life._has_followers and life._assumes("egg_survival"):
-        doubt("egg_survival was not given and is taken to equal the rest, which bears on the ages that follow S0")
+        notify(
+            "egg_survival_assumed",
+            "egg_survival was not given and is taken to equal the rest, which bears on the ages that follow S0",
+        )
     first_year = first_year_for(model, seen)
     model.batch.explain(first_year, NO_FIRST_YEAR)
     check_first_year(model, first_year)
@@ -93,7 +97,7 @@ def r_intrinsic_two_point(r_conditional: Values, abundance: Values) -> Values:
     slope = np.diff(rates)[..., 0] / batch.numbers(gap)[0]
     found = rates[..., 0] - slope * sizes[..., 0]
     batch.explain(found)
-    batch.doubt(slope > 0, lambda i: RISING)
+    batch.notify("growth_rises_with_abundance", slope > 0, lambda i: RISING)
     _check_positive(batch, found)
     return batch.label(found, "r_intrinsic")
 
@@ -126,7 +130,8 @@ def series(name: str, value: Values, rule: Rule) -> Parameter:
 
 
 def _check_positive(batch: Batch, found: Floats) -> None:
-    batch.doubt(
+    batch.notify(
+        "r_intrinsic_not_positive",
         found <= 0,
         lambda i: f"r_intrinsic is {found[i]:.3g}, not above 0: such a population could not persist even unfished",
     )

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._compute.calls import public
-from .._compute.display import Record
-from .._compute.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Values, single, whole
-from .._compute.problems import InputError
+from .._core.display import Record
+from .._core.errors import InputError
+from .._core.notices import public
+from .._core.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Values, single, whole
 from .intrinsic import RISING, observations, series
 
 
@@ -95,8 +95,9 @@ def r_intrinsic_regression(
     capacity = _first_zero(scaled) * scale[..., 0]
     batch.explain(intercept)
     rising = (scaled[..., 1] > 1e-9 * np.abs(scaled).max(axis=-1)) if degree == 1 else (_rise(scaled) > 1e-9)
-    batch.doubt(rising, lambda i: RISING)
-    batch.doubt(
+    batch.notify("growth_rises_with_abundance", rising, lambda i: RISING)
+    batch.notify(
+        "no_carrying_capacity",
         np.isnan(capacity) & usable[..., 0],
         lambda i: "the fit never falls from above 0 to 0, so it gives no carrying capacity",
     )

@@ -10,10 +10,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import Inputs, Recipe
-from .._compute.parameters import NOT_NEGATIVE, POSITIVE, POSITIVE_PROBABILITY, Parameter, Values, constant, number
-from .._compute.problems import InputError, one_of
+from .._core.batch import Batch
+from .._core.errors import InputError, one_of
+from .._core.inputs import Inputs
+from .._core.laziness import Recipe
+from .._core.parameters import NOT_NEGATIVE, POSITIVE, POSITIVE_PROBABILITY, Parameter, Values, constant, number
 
 _NO_CAP, _NO_SHAPE = constant("max_first_year_survival", math.inf), constant("shape", 0.0)
 

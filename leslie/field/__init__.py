@@ -1,6 +1,6 @@
 """From surveys, mean lengths, recruits and related species to the model's inputs."""
 
-from .direct import IndexFit, fit_index
+from .index_fit import IndexFit, fit_index
 from .lengths import MeanLengthFit, equilibrium_mortality, mean_length_mortality, predicted_mean_length
 from .recruits import RecruitRate, StockRecruitment, rmax_from_recruits, stock_recruitment
 from .species import MixedModel, group_medians, mixed_model

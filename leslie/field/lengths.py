@@ -12,12 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import elementwise, public
-from .._compute.display import Record
-from .._compute.parameters import NOT_NEGATIVE, POSITIVE, Floats, Values, number, single, whole
-from .._compute.problems import InputError, doubt
-from .._compute.quantities import describe
+from .._core.batch import Batch
+from .._core.display import Record
+from .._core.errors import InputError
+from .._core.laziness import elementwise
+from .._core.notices import notify, public
+from .._core.parameters import NOT_NEGATIVE, POSITIVE, Floats, Values, number, single, whole
+from .._core.quantities import describe
 from .search import descend
 from .series import by_year, column
 
@@ -212,9 +213,10 @@ def mean_length_mortality(
     if natural_mortality is not None:
         fishing = (rates - single("natural_mortality", natural_mortality, NOT_NEGATIVE)).tolist()
         if min(fishing) < 0:
-            doubt(
+            notify(
+                "negative_fishing_mortality",
                 f"Z ({rates.min():.3g}) is below the natural mortality given, so F comes out negative; M or the "
-                "growth curve is off"
+                "growth curve is off",
             )
     fitted = predicted_mean_length(times, rates, point[chosen + 1 :], linf=linf, k=k, lc=lc)
     return MeanLengthFit(
@@ -237,13 +239,20 @@ def _check(problem: _Problem, point: Floats, errors: Floats, aic: dict[int, floa
     changes = len(point) // 2
     low, high = problem.bounds(changes)
     if np.any(((point <= low) | (point >= high))[: changes + 1]):
-        doubt(
+        notify(
+            "not_converged",
             f"the fit does not converge: a Z runs to the edge of the search, {_LEAST_Z:g} to {_MOST_Z:g}; try "
-            "fewer changes"
+            "fewer changes",
         )
     elif not np.all(errors[: changes + 1] < 1):
-        doubt("the data do not determine every Z: a standard error is larger than its estimate; try fewer changes")
+        notify(
+            "mortality_not_determined",
+            "the data do not determine every Z: a standard error is larger than its estimate; try fewer changes",
+        )
     if close := [str(count) for count, value in aic.items() if count != changes and value < aic[changes] + 2]:
-        doubt(f"a fit with {' or '.join(close)} changes is within 2 of the lowest AIC, and is about as well supported")
+        notify(
+            "changes_not_decided",
+            f"a fit with {' or '.join(close)} changes is within 2 of the lowest AIC, and is about as well supported",
+        )
     if changes and changes == max(aic, default=-1):
-        doubt(f"the lowest AIC is at the most changes that were tried, {changes}")
+        notify("most_changes_reached", f"the lowest AIC is at the most changes that were tried, {changes}")

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .. import rmax
-from .._compute.calls import public
-from .._compute.display import Record
-from .._compute.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Values, flag, single
-from .._compute.problems import InputError, collected_doubts, doubt, one_of
+from .._core.display import Record
+from .._core.errors import InputError, one_of
+from .._core.notices import collected_notices, notify, public
+from .._core.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Values, flag, single
 from ..density.regression import t_quantile
 from .series import column
 
@@ -99,12 +99,16 @@ def stock_recruitment(
     alpha_error, beta_error = math.sqrt(variance * (1 / n + slope.mean() ** 2 / spread)), math.sqrt(variance / spread)
     t = t_quantile(confidence, n - 2)
     if beta < 0:
-        doubt(
+        notify(
+            "recruitment_rises_with_spawners",
             "recruits per spawner rise with spawners, which contradicts the curve, so its slope at the origin "
-            "is no maximum"
+            "is no maximum",
         )
     elif beta < t * beta_error:
-        doubt(f"β of the {curve} curve is not clearly above 0, so these data show little of density dependence")
+        notify(
+            "little_density_dependence",
+            f"β of the {curve} curve is not clearly above 0, so these data show little of density dependence",
+        )
     low, high = (math.exp(min(log_alpha + side * t * alpha_error, 700)) for side in (-1, 1))
     aic = n * (math.log(2 * math.pi * max(squares, 1e-300) / n) + 1) + 6
     return StockRecruitment(
@@ -174,13 +178,14 @@ def rmax_from_recruits(
     else:
         mortality = single("natural_mortality", natural_mortality, POSITIVE)
         annual = -lifetime * math.expm1(-mortality)
-        with collected_doubts():
+        with collected_notices():
             rates = rmax.from_spawners_per_spawner(
                 age_at_maturity=age, spawners_per_spawner=annual, natural_mortality=mortality
             )
     if rates[0] < 0:
-        doubt(
+        notify(
+            "rmax_negative",
             f"rmax is negative ({rates[0]:.3g}): a spawner does not replace itself even at low abundance; "
-            "check the units"
+            "check the units",
         )
     return RecruitRate(float(rates[0]), float(rates[1]), float(rates[2]), float(lifetime[0]), float(annual[0]))

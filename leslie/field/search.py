@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._compute.parameters import Floats
+from .._core.parameters import Floats
 
 Linearised = Callable[[Floats], tuple[Floats, Floats]]
 """From points (starts, parameters) to residuals (starts, data) and their slopes (starts, parameters, data)."""

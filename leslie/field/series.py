@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._compute.parameters import Floats, Values, floats, is_labelled, single
-from .._compute.problems import InputError, doubt, one_of
+from .._core.errors import InputError, one_of
+from .._core.notices import notify
+from .._core.parameters import Floats, Values, floats, is_labelled, single
 
 
 def column(name: str, value: Values, length: int | None = None) -> Floats:
@@ -58,7 +59,9 @@ def in_window(years: Floats, from_year: float | None, to_year: float | None) -> 
     if len(years) and not np.any(inside := (years >= low) & (years <= high)):
         raise InputError(f"the window holds no year of the series, which runs from {years[0]:g} to {years[-1]:g}")
     if len(years) and (-np.inf < low < years[0] or years[-1] < high < np.inf):
-        doubt(f"the window reaches past the series, which runs from {years[0]:g} to {years[-1]:g}")
+        notify(
+            "window_past_series", f"the window reaches past the series, which runs from {years[0]:g} to {years[-1]:g}"
+        )
     return inside if len(years) else np.zeros(0, dtype=bool)
 
 
@@ -74,9 +77,10 @@ def positive_index(years: Floats, index: Floats, zeros: str, least: int) -> Floa
                 f"the index is zero in {listed(years[index == 0])}, and zero has no logarithm; "
                 "choose a window without zeros, or set zeros to drop"
             )
-        doubt(
+        notify(
+            "zeros_left_out",
             f"the zeros in {listed(years[index == 0])} are left out, which makes the low years look better "
-            "than they were"
+            "than they were",
         )
     if (count := np.count_nonzero(index > 0)) < least:
         raise InputError(

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._compute.calls import public
-from .._compute.display import Record
-from .._compute.parameters import OPEN_PROBABILITY, Floats, Values, flag, single, whole
-from .._compute.problems import InputError, doubt
+from .._core.display import Record
+from .._core.errors import InputError
+from .._core.notices import notify, public
+from .._core.parameters import OPEN_PROBABILITY, Floats, Values, flag, single, whole
 from ..projection.request import checked_seed
 from .series import column
 
@@ -71,9 +71,10 @@ def group_medians(
     if not usable.any():
         raise InputError("too few points: no row has both an rmax and a group")
     if not usable.all():
-        doubt(
+        notify(
+            "rows_left_out",
             f"{np.count_nonzero(~usable)} of {len(rates)} rows have no rmax or no group, and are left out "
-            "of the medians"
+            "of the medians",
         )
     rows = {}
     for label in np.unique(labels[usable]).tolist():
@@ -86,7 +87,10 @@ def group_medians(
         lower, upper = np.quantile(medians, [(1 - confidence) / 2, (1 + confidence) / 2]) if n > 2 else (np.nan, np.nan)
         rows[label] = {"median": np.median(own), "lower": lower, "upper": upper, "points": n}
     if few := [label for label, row in rows.items() if row["points"] < 6]:
-        doubt(f"too few points for a sound interval in {', '.join(few[:8])}{' and others' * (len(few) > 8)}")
+        notify(
+            "too_few_points",
+            f"too few points for a sound interval in {', '.join(few[:8])}{' and others' * (len(few) > 8)}",
+        )
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("group")
     table.attrs["seed"] = seed
     return table
@@ -115,9 +119,10 @@ def mixed_model(
         & np.all([labels != "" for labels in (kinds, *levels.values())], axis=0)
     )
     if not usable.all():
-        doubt(
+        notify(
+            "rows_left_out",
             f"{np.count_nonzero(~usable)} of {len(rates)} rows are left out of the mixed model: a value is "
-            "missing or has no logarithm"
+            "missing or has no logarithm",
         )
     rates, x, kinds = rates[usable], x[usable], kinds[usable]
     others, predictor = np.unique(kinds)[1:].tolist(), np.log(x) if log_trait else x
@@ -182,7 +187,10 @@ def _nested(levels: dict[str, Any]) -> dict[str, Any]:
         if groups < count < len(path):
             nested[name] = path
         else:
-            doubt(f"{name} is left out of the mixed model: its groups are those of the level above, or single rows")
+            notify(
+                "level_left_out",
+                f"{name} is left out of the mixed model: its groups are those of the level above, or single rows",
+            )
         groups = count
     return nested
 
@@ -218,9 +226,10 @@ def _fit(y: Floats, columns: dict[str, Floats], nested: dict[str, Any]) -> Any:
     if not (fits := [fit for fit in fits if np.isfinite(fit.llf)]):
         raise InputError("the mixed model does not converge; try fewer levels of taxonomy")
     if not any(fit.converged for fit in fits):
-        doubt(
+        notify(
+            "not_converged",
             "a fit of the mixed model does not converge, so its estimates and tests are doubtful; try fewer "
-            "levels of taxonomy"
+            "levels of taxonomy",
         )
     return max(fits, key=lambda fit: fit.llf)
 

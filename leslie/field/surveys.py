@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import elementwise, public
-from .._compute.display import Record
-from .._compute.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Rule, Values, number, single
-from .._compute.problems import doubt
+from .._core.batch import Batch
+from .._core.display import Record
+from .._core.laziness import elementwise
+from .._core.notices import notify, public
+from .._core.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Rule, Values, number, single
 from ..density.regression import t_quantile
 from .series import by_year, in_window, is_streaky, positive_index
 
@@ -69,7 +69,7 @@ def _window(
     inside = in_window(times, from_year, to_year)
     usable = positive_index(times[inside], values[inside], zeros, 3)
     if np.any(values < 0):
-        doubt(f"the index is negative in year {times[np.argmax(values < 0)]:g}, outside the window")
+        notify("negative_index", f"the index is negative in year {times[np.argmax(values < 0)]:g}, outside the window")
     return times[inside][usable > 0], usable[usable > 0], float(np.nanmean(values[inside]))
 
 
@@ -99,9 +99,10 @@ def trend(
     squares = float(residuals @ residuals)
     error = math.sqrt(squares / (len(times) - 2) / (centred @ centred))
     if is_streaky(residuals):
-        doubt(
+        notify(
+            "residuals_in_streaks",
             "the residuals run in streaks, as in a moving average or a changing trend, so the standard error "
-            "is too small"
+            "is too small",
         )
     margin = t_quantile(confidence, len(times) - 2) * error
     return Trend(

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._compute.parameters import Floats
+from .._core.parameters import Floats
 from .growth import length_at
 
 DRY_FRACTION = 0.2

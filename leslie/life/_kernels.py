@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .._compute.blocks import read, read_one
-from .._compute.compiling import helper, routine
-from .._compute.elementary import exp
-from .._compute.lanes import Block, Lanes, any_lane, as_block, splat, where
-from .._compute.parameters import Floats
-from .model import LIFE_BLOCKS
+from .._core.parameters import Floats
+from .._simd.blocks import read, read_one
+from .._simd.compiling import helper, routine
+from .._simd.elementary import exp
+from .._simd.lanes import Block, Lanes, any_lane, as_block, splat, where
+from .operands import LIFE_BLOCKS
 
 Operands = tuple[Floats, ...]
 Form = tuple[int, bool, bool, bool]

@@ -6,9 +6,10 @@ import math
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import Inputs, Recipe
-from .._compute.parameters import NOT_NEGATIVE, Parameter, Rule, Values, constant, number, schedule
+from .._core.batch import Batch
+from .._core.inputs import Inputs
+from .._core.laziness import Recipe
+from .._core.parameters import NOT_NEGATIVE, Parameter, Rule, Values, constant, number, schedule
 
 _LAST_AGE = Rule(0.0, math.inf, "0 or more")
 _DEFAULTS = {

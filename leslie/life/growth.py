@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import Inputs
-from .._compute.parameters import NOT_NEGATIVE, POSITIVE, Floats, Parameter, Values, number
-from .._compute.problems import InputError
+from .._core.batch import Batch
+from .._core.errors import InputError
+from .._core.inputs import Inputs
+from .._core.parameters import NOT_NEGATIVE, POSITIVE, Floats, Parameter, Values, number
 
 
 def length_at(age: Floats, linf: Floats, k: Floats, t0: Floats) -> Floats:

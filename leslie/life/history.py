@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import Inputs, Recipe
-from .._compute.display import html_table
-from .._compute.parameters import (
+from .._core.batch import Batch
+from .._core.display import html_table
+from .._core.errors import InputError
+from .._core.inputs import Inputs
+from .._core.laziness import Recipe
+from .._core.notices import notify
+from .._core.parameters import (
     NOT_NEGATIVE,
     PROBABILITY,
     Floats,
@@ -23,8 +26,7 @@ from .._compute.parameters import (
     schedule,
     whole,
 )
-from .._compute.problems import InputError, doubt
-from .._compute.quantities import describe
+from .._core.quantities import describe
 from . import life_table, traits
 
 if TYPE_CHECKING:
@@ -176,13 +178,16 @@ class LifeHistory(Inputs):
 
     def life_table(self) -> pd.DataFrame:
         """Return survivorship (lx), survival (px), mortality (qx) and fecundity (mx) by age, for one life history."""
-        from .model import Model
+        from .operands import Model
 
         if self.shape:
             raise InputError(f"a life table is of one life history, and this is a batch of shape {self.shape}")
         self._use_as_it_stands("a life table")
         if self.egg_stage:
-            doubt("the table starts at hatching and leaves out the egg year, so it does not give this growth rate back")
+            notify(
+                "egg_year_left_out",
+                "the table starts at hatching and leaves out the egg year, so it does not give this growth rate back",
+            )
         rates = Model(self).rates()
         return life_table.table(rates.survival, rates.fecundity)
 
@@ -272,7 +277,7 @@ class LifeHistory(Inputs):
         self._need_fecundity("a first-year survival")
         life = self._with_first_year(number("first_year_survival", first_year_survival, NOT_NEGATIVE))
         if np.any(life._parts["first_year"].values > 1):
-            doubt("first_year_survival is above 1, which is impossible")
+            notify("first_year_survival_above_one", "first_year_survival is above 1, which is impossible")
         return life
 
     @cached_property
@@ -324,8 +329,9 @@ class LifeHistory(Inputs):
         if assumed := self._settings["assumed"]:
             self._need_fecundity(what)
             names = " and ".join(sorted(assumed))
-            doubt(
-                f"without {names} the young are taken to survive as well as the rest, so the result is an upper bound"
+            notify(
+                "survival_assumed",
+                f"without {names} the young are taken to survive as well as the rest, so the result is an upper bound",
             )
 
     def _natural(self, batch: Batch) -> Floats:

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.parameters import NOT_NEGATIVE, PROBABILITY, Floats, Parameter, Rule, Values, schedule, whole
-from .._compute.problems import InputError, doubt
+from .._core.batch import Batch
+from .._core.errors import InputError
+from .._core.notices import notify
+from .._core.parameters import NOT_NEGATIVE, PROBABILITY, Floats, Parameter, Rule, Values, schedule, whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,9 +39,10 @@ def schedules(fecundity: Values, columns: dict[str, Values], first_age: int, plu
     daughters = births.values
     if start:
         if np.any(first_year == 1):
-            doubt(
+            notify(
+                "table_starts_at_age_one",
                 "the table starts at age 1 and gives no survival from birth, so fecundity is taken to count the "
-                "young that reach age 1"
+                "young that reach age 1",
             )
         survival, daughters = np.concatenate([first_year, survival], axis=-1), np.insert(daughters, 0, 0.0, axis=-1)
     return _labelled(column, survival), _labelled(births, daughters)
@@ -76,7 +78,10 @@ def _between_ages(column: Parameter, start: int, plus_group: bool) -> tuple[Floa
     survival = np.zeros_like(alive)
     np.divide(alive[..., 1:], alive[..., :-1], out=survival[..., :-1], where=alive[..., :-1] != 0)
     if plus_group and alive.shape[-1] > 1:
-        doubt(f"{name} gives no survival past the last age, so the plus group keeps that of the year before")
+        notify(
+            "plus_group_survival_assumed",
+            f"{name} gives no survival past the last age, so the plus group keeps that of the year before",
+        )
         survival[..., -1] = survival[..., -2]
     return survival, alive[..., :1] if name == "survivorship" else np.ones_like(alive[..., :1])
 

@@ -1,23 +1,17 @@
-"""Natural mortality from traits.
-
-The traits are `age_at_maturity` and `max_age` (years); `linf` (cm), `k` (per year) and `t0` (years) or `birth_length`
-(cm); `weight_a` and `weight_b` (g = a·cm^b); and `temperature` (°C).
-"""
+"""Apply the estimators of natural mortality to traits. `leslie.mortality` offers these, and gives the units."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import public
-from .._compute.parameters import FINITE, NOT_NEGATIVE, POSITIVE, Floats, Parameter, Values, number, single
-from .._compute.problems import InputError, doubt, one_of, screening
-from .._compute.quantities import describe
+from .._core.batch import Batch
+from .._core.errors import InputError, one_of, screening
+from .._core.notices import notify, public
+from .._core.parameters import FINITE, NOT_NEGATIVE, POSITIVE, Floats, Parameter, Values, number, single
+from .._core.quantities import describe
 from ._estimators import ESTIMATORS, chen_watanabe_pole
 from .growth import t0_from_birth_length
 from .traits import MAX_AGE, matures_in_time, oldest
-
-__all__ = ["available", "by_age", "chen_watanabe_mean", "compare", "estimate"]
 
 describe(
     natural_mortality=("instantaneous natural mortality, M", "1/year"),
@@ -91,9 +85,9 @@ def compare(**traits: float) -> Values:
         except InputError as error:
             if "birth_length" in str(error):
                 raise
-            doubt(f"{name} is left out: {error}")
+            notify("estimator_left_out", f"{name} is left out: {error}")
         for rejection in rejections[:1]:
-            doubt(rejection.describe((int(np.argmax(rejection.members)),)))
+            notify("estimator_left_out", rejection.describe((int(np.argmax(rejection.members)),)))
     return Batch().array(found, "natural_mortality", estimator=names, age=ages)
 
 

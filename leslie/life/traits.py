@@ -6,9 +6,10 @@ import math
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.memory import require_room
-from .._compute.parameters import (
+from .._core.batch import Batch
+from .._core.errors import InputError
+from .._core.memory import require_room
+from .._core.parameters import (
     NOT_NEGATIVE,
     POSITIVE,
     PROBABILITY,
@@ -22,7 +23,6 @@ from .._compute.parameters import (
     number,
     schedule,
 )
-from .._compute.problems import InputError
 
 OLDEST_AGE = 10_000
 MAX_AGE = Rule(1.0, OLDEST_AGE, f"between 1 and {OLDEST_AGE:,}")

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._compute.calls import public
-from .._compute.memory import require_room
-from .._compute.parameters import Floats, Parameter, Values
-from .._compute.problems import InputError, collected_doubts
-from .._compute.quantities import describe
+from .._core.errors import InputError
+from .._core.memory import require_room
+from .._core.notices import collected_notices, public
+from .._core.parameters import Floats, Parameter, Values
+from .._core.quantities import describe
 from ..density.responses import RateResponse, Response
 from ..life import Fishing, LifeHistory
-from ..life.model import Model
+from ..life.operands import Model
 from ..matrix.build import youngest_class
 from ..matrix.solve import first_year_for, fishing_for, rate_of
-from ..projection.ages import checked_weights, project_life, suited
 from ..projection.calendar import fixed
+from ..projection.life_histories import checked_weights, project_life, suited
 from ..projection.request import Request
 from .limits import LEVEL, Held
 
@@ -86,7 +86,8 @@ class Stock:
         self._highest = self._first_year(self.r)
         if not life.egg_stage and not density._settings["on_fecundity"]:
             top = np.minimum(self._highest, self.cap)
-            self.batch.doubt(
+            self.batch.notify(
+                "first_year_survival_above_one",
                 top > 1,
                 lambda i: f"r_intrinsic needs a first-year survival of {top[i]:.3g}, above 1, which is impossible",
             )
@@ -171,7 +172,7 @@ class Stock:
             ).reshape(size, 1)
         nudged = start * (1 + _NUDGE * np.concatenate([np.eye(ages), -np.eye(ages)]))
         fishing = self.model.fishing._changed({"rate": self._member(rate)})
-        with collected_doubts():
+        with collected_notices():
             request = Request(1, initial_by_age=nudged[..., youngest:], by_age=True)
             run = project_life(self._flat(life), self._flat(self.density), self._flat(fishing), None, request)
         after, present = run["abundance"][:, :, 1], start[..., youngest:]
@@ -179,7 +180,8 @@ class Stock:
         jacobian = np.nan_to_num(change / np.where(present > 0, present, np.inf))
         radius = np.abs(np.linalg.eigvals(jacobian)).max(axis=-1).reshape(self.batch.shape)
         found = np.where(level.abundance > 0, radius, np.nan)
-        self.batch.doubt(
+        self.batch.notify(
+            "unstable_equilibrium",
             ~is_stable(found),
             lambda i: (
                 f"the equilibrium at F = {np.broadcast_to(rate, found.shape)[i]:.3g} is unstable: the population "

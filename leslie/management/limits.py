@@ -11,14 +11,16 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import Inputs, elementwise, public
-from .._compute.memory import require_room
-from .._compute.parameters import NOT_NEGATIVE, Floats, Mask, Parameter, Values, constant, number, schedule
-from .._compute.problems import InputError, doubt
-from .._compute.quantities import describe
+from .._core.batch import Batch
+from .._core.errors import InputError
+from .._core.inputs import Inputs
+from .._core.laziness import elementwise
+from .._core.memory import require_room
+from .._core.notices import notify, public
+from .._core.parameters import NOT_NEGATIVE, Floats, Mask, Parameter, Values, constant, number, schedule
+from .._core.quantities import describe
 from ..life import Fishing, LifeHistory
-from ..life.model import Model
+from ..life.operands import Model
 from ..matrix.solve import check_first_year, first_year_for, fishing_for, rate_of, with_followers_fixed
 
 if TYPE_CHECKING:
@@ -44,7 +46,7 @@ def _at_density(life: LifeHistory, r_intrinsic: Values, r_conditional: Values) -
     if r_intrinsic is not None and r_conditional is not None:
         raise InputError("give only one of r_intrinsic and r_conditional")
     if r_intrinsic is None:
-        doubt(ONLY_AT_THAT_DENSITY)
+        notify("only_at_that_density", ONLY_AT_THAT_DENSITY)
         if r_conditional is None:
             Model(life).life._use_as_it_stands("a fishing limit")
             return life
@@ -196,8 +198,10 @@ def hoenig_gruber_curve(
     life._need_fecundity("the first-year survival needed for equilibrium")
     batch = model.batch
     limit = fishing_for(Model(life._with_first_year(life._adult_survival), model.fishing), LEVEL)
-    batch.doubt(
-        np.isnan(limit), lambda i: f"there is no upper limit on F: with S0 equal to adult survival, {_DECLINES}"
+    batch.notify(
+        "no_upper_limit",
+        np.isnan(limit),
+        lambda i: f"there is no upper limit on F: with S0 equal to adult survival, {_DECLINES}",
     )
     fishing = _along(batch, model.fishing, 1)._changed({"rate": Parameter("rate", rates[:, None])})
     needed = first_year_for(Model(_along(batch, life, 1), fishing), LEVEL)

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import public
-from .._compute.display import Record
-from .._compute.parameters import OPEN_PROBABILITY, POSITIVE, Mask, Values, number, single
-from .._compute.problems import InputError, collected_doubts, doubt
+from .._core.batch import Batch
+from .._core.display import Record
+from .._core.errors import InputError
+from .._core.notices import collected_notices, notify, public
+from .._core.parameters import OPEN_PROBABILITY, POSITIVE, Mask, Values, number, single
 from ..density.responses import Response
 from ..life import Fishing, LifeHistory
-from ..projection.ages import project_life
+from ..projection.life_histories import project_life
 from ..projection.noise import Noise
 from ..projection.request import Request, checked_seed
 from .limits import ONLY_AT_THAT_DENSITY
@@ -75,14 +75,16 @@ def rebuilding_fishing_mortality(
     if not unfished.size:
         raise InputError("every trajectory is NaN, so there is nothing to rebuild")
     if density is None:
-        doubt(ONLY_AT_THAT_DENSITY)
+        notify("only_at_that_density", ONLY_AT_THAT_DENSITY)
     if unfished.mean() < wanted:
-        doubt(
-            f"even with no fishing, the chance of being at the target after {years} years is only {unfished.mean():.0%}"
+        notify(
+            "does_not_rebuild",
+            f"even with no fishing, the chance of being at the target after {years} years is only "
+            f"{unfished.mean():.0%}",
         )
         rate, chance = math.nan, unfished.mean()
     else:
-        with collected_doubts():
+        with collected_notices():
             failing = next((step for step in range(1, len(_LADDER)) if rebuilt(_LADDER[step]).mean() < wanted), None)
             low, high = (HIGHEST_RATE, HIGHEST_RATE) if failing is None else _LADDER[failing - 1 : failing + 1]
             while high - low > (1e-9 if unfished.size == 1 else 1e-5):

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._compute.calls import elementwise, public
-from .._compute.display import Record
-from .._compute.parameters import Floats, Values
-from .._compute.quantities import describe
+from .._core.display import Record
+from .._core.laziness import elementwise
+from .._core.notices import public
+from .._core.parameters import Floats, Values
+from .._core.quantities import describe
 from ..density.responses import Response
 from ..life import Fishing, LifeHistory
 from .equilibria import Stock, golden_peak, is_stable
@@ -74,7 +75,8 @@ def maximum_yield(
     batch.explain(extinction, _NO_EQUILIBRIUM)
     rate = best_rate(stock, extinction)
     level = stock.level(rate)
-    batch.doubt(
+    batch.notify(
+        "f_msy_infinite",
         rate == HIGHEST_RATE,
         lambda i: "the catch never falls as F rises, since the unfished ages replace the rest, so F_MSY is infinite",
     )

@@ -5,13 +5,13 @@ An egg stage multiplies the sum by S_egg·z. A plus group divides the last term 
 
 from __future__ import annotations
 
-from .._compute.batch import LANES
-from .._compute.blocks import read_one, write, write_one
-from .._compute.compiling import Kernel, helper, routine
-from .._compute.elementary import INF, NAN, exp, exp_near_zero, log
-from .._compute.lanes import Block, Lanes, any_lane, at_least, at_most, splat, sqrt, where
-from .._compute.parameters import Floats
-from .._compute.roots import MOST_STEPS, NEWTON, Search, improve, root
+from .._core.batch import LANES
+from .._core.parameters import Floats
+from .._simd.blocks import read_one, write, write_one
+from .._simd.compiling import Kernel, helper, routine
+from .._simd.elementary import INF, NAN, exp, exp_near_zero, log
+from .._simd.lanes import Block, Lanes, any_lane, at_least, at_most, splat, sqrt, where
+from .._simd.roots import MOST_STEPS, NEWTON, Search, improve, root
 from ..life._kernels import Form, Life, Operands, fish, fishing_rate, load, natural_survival, survive
 
 _HUGE = 1e150  # stands for an infinite sum where it is yet to be multiplied, perhaps by 0

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import public
-from .._compute.parameters import Floats, Values
-from .._compute.problems import InputError
-from .._compute.quantities import describe
+from .._core.batch import Batch
+from .._core.errors import InputError
+from .._core.notices import public
+from .._core.parameters import Floats, Values
+from .._core.quantities import describe
 from ..life import Fishing, LifeHistory
 from .build import Matrices, leslie_matrix
+from .decomposition import NO_SPLIT, Decomposition
 from .elasticity import NOT_BY_REPRODUCTION, vital_rate_elasticities
 from .spectrum import TIE, is_primitive, perron, spectral_radius
-from .subject import NO_SPLIT, Subject
 from .transient import transient_indices
 
 if TYPE_CHECKING:
@@ -57,24 +57,24 @@ def analyze(
     >>> round(float(result.dominant_eigenvalue), 4), round(float(result.net_reproductive_rate), 4)
     (1.443, 4.0)
     """
-    subject = Subject(life_or_matrix, fishing, reproduction, initial)
-    batch = subject.batch
-    batch.explain(subject.perron.value)
+    parts = Decomposition(life_or_matrix, fishing, reproduction, initial)
+    batch = parts.batch
+    batch.explain(parts.perron.value)
     with np.errstate(divide="ignore", invalid="ignore"):
-        found = _asymptotics(subject) | _life_cycle(subject)
+        found = _asymptotics(parts) | _life_cycle(parts)
         if initial is not None:
-            found |= transient_indices(subject)
-    coords = dict.fromkeys((*_VECTOR, *_MATRIX), subject.stages)
-    if subject.model is not None:
-        own = vital_rate_elasticities(subject.model)
+            found |= transient_indices(parts)
+    coords = dict.fromkeys((*_VECTOR, *_MATRIX), parts.stages)
+    if parts.model is not None:
+        own = vital_rate_elasticities(parts.model)
         found |= {name: (*item, NOT_BY_REPRODUCTION) for name, item in own.items() if name not in found}
-        coords["age"] = np.arange(subject.model.ages)
+        coords["age"] = np.arange(parts.model.ages)
     result = with_reasons(batch, found, coords)
     rate = "r_conditional" if fishing is None else "r_predicted"
     result["growth_rate"].attrs["long_name"] = (
         f"{rate}: ln λ at the density where these rates were measured, not r_intrinsic"
     )
-    return result.assign_attrs(notes="; ".join(subject.notes))
+    return result.assign_attrs(notes="; ".join(parts.notes))
 
 
 def with_reasons(batch: Batch, found: dict[str, Any], coords: dict[str, Any]) -> xr.Dataset:
@@ -86,24 +86,24 @@ def with_reasons(batch: Batch, found: dict[str, Any], coords: dict[str, Any]) ->
     return result
 
 
-def _asymptotics(subject: Subject) -> dict[str, Any]:
-    value, right, left, moduli, reach = subject.perron
-    own, n = subject.own, len(subject.stages)
+def _asymptotics(parts: Decomposition) -> dict[str, Any]:
+    value, right, left, moduli, reach = parts.perron
+    own, n = parts.own, len(parts.stages)
     sensitivity = left[..., :, None] * right[..., None, :]
     second = moduli[..., 1] if n > 1 else np.full_like(value, np.nan)
     pairs = own[..., :, None] & own[..., None, :]
     irreducible = (reach | ~pairs).all(axis=(-1, -2))
-    primitive = is_primitive(subject.matrix) if own.all() else irreducible & (second < value * (1 - TIE))
+    primitive = is_primitive(parts.matrix) if own.all() else irreducible & (second < value * (1 - TIE))
     first_value = np.where(left[..., :1] > 0, left[..., :1], np.nan)
     no_value = _NO_VECTORS if np.isnan(left).any() else "the first stage has no reproductive value to scale by"
     return {
         "dominant_eigenvalue": ((), value, "an entry is missing"),
         "growth_rate": ((), np.log(value), "an entry is missing"),
-        "matrix": (_MATRIX, np.array(subject.matrix), "an entry is missing"),
+        "matrix": (_MATRIX, np.array(parts.matrix), "an entry is missing"),
         "stable_distribution": (_VECTOR, right, _NO_VECTORS),
         "reproductive_value": (_VECTOR, left / first_value, no_value),
         "sensitivity": (_MATRIX, sensitivity, _NO_VECTORS),
-        "elasticity": (_MATRIX, sensitivity * subject.matrix / value[..., None, None], _NO_VECTORS),
+        "elasticity": (_MATRIX, sensitivity * parts.matrix / value[..., None, None], _NO_VECTORS),
         "damping_ratio": (
             (),
             np.where(second > value * (1 - 1e-12), 1.0, value / second),
@@ -115,10 +115,10 @@ def _asymptotics(subject: Subject) -> dict[str, Any]:
     }
 
 
-def _life_cycle(subject: Subject) -> dict[str, Any]:
-    value, right, left, *_ = subject.perron
-    births = subject.reproduction
-    visits, replacement = subject.cohort()
+def _life_cycle(parts: Decomposition) -> dict[str, Any]:
+    value, right, left, *_ = parts.perron
+    births = parts.reproduction
+    visits, replacement = parts.cohort()
     once = visits[..., :1]
     twice = visits @ once
     expectancy = once.sum(axis=(-1, -2))
@@ -162,10 +162,10 @@ def transients(
     All are relative to a population that starts at the stable structure. `momentum` is the final size, relative to the
     first, if reproduction fell or rose at once to replacement; without `initial` it starts from the stable structure.
     """
-    subject = Subject(life_or_matrix, fishing, reproduction, initial)
-    subject.batch.explain(subject.perron.value)
+    parts = Decomposition(life_or_matrix, fishing, reproduction, initial)
+    parts.batch.explain(parts.perron.value)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return with_reasons(subject.batch, transient_indices(subject), {})
+        return with_reasons(parts.batch, transient_indices(parts), {})
 
 
 @public

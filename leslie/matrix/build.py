@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import public
-from .._compute.memory import require_room
-from .._compute.parameters import Floats, Parameter, Values, floats, is_labelled
-from .._compute.problems import InputError, first, shown
-from .._compute.quantities import describe
+from .._core.batch import Batch
+from .._core.errors import InputError, first, shown
+from .._core.memory import require_room
+from .._core.notices import public
+from .._core.parameters import Floats, Parameter, Values, floats, is_labelled
+from .._core.quantities import describe
 from ..life import Fishing, LifeHistory
-from ..life.model import Model
+from ..life.operands import Model
 from .solve import rate_of
 
 describe(dominant_eigenvalue=("asymptotic multiplier a time step, λ", "1"))

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._compute.calls import public
-from .._compute.memory import require_room
-from .._compute.parameters import Floats, Values
-from .._compute.problems import InputError, doubt
+from .._core.errors import InputError
+from .._core.memory import require_room
+from .._core.notices import notify, public
+from .._core.parameters import Floats, Values
 from ..life import Fishing, LifeHistory
-from ..life.model import Model
+from ..life.operands import Model
 from .build import Matrices
 
 
@@ -62,9 +62,10 @@ def from_post_breeding_matrix(matrix: Any, *, egg_stage: bool = False) -> LifeHi
     plus_group = bool(np.any(stay > 0))
     unsplit = (top[..., -1:] > 0) & (stay == 0)
     if unsplit.any():
-        doubt(
+        notify(
+            "last_survival_assumed",
             "the last class breeds but its survival is not in the matrix; it is taken from the class before, "
-            "which leaves λ as it is"
+            "which leaves λ as it is",
         )
         survival[..., -1:] = np.where(unsplit, survival[..., -2:-1], stay)
     if np.any((top > 0) & (survival == 0)):

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._compute.calls import elementwise, public
-from .._compute.memory import require_room
-from .._compute.parameters import Values
-from .._compute.quantities import describe
+from .._core.laziness import elementwise
+from .._core.memory import require_room
+from .._core.notices import public
+from .._core.parameters import Values
+from .._core.quantities import describe
 from ..life import Fishing, LifeHistory
-from ..life.model import Model
+from ..life.operands import Model
 from .solve import kernels
 
 if TYPE_CHECKING:

@@ -7,12 +7,12 @@ from types import ModuleType
 
 import numpy as np
 
-from .._compute.calls import elementwise
-from .._compute.parameters import Floats, Parameter, Values, constant, number
-from .._compute.problems import doubt
-from .._compute.quantities import describe
+from .._core.laziness import elementwise
+from .._core.notices import notify
+from .._core.parameters import Floats, Parameter, Values, constant, number
+from .._core.quantities import describe
 from ..life import Fishing, LifeHistory
-from ..life.model import Model
+from ..life.operands import Model
 
 describe(
     growth_rate=("ln λ: r_predicted with fishing, r_conditional without", "1/year"),
@@ -79,7 +79,10 @@ def solve_first_year_survival(life: LifeHistory, r: Values, fishing: Fishing | N
     model = Model(life, fishing, target)
     life._need_fecundity("solving for first-year survival")
     if life._assumes("egg_survival"):
-        doubt("egg_survival was not given and is taken to equal the rest, so this S0 is a lower bound")
+        notify(
+            "egg_survival_assumed",
+            "egg_survival was not given and is taken to equal the rest, so this S0 is a lower bound",
+        )
     first_year = first_year_for(model, target)
     model.batch.explain(first_year, NO_FIRST_YEAR)
     check_first_year(model, first_year)
@@ -94,7 +97,8 @@ def check_first_year(model: Model, first_year: Floats) -> None:
     if life.egg_stage:
         if np.any(first_year > 1):
             least = first_year * _peak_times_egg(model)
-            batch.doubt(
+            batch.notify(
+                "recruitment_product_split",
                 first_year > 1,
                 lambda i: (
                     f"first-year survival comes to {first_year[i]:.3g}, above 1, so the recruitment product is split "
@@ -103,14 +107,16 @@ def check_first_year(model: Model, first_year: Floats) -> None:
             )
         return
     adult = batch.numbers(life._adult_survival)[0]
-    batch.doubt(
+    batch.notify(
+        "first_year_survival_above_one",
         first_year > 1,
         lambda i: (
             f"the first-year survival needed is {first_year[i]:.3g}, above 1, which is impossible: "
             "the other vital rates cannot give this growth"
         ),
     )
-    batch.doubt(
+    batch.notify(
+        "first_year_survival_above_adult",
         (first_year > adult * (1 + 1e-9)) & (first_year <= 1),
         lambda i: (
             f"the first-year survival needed is {first_year[i]:.3g}, above adult survival ({adult[i]:.3g}), which "

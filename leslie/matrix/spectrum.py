@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._compute.parameters import Floats, Mask
+from .._core.parameters import Floats, Mask
 
 TIE = 1e-9
 """Eigenvalues this close, relatively, count as equal."""

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .._compute.parameters import Floats
-from .._compute.problems import doubt
-from .._compute.quantities import describe
+from .._core.notices import notify
+from .._core.parameters import Floats
+from .._core.quantities import describe
+from .decomposition import NO_SPLIT, Decomposition
 from .spectrum import TIE, perron
-from .subject import NO_SPLIT, Subject
 
 describe(
     reactivity=("first-step growth, relative to stable growth", "1"),
@@ -26,14 +26,14 @@ _MOST_STEPS = 200_000
 _NO_LIMIT = "λ is 0 or repeated, so there is no stable growth to compare with"
 
 
-def transient_indices(subject: Subject) -> dict[str, Any]:
+def transient_indices(parts: Decomposition) -> dict[str, Any]:
     """Return `{name: ((), values, why it may be NaN)}`."""
-    value, right, left, moduli, _ = subject.perron
+    value, right, left, moduli, _ = parts.perron
     defined = ~np.isnan(left[..., 0])
-    scaled = np.where(defined[..., None, None], subject.matrix / value[..., None, None], 0.0)
-    left = np.where(subject.own, left, np.nan)
-    start = right if subject.initial is None else subject.initial
-    sums = np.where(subject.own, scaled.sum(axis=-2), np.nan)
+    scaled = np.where(defined[..., None, None], parts.matrix / value[..., None, None], 0.0)
+    left = np.where(parts.own, left, np.nan)
+    start = right if parts.initial is None else parts.initial
+    sums = np.where(parts.own, scaled.sum(axis=-2), np.nan)
     highest, lowest, high, low = _extremes(scaled, start, _steps(moduli, defined))
     inertia = np.nansum(left * start, axis=-1)
     found = {
@@ -43,11 +43,11 @@ def transient_indices(subject: Subject) -> dict[str, Any]:
         "inertia_lower": _least(left),
         "max_amplification_upper": _most(np.maximum(highest, left)),
         "max_attenuation_lower": _least(np.minimum(lowest, left)),
-        "kreiss_upper": np.maximum(_kreiss(scaled, subject.own, 1), np.maximum(_most(left), 1)),
-        "kreiss_lower": np.minimum(-_kreiss(scaled, subject.own, -1), np.minimum(_least(left), 1)),
+        "kreiss_upper": np.maximum(_kreiss(scaled, parts.own, 1), np.maximum(_most(left), 1)),
+        "kreiss_lower": np.minimum(-_kreiss(scaled, parts.own, -1), np.minimum(_least(left), 1)),
     }
     reasons = {}
-    if subject.initial is not None:
+    if parts.initial is not None:
         high, low = np.maximum(high, inertia), np.minimum(low, inertia)
         found |= {
             "reactivity": np.nansum(sums * start, axis=-1),
@@ -60,13 +60,13 @@ def transient_indices(subject: Subject) -> dict[str, Any]:
             "max_amplification": "it never exceeds stable growth",
             "max_attenuation": "it never falls below stable growth",
         }
-    replacement = subject.cohort()[1][..., None, None]
-    level = np.maximum(subject.matrix - subject.reproduction, 0) + subject.reproduction / np.where(
+    replacement = parts.cohort()[1][..., None, None]
+    level = np.maximum(parts.matrix - parts.reproduction, 0) + parts.reproduction / np.where(
         replacement > 0, replacement, np.nan
     )
     found["momentum"] = (perron(level).left * start).sum(axis=-1)
     reasons["momentum"] = (
-        NO_SPLIT if np.isnan(subject.reproduction).any() else "no scaling of reproduction gives replacement"
+        NO_SPLIT if np.isnan(parts.reproduction).any() else "no scaling of reproduction gives replacement"
     )
     return {
         name: ((), np.where(defined, values, np.nan), reasons.get(name, _NO_LIMIT) if defined.all() else _NO_LIMIT)
@@ -88,9 +88,10 @@ def _steps(moduli: Floats, defined: Any) -> int:
     slowest = np.max(ratios, where=ratios < 1 - TIE, initial=0.5)
     steps = 2 * moduli.shape[-1] + math.ceil(math.log(1e-14) / math.log(slowest))
     if steps > _MOST_STEPS:
-        doubt(
+        notify(
+            "slow_to_settle",
             "the structure settles so slowly that the greatest amplification and attenuation cover only "
-            f"{_MOST_STEPS:,} steps and the limit"
+            f"{_MOST_STEPS:,} steps and the limit",
         )
     return min(steps, _MOST_STEPS)
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._compute.batch import LANES
-from .._compute.blocks import read, read_one, write, write_one
-from .._compute.compiling import Kernel, helper, routine
-from .._compute.elementary import NAN, exp, exp_near_zero, expm1, log
-from .._compute.lanes import Block, Lanes, as_block, at_least, at_most, floor, peek, poke, scrambled, splat, sqrt, where
-from .._compute.parameters import Floats
-from .._compute.random import binomial, normal_pair, one_uniform, poisson, uniform
+from .._core.batch import LANES
+from .._core.parameters import Floats
+from .._simd.blocks import read, read_one, write, write_one
+from .._simd.compiling import Kernel, helper, routine
+from .._simd.elementary import NAN, exp, exp_near_zero, expm1, log
+from .._simd.lanes import Block, Lanes, as_block, at_least, at_most, floor, peek, poke, scrambled, splat, sqrt, where
+from .._simd.random import binomial, normal_pair, one_uniform, poisson, uniform
 from ..life._kernels import Form, Life, Operands, fish, fishing_rate, load, natural_survival, survive
 from ..matrix._kernels import first_year_for, growth_root, prepare_tail
 from .layout import STAGED_YEARS, Plan

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._compute.calls import public
-from .._compute.parameters import NOT_NEGATIVE, POSITIVE, Values, number
+from .._core.notices import public
+from .._core.parameters import NOT_NEGATIVE, POSITIVE, Values, number
 from .calendar import fixed, year_labels
 from .request import Request, Trajectories, account_for_overflow
 

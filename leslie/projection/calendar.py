@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._compute.parameters import Parameter, whole
-from .._compute.problems import InputError
+from .._core.errors import InputError
+from .._core.parameters import Parameter, whole
 
 MOST_YEARS = 1_000_000
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._compute.calls import Inputs, Recipe
-from .._compute.parameters import CORRELATION, NOT_NEGATIVE, PROBABILITY, Rule, Values, flag, number, schedule
-from .._compute.problems import InputError
+from .._core.errors import InputError
+from .._core.inputs import Inputs
+from .._core.laziness import Recipe
+from .._core.parameters import CORRELATION, NOT_NEGATIVE, PROBABILITY, Rule, Values, flag, number, schedule
 from ..life import LifeHistory
 from ..matrix.build import Matrices, leslie_matrix
 

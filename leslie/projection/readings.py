@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._compute.calls import public
-from .._compute.parameters import NOT_NEGATIVE, POSITIVE, Floats, Values, is_labelled, number, single
-from .._compute.problems import InputError, doubt
-from .._compute.quantities import attributes, describe
+from .._core.errors import InputError
+from .._core.notices import notify, public
+from .._core.parameters import NOT_NEGATIVE, POSITIVE, Floats, Values, is_labelled, number, single
+from .._core.quantities import attributes, describe
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -98,7 +98,10 @@ def _by_year(series: xr.DataArray, happened: Any, over: str) -> xr.Dataset:
         )
     known = series.isel(year=-1, drop=True).notnull()
     if not known.all():
-        doubt(f"{int((~known).sum()):,} of {known.size:,} trajectories are NaN and are not counted")
+        notify(
+            "trajectories_left_out",
+            f"{int((~known).sum()):,} of {known.size:,} trajectories are NaN and are not counted",
+        )
     count = known.sum(over)
     chance = ((happened.cumsum("year") > 0) & known).sum(over) / count.where(count > 0)
     error = np.sqrt(chance * (1 - chance) / count)

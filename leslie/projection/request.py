@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.memory import require_room
-from .._compute.parameters import NOT_NEGATIVE, Floats, Parameter, Values, constant, number, whole
-from .._compute.problems import InputError
-from .._compute.quantities import describe
+from .._core.batch import Batch
+from .._core.errors import InputError
+from .._core.memory import require_room
+from .._core.parameters import NOT_NEGATIVE, Floats, Parameter, Values, constant, number, whole
+from .._core.quantities import describe
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -127,7 +127,8 @@ def account_for_overflow(batch: Batch, totals: Floats, years: Any) -> None:
     overflowed[broken] = largest > 1e250
     if overflowed.any():
         totals[overflowed] = np.nan_to_num(totals[overflowed], nan=np.inf, posinf=np.inf)
-        batch.doubt(
+        batch.notify(
+            "overflow",
             overflowed,
             lambda i: (
                 f"exponential growth overflows in year {years[np.argmax(np.isinf(totals[i]))]}, and the total "

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from .._compute.calls import public
-from .._compute.display import Record
-from .._compute.parameters import Floats, whole
-from .._compute.problems import InputError
+from .._core.display import Record
+from .._core.errors import InputError
+from .._core.notices import public
+from .._core.parameters import Floats, whole
 from ..life import Fishing, LifeHistory
-from ..life.model import Model
+from ..life.operands import Model
 from ..matrix.build import survival_and_reproduction, youngest_class
 from ..matrix.spectrum import perron
-from .ages import project_life
+from .life_histories import project_life
 from .noise import Noise, RandomMatrices
+from .plain_matrices import project_matrix
 from .request import Request, checked_seed
-from .stages import project_matrix
 
 _YEARS = 1500
 _FLOAT_RANGE = 600.0  # in natural logarithms, with room to spare

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._compute.problems import InputError
+from .._core.errors import InputError
 from ..tables.writer import replacing
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from .document import Document, Drawing, Section, shown, with_interval
 
 if TYPE_CHECKING:
     from ..field import CountGrowth, IndexFit, MeanLengthFit, RecruitRate, StockRecruitment, Trend
-    from ..study.relatives import Comparison
+    from ..study.from_tables.species_comparison import Comparison
 
 
 def trend_document(fit: Trend, walk: CountGrowth, extinction: dict[str, Any] | None) -> Document:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._compute.problems import InputError
+from .._core.errors import InputError
 from .canvas import BLACK, BLUE, GREY, RED, axes, finish, part
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from .._compute.problems import InputError
+from .._core.errors import InputError
 from ..tables.writer import check_destination, replacing
 from .canvas import as_svg
 from .document import Document, as_sentence, shown

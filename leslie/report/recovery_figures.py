@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._compute.parameters import floats
-from .._compute.problems import InputError
+from .._core.errors import InputError
+from .._core.parameters import floats
 from ..study.result import rate_label
 from .canvas import BLACK, BLUE, GREEN, GREY, ORANGE, RED, axes, finish, line, part
 

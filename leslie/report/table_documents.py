@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._compute.problems import InputError
+from .._core.errors import InputError
 from ..life._estimators import ESTIMATORS
 from . import sources, species_figures, structure_figures
 from .document import Document, Drawing, Section, shown, with_interval
 
 if TYPE_CHECKING:
-    from ..study.species import SpeciesRates
+    from ..study.from_tables.species import SpeciesRates
 
 _SHORT = {
     "from_spawners_per_spawner": "spawners",

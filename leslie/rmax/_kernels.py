@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._compute.batch import LANES
-from .._compute.blocks import read_one, write_one
-from .._compute.compiling import Kernel, helper
-from .._compute.elementary import INF, NAN, exp, expm1, log
-from .._compute.lanes import Block, Lanes, any_lane, as_block, at_least, at_most, splat, where
-from .._compute.parameters import Floats
-from .._compute.roots import MOST_STEPS, NEWTON, Search, improve, root
+from .._core.batch import LANES
+from .._core.parameters import Floats
+from .._simd.blocks import read_one, write_one
+from .._simd.compiling import Kernel, helper
+from .._simd.elementary import INF, NAN, exp, expm1, log
+from .._simd.lanes import Block, Lanes, any_lane, as_block, at_least, at_most, splat, where
+from .._simd.roots import MOST_STEPS, NEWTON, Search, improve, root
 
 START: Any = None
 EQUATION: Any = None

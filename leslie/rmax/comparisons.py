@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import public
-from .._compute.parameters import NOT_NEGATIVE, POSITIVE, Values, is_labelled, number
-from .._compute.problems import InputError, one_of
-from .._compute.quantities import describe
+from .._core.batch import Batch
+from .._core.errors import InputError, one_of
+from .._core.notices import public
+from .._core.parameters import NOT_NEGATIVE, POSITIVE, Values, is_labelled, number
+from .._core.quantities import describe
 from ..life import LifeHistory, mortality
 from ..life._estimators import ESTIMATORS
 from ..matrix.solve import growth_rate

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import elementwise
-from .._compute.parameters import NOT_NEGATIVE, POSITIVE, POSITIVE_PROBABILITY, Floats, Parameter, Values, number
-from .._compute.problems import one_of
-from .._compute.quantities import describe
+from .._core.batch import Batch
+from .._core.errors import one_of
+from .._core.laziness import elementwise
+from .._core.parameters import NOT_NEGATIVE, POSITIVE, POSITIVE_PROBABILITY, Floats, Parameter, Values, number
+from .._core.quantities import describe
 from ..life.traits import matures_in_time
 
 describe(
@@ -62,7 +62,7 @@ class _Traits:
 
     def solve(self, equation: str, inputs: list[Parameter], by_lifespan: bool = False) -> Floats:
         """Run the kernel."""
-        from .._compute.roots import HALLEY, NEWTON
+        from .._simd.roots import HALLEY, NEWTON
         from . import _kernels
 
         kernel = _kernels.solve.specialised(
@@ -76,11 +76,15 @@ class _Traits:
     def result(self, r: Floats, name: str = "rmax") -> Values:
         """Flag what is doubtful, and label the rest."""
         self.batch.explain(r)
-        self.batch.doubt(
-            r < -1e-12, lambda i: f"rmax is negative ({r[i]:.3g}): these traits cannot sustain a population"
+        self.batch.notify(
+            "rmax_negative",
+            r < -1e-12,
+            lambda i: f"rmax is negative ({r[i]:.3g}): these traits cannot sustain a population",
         )
-        self.batch.doubt(
-            self.age < 1, lambda i: f"{self.age_name} is below 1, yet the equation allows only one brood a year"
+        self.batch.notify(
+            "maturity_below_one",
+            self.age < 1,
+            lambda i: f"{self.age_name} is below 1, yet the equation allows only one brood a year",
         )
         return self.batch.label(r, name)
 
@@ -259,10 +263,14 @@ def f_extinct(*, age_at_maturity: Values, fecundity: Values, natural_mortality: 
     )
     found = np.where(exposed > 0, early, np.where(shortfall <= 0, np.inf, late))
     t.batch.explain(found)
-    t.batch.doubt(
-        found < -1e-12, lambda i: f"f_extinct is negative ({found[i]:.3g}): the population declines without fishing"
+    t.batch.notify(
+        "f_extinct_negative",
+        found < -1e-12,
+        lambda i: f"f_extinct is negative ({found[i]:.3g}): the population declines without fishing",
     )
-    t.batch.doubt(
-        np.isposinf(found), lambda i: "f_extinct is infinite: the broods before first capture replace their parents"
+    t.batch.notify(
+        "f_extinct_infinite",
+        np.isposinf(found),
+        lambda i: "f_extinct is infinite: the broods before first capture replace their parents",
     )
     return t.batch.label(found, "f_extinct")

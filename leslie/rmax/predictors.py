@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import elementwise
-from .._compute.parameters import POSITIVE, Values, number
-from .._compute.problems import InputError, doubt, one_of
+from .._core.batch import Batch
+from .._core.errors import InputError, one_of
+from .._core.laziness import elementwise
+from .._core.notices import notify
+from .._core.parameters import POSITIVE, Values, number
 
 # (intercept, slope) of ln rmax. The signs are inferred from the paper's statements and medians. That of the bony
 # fishes' litter slope, ±0.0004, cannot be, so it is taken as no effect.
@@ -39,9 +40,12 @@ def from_one_trait(
     trait = number(name, traits[name], POSITIVE)
     batch, x = Batch(trait), trait.values[..., 0]
     if group != "bony_fish":
-        doubt(f"the {group} line was fitted to rmax values that omit juvenile mortality, so it runs high")
+        notify(
+            "line_runs_high",
+            f"the {group} line was fitted to rmax values that omit juvenile mortality, so it runs high",
+        )
     if (name, group) in _NOT_SIGNIFICANT:
-        doubt(f"{name} had no significant effect on rmax in this group")
+        notify("trait_not_significant", f"{name} had no significant effect on rmax in this group")
     found = np.exp(intercept + slope * (x if name == "age_at_maturity" else np.log(x)))
     batch.explain(found)
     return batch.label(found, "rmax")

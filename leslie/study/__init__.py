@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .catalogue import example, examples
+    from .from_tables.species import SpeciesRates, rmax_table
     from .result import Result
-    from .runner import run
-    from .species import SpeciesRates, rmax_table
+    from .scenario.runner import run
 
 __all__ = ["Result", "SpeciesRates", "example", "examples", "rmax_table", "run"]
 
 # Names load on first use, so that a command pays only for its own imports.
-_HOMES = {"Result": "result", "run": "runner", "example": "catalogue", "examples": "catalogue"}
-_HOMES |= {"SpeciesRates": "species", "rmax_table": "species"}
+_HOMES = {"Result": "result", "run": "scenario.runner", "example": "catalogue", "examples": "catalogue"}
+_HOMES |= {"SpeciesRates": "from_tables.species", "rmax_table": "from_tables.species"}
 
 
 def __getattr__(name: str) -> Any:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from .._compute.problems import one_of
+from .._core.errors import one_of
 
 _FOLDER = Path(__file__).with_name("scenarios")
 

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._compute.display import brief, html_table
-from .._compute.parameters import Floats
-from .._compute.quantities import attributes
+from .._core.display import brief, html_table
+from .._core.parameters import Floats
+from .._core.quantities import attributes
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._compute.parameters import Floats
+from .._core.parameters import Floats
 
 Cell: TypeAlias = str | float
 """Text, or a number from a workbook."""

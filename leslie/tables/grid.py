@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .._compute.problems import InputError, one_of
+from .._core.errors import InputError, one_of
 from .cells import Cell, is_number
 from .text import decode, read_bytes
 

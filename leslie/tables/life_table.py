@@ -7,8 +7,9 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compute.parameters import Floats
-from .._compute.problems import InputError, collected_doubts, one_of
+from .._core.errors import InputError, one_of
+from .._core.notices import collected_notices
+from .._core.parameters import Floats
 from ..life import LifeHistory
 from .headers import SHARE, YEARS, Quantity, words
 from .reader import Table
@@ -191,7 +192,7 @@ def _with_early_births(
             "births one step later, as the matrix's first row"
         )
     dropped = one_of("--births-at-age-0", choice, ["drop", "next-step"]) == "drop"
-    with collected_doubts():
+    with collected_notices():
         life = LifeHistory.from_life_table(fecundity=np.append(0.0, births[1:]), **column, plus_group=plus_group)  # type: ignore[arg-type]
     if dropped:
         table.notes.append(f"the births at age 0 ({births[0]:g}) are dropped")

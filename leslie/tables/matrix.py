@@ -6,8 +6,8 @@ from itertools import chain
 
 import numpy as np
 
-from .._compute.parameters import Floats
-from .._compute.problems import InputError
+from .._core.errors import InputError
+from .._core.parameters import Floats
 from . import cells
 from .cells import Cell, as_text, is_missing, is_number
 from .grid import Grid, ReadOptions

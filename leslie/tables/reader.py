@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .._compute.parameters import Floats
-from .._compute.problems import InputError, one_of
+from .._core.errors import InputError, one_of
+from .._core.parameters import Floats
 from . import cells
 from .cells import Cell, as_text, is_missing, is_number
 from .grid import Grid, ReadOptions, read_grids

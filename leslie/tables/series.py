@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compute.parameters import Floats
-from .._compute.problems import InputError
+from .._core.errors import InputError
+from .._core.parameters import Floats
 from .grid import ReadOptions
 from .headers import COUNT, PER_YEAR, Quantity
 from .reader import read_table

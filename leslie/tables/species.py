@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from .._compute.problems import InputError
+from .._core.errors import InputError
 from .grid import ReadOptions
 from .headers import CENTIMETRES, PER_YEAR, SHARE, YEARS, Quantity, words
 from .reader import Table, read_table

@@ -6,7 +6,7 @@ import codecs
 import re
 from pathlib import Path
 
-from .._compute.problems import InputError
+from .._core.errors import InputError
 
 MOST_BYTES = 500_000_000
 _MARKS = (

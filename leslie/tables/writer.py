@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from .._compute.problems import InputError
+from .._core.errors import InputError
 
 Columns: TypeAlias = Mapping[str, Sequence[Any]]
 

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from .._compute.problems import InputError
+from .._core.errors import InputError
 
 Result = TypeVar("Result")
 

@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from .._compute.parameters import ANY_NUMBER, NOT_NEGATIVE, POSITIVE, Floats, single
-from .._compute.problems import InputError
+from .._core.errors import InputError
+from .._core.parameters import ANY_NUMBER, NOT_NEGATIVE, POSITIVE, Floats, single
 
 
 @dataclass(frozen=True, repr=False)

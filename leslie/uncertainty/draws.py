@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._compute.memory import require_room
-from .._compute.parameters import CORRELATION, Floats, flag, single, whole
-from .._compute.problems import InputError, one_of
+from .._core.errors import InputError, one_of
+from .._core.memory import require_room
+from .._core.parameters import CORRELATION, Floats, flag, single, whole
 from ..projection.request import checked_seed
 from .distributions import as_distribution
 

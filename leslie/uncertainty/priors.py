@@ -7,14 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._compute.batch import Batch
-from .._compute.calls import elementwise, public
-from .._compute.display import Record
-from .._compute.parameters import POSITIVE, Floats, Rule, Values, constant, floats, number, single
-from .._compute.problems import InputError, doubt, one_of
-from .._compute.quantities import describe
+from .._core.batch import Batch
+from .._core.display import Record
+from .._core.errors import InputError, one_of
+from .._core.laziness import elementwise
+from .._core.notices import notify, public
+from .._core.parameters import POSITIVE, Floats, Rule, Values, constant, floats, number, single
+from .._core.quantities import describe
 from ..life import LifeHistory
-from ..life.model import Model
+from ..life.operands import Model
 from ..matrix.solve import first_year_for, with_followers_fixed
 
 describe(steepness=("recruitment at 20% of unfished spawners, over unfished recruitment", "1"))
@@ -54,9 +55,10 @@ def prior_from_sums(sums: Floats, draws: int, shape: float) -> Prior:
     mean = (sums[:, 1] / count + shift).tolist()
     sd = np.sqrt(np.maximum(sums[:, 2] - sums[:, 1] ** 2 / count, 0) / (count - 1)).tolist()
     if dropped := draws - int(count):
-        doubt(
+        notify(
+            "draws_left_out_of_prior",
             f"{dropped:,} of {draws:,} draws of r_intrinsic have no logarithm and are left out of the prior, "
-            "which is too hopeful by that"
+            "which is too hopeful by that",
         )
     return Prior((math.exp(mean[0]), sd[0]), (math.exp(mean[1]), sd[1]), (mean[0], sd[0], 1), shape, dropped)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._compute.parameters import Floats
+from .._core.parameters import Floats
 
 _MERGED_POINTS = 20_000
 _WAITING_POINTS = 40_000

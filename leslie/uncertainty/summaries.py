@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._compute.calls import public
-from .._compute.display import Record
-from .._compute.parameters import OPEN_PROBABILITY, Floats, Values, floats, is_labelled, single
-from .._compute.problems import InputError, doubt
+from .._core.display import Record
+from .._core.errors import InputError
+from .._core.notices import notify, public
+from .._core.parameters import OPEN_PROBABILITY, Floats, Values, floats, is_labelled, single
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,7 +51,7 @@ def summarise(values: Values, *, confidence: float = 0.95, over: str = "draw") -
     if impossible == len(array):
         raise InputError("there is no possible draw to summarise")
     if impossible:
-        doubt(f"{impossible:,} of {len(array):,} draws are NaN, and the summary is of the rest")
+        notify("draws_left_out", f"{impossible:,} of {len(array):,} draws are NaN, and the summary is of the rest")
     found: Any = np.quantile(array[possible], central(confidence), axis=0, method="inverted_cdf")
     if array.ndim == 1:
         found = found.tolist()

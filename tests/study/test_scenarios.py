@@ -8,9 +8,9 @@ from scipy import stats
 from species import skate, small_shark
 
 from leslie import Fishing, InputError, LifeHistory, Logistic, growth_rate, management, project, study
-from leslie._compute.problems import Concern
+from leslie._core.notices import collected_notices, notify_where
 from leslie.report.scenario_document import scenario_document
-from leslie.study import gathering
+from leslie.study.scenario import monte_carlo
 
 SKATE = tomllib.loads(study.example("barndoor_skate").read_text())
 SHARK = {"age_at_maturity": 4, "max_age": 12, "fecundity": 2.5, "survival": 0.78}
@@ -148,7 +148,7 @@ def test_a_run_gathered_in_chunks_is_within_its_stated_error(monkeypatch):
         "projection": {"years": 5, "initial": 0.07},
     }
     exact = run(scenario)
-    monkeypatch.setattr(gathering, "_EXACT_VALUES", 0)
+    monkeypatch.setattr(monte_carlo, "_EXACT_VALUES", 0)
     thinned = run(scenario)
     error = thinned["uncertainty"]["quantile_error"]
     assert exact["uncertainty"]["quantile_error"] == 0 < error < 0.001
@@ -226,7 +226,9 @@ def test_random_matrices_give_popbios_risk(data):
     )
 
 
-def test_doubts_worded_on_the_same_line_of_two_modules_stay_apart():
+def test_notices_with_different_codes_stay_apart():
     members = np.array([True, False, True])
-    doubts = [Concern.about(members, eval(f"lambda i: '{name}'", {"__name__": name})) for name in ("one", "two")]
-    assert list(gathering.tally_doubts(doubts, np.ones(3, dtype=bool)).values()) == [("one", 2), ("two", 2)]
+    with collected_notices() as notices:
+        notify_where("one", members, lambda index: "one")
+        notify_where("two", members, lambda index: "two")
+    assert list(monte_carlo.tally_notices(notices, np.ones(3, dtype=bool)).values()) == [("one", 2), ("two", 2)]

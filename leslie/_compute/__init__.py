@@ -1,1 +1,0 @@
-"""Batch shapes and labels, vector lanes, threads and root finding. No biology."""

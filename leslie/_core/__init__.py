@@ -1,0 +1,1 @@
+"""Errors and notices, checks, batches and labels, Dask and threads. No biology."""

@@ -1,0 +1,217 @@
+"""Broadcast parameters without copying them, run a kernel over the members, and label the result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import threads
+from .errors import MISSING_INPUT, Index, InputError, reject, screened, share
+from .notices import notify, notify_where
+from .parameters import Floats, Parameter, Values
+from .quantities import attributes
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+LANES = 16
+_CHUNK_COST = 4_000_000  # age-steps a kernel call: a few milliseconds, so that Ctrl-C is seen
+_THREADED_COST = 400_000
+_GATHERED_VALUES = 100_000  # bounds the copy made for a parameter that spans only some batch axes
+
+
+class Batch:
+    """The shape and labels that some parameters broadcast to."""
+
+    __slots__ = ("coords", "dims", "parameters", "shape", "size")
+
+    def __init__(self, *parameters: Parameter) -> None:
+        self.parameters = [p for p in parameters if p.shape]
+        self.shape: tuple[int, ...] = ()
+        self.dims: tuple[Hashable, ...] | None = None
+        self.coords: dict[Hashable, Any] = {}
+        self.size = 1
+        if self.parameters:
+            self._broadcast()
+
+    def _broadcast(self) -> None:
+        sizes: dict[Hashable, int] = {}
+        for p in self.parameters:
+            for dim, size in zip(p.dims or (), p.shape, strict=False):
+                if sizes.setdefault(dim, size) != size:
+                    raise InputError(f"{p.name} has {size} values along '{dim}', where another input has {sizes[dim]}")
+            for name, coord in p.coords.items():
+                known = self.coords.setdefault(name, coord)
+                if known is not coord and name in sizes and not known.equals(coord):
+                    raise InputError(f"{p.name} has other labels along '{name}' than an earlier input; align them")
+        labelled = tuple(sizes.values())
+        try:
+            self.shape = np.broadcast_shapes(labelled, *{p.shape for p in self.parameters if not p.dims})
+        except ValueError:
+            shapes = ", ".join(f"{p.name} {p.shape}" for p in self.parameters)
+            raise InputError(f"the batch shapes do not broadcast together: {shapes}") from None
+        if sizes and self.shape != labelled:
+            bare = next(p.name for p in self.parameters if not p.dims)
+            raise InputError(f"{bare} is a bare array that does not fit the dimensions {sizes}; make it a DataArray")
+        self.dims = tuple(sizes) or None
+        self.size = math.prod(self.shape)
+
+    def aligned(self, p: Parameter) -> Floats:
+        """Return a view of a parameter's values that NumPy broadcasts against the batch, last axis kept."""
+        if not p.dims or not self.dims:
+            return p.values
+        order = [p.dims.index(dim) for dim in self.dims if dim in p.dims]
+        absent = tuple(axis for axis, dim in enumerate(self.dims) if dim not in p.dims)
+        return np.expand_dims(p.values.transpose(*order, -1), absent)
+
+    def numbers(self, *parameters: Parameter) -> list[Floats]:
+        """Return parameters with one value a member, each as a view of the batch's shape."""
+        return [np.broadcast_to(self.aligned(p)[..., 0], self.shape) for p in parameters]
+
+    def parameter(self, name: str, values: Any) -> Parameter:
+        """Wrap values, whose leading axes broadcast against the batch, for use in another call."""
+        values = np.asarray(values, dtype=np.float64)
+        if not self.dims:
+            return Parameter(name, values)
+        values = values.reshape((1,) * (len(self.shape) + 1 - values.ndim) + values.shape)
+        kept = [axis for axis, size in enumerate(self.shape) if values.shape[axis] == size]
+        dims = tuple(self.dims[axis] for axis in kept)
+        coords = {key: coord for key, coord in self.coords.items() if set(coord.dims) <= set(dims)}
+        return Parameter(name, values.reshape([values.shape[axis] for axis in (*kept, -1)]), dims, coords)
+
+    def require(self, bad: Any, rule: str, describe: Callable[[Index], str], p: Parameter) -> Parameter:
+        """Refuse the members that break a rule among several parameters; under screening, blank them in `p`."""
+        if not np.any(bad):
+            return p
+        bad = np.broadcast_to(bad, self.shape)
+        reject(bad, rule, describe)
+        return self.parameter(p.name, np.where(bad[..., None], math.nan, self.aligned(p)))
+
+    def missing(self) -> Any:
+        """Return which members have a NaN among their inputs, or None if none has."""
+        masks = [
+            self.aligned(p.holding(p.missing[..., None]))[..., 0] for p in self.parameters if p.missing is not None
+        ]
+        return np.any([np.broadcast_to(mask, self.shape) for mask in masks], axis=0) if masks else None
+
+    def run(
+        self,
+        kernel: Callable[..., None],
+        inputs: Sequence[Parameter | tuple[Parameter, ...]],
+        widths: Sequence[int],
+        settings: Sequence[Any] = (),
+        *,
+        scratch: int = 0,
+        cost: int = 100,
+    ) -> list[Floats]:
+        """Call `kernel(*inputs, *outputs, scratch, *settings)` over the members, and return the outputs.
+
+        Each input reaches the kernel as rows: one for each member of the chunk, or one that all share.
+        `widths` are the outputs' columns, `scratch` the vectors of work space, `cost` the age-steps a member.
+        """
+        outputs = [np.empty((self.size, width)) for width in widths]
+        space = (scratch + 1) * LANES
+        if not self.shape:
+            rows = [tuple([p.rows for p in i]) if isinstance(i, tuple) else i.rows for i in inputs]
+            kernel(*rows, *outputs, np.empty(space), *settings)
+            return [out[0] for out in outputs]
+
+        readers = {id(p): self._reader(p) for i in inputs for p in (i if isinstance(i, tuple) else (i,))}
+
+        def work(start: int, stop: int) -> None:
+            rows = [
+                tuple([readers[id(p)](start, stop) for p in i]) if isinstance(i, tuple) else readers[id(i)](start, stop)
+                for i in inputs
+            ]
+            kernel(*rows, *[out[start:stop] for out in outputs], np.empty(space), *settings)
+
+        members = _CHUNK_COST // cost
+        if self.size * cost > _THREADED_COST:
+            members = min(members, self.size // (4 * threads.get_threads()))
+        for p in self.parameters:
+            if not self._is_direct(p):
+                members = min(members, _GATHERED_VALUES // p.rows.shape[1])
+        threads.in_chunks(work, self.size, (members // LANES + 1) * LANES)
+        shaped = [out.reshape(*self.shape, out.shape[1]) for out in outputs]
+        missing = self.missing()
+        if missing is not None:
+            for out in shaped:
+                out[missing] = math.nan
+        return shaped
+
+    def _is_direct(self, p: Parameter) -> bool:
+        return len(p.rows) == 1 or (p.shape == self.shape and p.dims in (None, self.dims))
+
+    def _reader(self, p: Parameter) -> Callable[[int, int], Floats]:
+        if len(p.rows) == 1:
+            return lambda start, stop: p.rows
+        if self._is_direct(p):
+            return lambda start, stop: p.rows[start:stop]
+        spread = np.broadcast_to(self.aligned(p), (*self.shape, p.rows.shape[1]))
+
+        def gather(start: int, stop: int) -> Floats:
+            rows = np.ascontiguousarray(spread[np.unravel_index(np.arange(start, stop), self.shape)])
+            rows.setflags(write=False)
+            return rows
+
+        return gather
+
+    def explain(self, values: Any, why: str = "the equation has no solution for these inputs") -> None:
+        """Account for NaN in `values`: an error for one member, a warning for a batch."""
+        if not self.shape:
+            if math.isnan(values):
+                raise InputError(why)
+            return
+        unsolved = np.isnan(values)
+        if not unsolved.any():
+            return
+        missing = self.missing()
+        if missing is not None:
+            unsolved &= ~missing
+            if not screened(missing, MISSING_INPUT, lambda index: MISSING_INPUT):
+                names = ", ".join(dict.fromkeys(p.name for p in self.parameters if p.missing is not None))
+                notify("missing_input", f"the result is NaN where an input ({names}) is NaN{share(missing)}")
+        if unsolved.any() and not screened(unsolved, why, lambda index: why):
+            notify("no_solution", f"the result is NaN where {why}{share(unsolved)}")
+
+    def notify(self, code: str, members: Any, describe: Callable[[Index], str]) -> None:
+        """Add a notice if any of `members` is true, in words about the first of them."""
+        if np.any(members):
+            notify_where(code, np.broadcast_to(members, self.shape), describe)
+
+    def label(self, values: Any, name: str) -> Values:
+        """Return one value a member as the kind of thing that was passed in."""
+        if not self.shape:
+            return float(values)
+        if np.shape(values) != self.shape:
+            values = np.broadcast_to(values, self.shape).copy()
+        return self.array(values, name) if self.dims else values
+
+    def axes(self) -> tuple[Hashable, ...]:
+        """Return the names of the batch dimensions, made up if the inputs were bare."""
+        if self.dims:
+            return self.dims
+        return ("batch",) if len(self.shape) == 1 else tuple(f"batch_{axis}" for axis in range(len(self.shape)))
+
+    def array(self, values: Any, name: str, **core: Any) -> xr.DataArray:
+        """Return a DataArray with the batch dimensions and then those of `core`, given with their labels."""
+        return self.dataset({name: (tuple(core), values)}, core)[name]
+
+    def dataset(
+        self, variables: Mapping[str, tuple[tuple[str, ...], Any]], coords: Mapping[str, Any] | None = None
+    ) -> xr.Dataset:
+        """Return a Dataset of `{name: (dimensions after the batch's, values)}`."""
+        import xarray as xr
+
+        axes = self.axes()
+        labels: dict[Hashable, Any] = {
+            name: (name, values, attributes(name)) for name, values in (coords or {}).items()
+        }
+        clash = set(axes) & {dim for core, _ in variables.values() for dim in core}
+        if clash:
+            raise InputError(f"an input has a dimension named '{clash.pop()}', which the result needs; rename it")
+        data = {name: ((*axes, *core), values, attributes(name)) for name, (core, values) in variables.items()}
+        return xr.Dataset(data, {**self.coords, **labels})

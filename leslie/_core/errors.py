@@ -1,0 +1,91 @@
+"""How bad input reaches the caller: as an error, or under screening as a list of the members left out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+import numpy as np
+from numpy.typing import NDArray
+
+Index = tuple[int, ...]
+
+
+class InputError(ValueError):
+    """An input is impossible, or the question has no answer for it."""
+
+    __module__ = "leslie"
+
+
+@dataclass(frozen=True)
+class Rejection:
+    """The members of a batch that broke one rule."""
+
+    members: NDArray[np.bool_]
+    rule: str
+    describe: Callable[[Index], str]
+
+
+MISSING_INPUT = "an input is missing"
+"""The rule of a rejection that only passes on a NaN, and so is not itself a cause."""
+_REJECTIONS: ContextVar[list[Rejection] | None] = ContextVar("rejections", default=None)
+
+
+@contextmanager
+def screening() -> Iterator[list[Rejection]]:
+    """Let a batch go on past its impossible members, which become NaN and are listed."""
+    rejections: list[Rejection] = []
+    token = _REJECTIONS.set(rejections)
+    try:
+        yield rejections
+    finally:
+        _REJECTIONS.reset(token)
+
+
+def screened(members: NDArray[np.bool_], rule: str, describe: Callable[[Index], str]) -> bool:
+    """Record a rejection if a screening is in progress, and say whether one is."""
+    rejections = _REJECTIONS.get()
+    if rejections is None or members.ndim == 0:
+        return False
+    rejections.append(Rejection(members, rule, describe))
+    return True
+
+
+def reject(members: NDArray[np.bool_], rule: str, describe: Callable[[Index], str]) -> None:
+    """Raise for the first of `members`. Under `screening` it returns, and the caller sets them to NaN."""
+    if not screened(members, rule, describe):
+        index = first(members)
+        raise InputError(describe(index) + (f" (at index {shown(index)})" if index else ""))
+
+
+def first(members: NDArray[np.bool_]) -> Index:
+    """Return the index of the first true entry."""
+    return tuple(int(i) for i in np.unravel_index(np.argmax(members), np.shape(members)))
+
+
+def shown(index: Index) -> str:
+    """Return an index as a user would type it."""
+    return str(index[0]) if len(index) == 1 else str(index)
+
+
+def share(members: NDArray[np.bool_]) -> str:
+    """Return how much of a batch a notice concerns, as a clause; nothing for one life history."""
+    if np.ndim(members) == 0:
+        return ""
+    return f" ({np.count_nonzero(members):,} of {np.size(members):,}, first at index {shown(first(members))})"
+
+
+def suggestion(word: str, choices: list[str]) -> str:
+    """Return the likeliest intended choice, or else all of them, as a clause."""
+    close = get_close_matches(word.lower(), choices, n=1, cutoff=0.6) or [c for c in choices if word.lower() in c]
+    return f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(choices)}"
+
+
+def one_of(name: str, value: object, choices: list[str]) -> str:
+    """Return `value` if it is among `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} is {value!r}, which is not known; {suggestion(str(value), choices)}")
+    return value

@@ -1,0 +1,134 @@
+"""`project`, the one way in for every kind of projection."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._core.errors import InputError
+from .._core.inputs import is_lazy
+from .._core.laziness import Recipe
+from .._core.notices import public
+from .._core.parameters import Parameter, Values, whole
+from ..density.responses import Response
+from ..life import Fishing, LifeHistory
+from .calendar import year_labels
+from .life_histories import project_life
+from .noise import Noise
+from .plain_matrices import project_matrix
+from .request import Request, checked_seed
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@public
+def project(
+    life: Any,
+    /,
+    *,
+    years: int,
+    initial: Values = None,
+    initial_by_age: Values = None,
+    density: Response | None = None,
+    fishing: Fishing | None = None,
+    by_age: bool = False,
+    weights: Values = None,
+    noise: Noise | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+) -> xr.Dataset:
+    """Project a life history, a plain matrix or `RandomMatrices`, and return `total` for the years 0..`years`.
+
+    Parameters
+    ----------
+    initial, initial_by_age
+        One of them: a total, spread over the stable ages of that year's unfished matrix, or the number in each class.
+    density
+        Sets S0 each year, as `Logistic` does. Without it, growth is exponential.
+    by_age
+        Adds `abundance` by age, `catch` and `S0`. The last two are NaN in the final year, which starts no step.
+    weights
+        A value for each age, such as mass or `life.maturity`. Adds `weighted_total`, and with `by_age`,
+        `weighted_catch`.
+    noise, replicates, seed
+        Every member of the batch gets its own random years, and `replicates` adds a dimension of that many.
+
+    Examples
+    --------
+    >>> from leslie import Logistic
+    >>> skate = LifeHistory.from_traits(age_at_maturity=6.5, max_age=25, natural_mortality=0.18, egg_stage=True)
+    >>> run = project(skate, years=10, initial=87.5, density=Logistic(0.449315068, 1000))
+    >>> round(float(run.total.sel(year=10)), 3)
+    744.267
+    """
+    arguments = {"life": life, "density": density, "fishing": fishing, "noise": noise}
+    arguments |= {"years": years, "initial": initial, "initial_by_age": initial_by_age, "by_age": by_age}
+    arguments |= {"weights": weights, "replicates": replicates, "seed": seed}
+    return _lazily(arguments) if is_lazy(arguments) else _project(**arguments)
+
+
+@public
+def _project(
+    life: Any, density: Response | None, fishing: Fishing | None, noise: Noise | None, **request: Any
+) -> xr.Dataset:
+    if isinstance(life, LifeHistory):
+        return project_life(life, density, fishing, noise, Request(**request)).dataset()
+    if not (density is None and fishing is None and noise is None):
+        raise InputError("density, fishing and noise need a LifeHistory: a plain matrix has no ages and no S0")
+    return project_matrix(life, Request(**request)).dataset()
+
+
+def _lazily(arguments: dict[str, Any]) -> xr.Dataset:
+    from .._core.dask_chunks import arrays_in, map_chunks
+
+    life = arguments["life"]
+    if not isinstance(life, LifeHistory):
+        # A stack of matrices is as large as any result, so laziness would gain nothing.
+        return _project(
+            **{
+                key: value.compute() if is_lazy(value) and hasattr(value, "compute") else value
+                for key, value in arguments.items()
+            }
+        )
+    random = arguments["noise"] is not None
+    if random:
+        arguments["seed"] = checked_seed(arguments["seed"])
+    recipe = Recipe(_project, arguments, ("initial_by_age", "weights"))
+    timed = [a for a in arrays_in(recipe) if "year" in a.dims]
+    stand_ins = [
+        Parameter(
+            "an input",
+            np.zeros((a.sizes["year"], 1)),
+            ("year",),
+            {"year": a["year"].variable} if "year" in a.coords else {},
+        )
+        for a in timed
+    ]
+    dims = {"year": year_labels(arguments["years"], stand_ins)}
+    if arguments["replicates"] is not None:
+        dims = {"replicate": np.arange(whole("replicates", arguments["replicates"], 1, 10**10)), **dims}
+    outputs = {"total": dims}
+    if arguments["weights"] is not None:
+        outputs["weighted_total"] = dims
+    if arguments["by_age"]:
+        outputs |= {"abundance": dims | {"age": _classes(life)}, "catch": dims, "S0": dims}
+        outputs |= {"weighted_catch": dims} if "weighted_total" in outputs else {}
+    result = map_chunks(recipe, outputs, whole=("year",), index_as="member" if random else None)
+    result = result if arguments["replicates"] is None else result.drop_vars("replicate")
+    return result.assign_attrs(seed=arguments["seed"]) if random else result
+
+
+def _classes(life: LifeHistory) -> Any:
+    """Return the ages that are counted. Of a lazy life history this computes max_age, and nothing else."""
+    if life._recipe is None:
+        return np.arange(int(not life.egg_stage), len(life._ages))
+    given = life._recipe.arguments
+    youngest = int(not given.get("egg_stage") and given["egg_survival"] is None)
+    if "max_age" in given:
+        return np.arange(youngest, int(np.rint(np.nanmax(given["max_age"]))) + 1)
+    survival = given["survival"]
+    return np.arange(
+        youngest, survival.sizes["age"] if "age" in getattr(survival, "dims", ()) else np.shape(survival)[-1]
+    )

@@ -1,0 +1,61 @@
+"""A file that holds a life table or a projection matrix, analysed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from ..._core.errors import InputError
+from ..._core.notices import collected_notices, public
+from ...life import Fishing
+from ...matrix.analysis import analyze, transients
+from ...tables import life_table
+from ...tables.grid import ReadOptions, read_grids
+from ...tables.matrix import read_matrix
+from ...tables.reader import Table, best_grid, find_header
+
+
+@public
+def analyze_table(
+    path: Path,
+    options: ReadOptions,
+    *,
+    reproduction: Path | None = None,
+    initial: Sequence[float] | None = None,
+    fishing: Fishing | None = None,
+    plus_group: bool = False,
+    births_at_age_0: str | None = None,
+) -> xr.Dataset:
+    """Return `analyze` with the transient bounds. The attributes `census` and `readings` say how the file was taken."""
+    grid = best_grid(path, life_table.QUANTITIES, options)
+    top, recognised = find_header(grid, life_table.QUANTITIES, options)
+    # Stages labelled a, b, c look like headers too, but they label a square and name no survival.
+    table = Table(grid, life_table.QUANTITIES, options) if recognised > 1 and top + 1 < len(grid.rows) else None
+    if table and (
+        options.columns or any(map(table.has, life_table.KINDS)) or len(table.header) - len(table) not in (0, 1)
+    ):
+        subject: Any = life_table.life_history(table, plus_group=plus_group, births_at_age_0=births_at_age_0)
+        census = (
+            "pre-breeding census: females are counted just before the birth pulse, from age 1, and the "
+            "first row is S0 × fecundity"
+        )
+        readings = table.readings()
+    else:
+        if plus_group or births_at_age_0:
+            raise InputError(f"{path.name} is a matrix, and --plus-group and --births-at-age-0 are for a life table")
+        values, labels = read_matrix(grid, options)
+        subject = xr.DataArray(values, {"to": labels, "from": labels} if labels else None, ("to", "from"))
+        census = (
+            "the matrix is taken as given, column to row; its census convention, pre- or post-breeding, is its author's"
+        )
+        readings = [f"read as a {len(values)} × {len(values)} projection matrix", *grid.notes]
+    births = read_matrix(next(read_grids(reproduction, options)), options)[0] if reproduction else None
+    result = analyze(subject, fishing=fishing, reproduction=births, initial=initial)
+    if initial is None:
+        with collected_notices():
+            result = result.assign(transients(subject, fishing=fishing, reproduction=births).data_vars)
+    notes = [note for note in result.attrs["notes"].split("; ") if note and "census" not in note]
+    return result.assign_attrs(name=path.name, census=census, readings=readings + notes)

@@ -1,0 +1,279 @@
+"""rmax for a table with a row a species. A bad row gets its own message, and the rest go on."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..._core.display import html_table
+from ..._core.errors import MISSING_INPUT, InputError, one_of, screening
+from ..._core.notices import collected_notices
+from ..._core.parameters import NOT_NEGATIVE, Floats, single, whole
+from ...life._estimators import ESTIMATORS
+from ...tables.cells import as_text
+from ...tables.grid import ReadOptions
+from ...tables.reader import Table
+from ...tables.species import read_species
+from ...uncertainty.summaries import central
+from .species_methods import ERRONEOUS, HEADLINES, METHODS, all_methods, either, traits_used
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ERRONEOUS_LABEL = "erroneous: omits survival to maturity"
+Ranges = dict[str, tuple[Floats, Floats, Floats]]
+"""The minimum, any likeliest value, and the maximum of each trait."""
+Methods = Callable[[dict[str, Floats]], dict[str, Floats]]
+
+
+@dataclass(frozen=True, repr=False)
+class SpeciesRates:
+    """`columns` are the results and `kept` the table's own, as typed. A row that failed has an `error`."""
+
+    name: str
+    columns: dict[str, list[Any]]
+    kept: dict[str, list[Any]]
+    readings: list[str]
+    lines: list[int]
+    seed: int | None
+    previous: Floats = field(repr=False)
+    """The published error with M = 1.65/maturity, to set beside the headline."""
+
+    @property
+    def methods(self) -> list[str]:
+        """The methods that some row allows."""
+        return [name for name in METHODS if name in self.columns]
+
+    @property
+    def failures(self) -> list[str]:
+        """A message for each row that failed."""
+        rows = zip(self.lines, self.columns["species"], self.columns["error"], strict=True)
+        return [f"row {line} ({species}): {error}" for line, species, error in rows if error]
+
+    def frame(self) -> pd.DataFrame:
+        """Return the results and then the kept columns."""
+        import pandas as pd
+
+        return pd.DataFrame(self.columns | self.kept)
+
+    def __repr__(self) -> str:
+        return repr(self.frame())
+
+    def _repr_html_(self) -> str:
+        return html_table(
+            self.name, list(self.columns), zip(*(cells[:50] for cells in self.columns.values()), strict=True)
+        )
+
+
+def rmax_table(
+    path: str | Path,
+    *,
+    mortality: str | None = None,
+    from_age: float = 0,
+    draws: int = 1024,
+    seed: int = 0,
+    options: ReadOptions | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> SpeciesRates:
+    """Return every rmax method that the table's columns allow.
+
+    M is from the estimator named as `mortality`, or else the table's own, or else 2/(maturity + maximum age). A trait
+    with minimum and maximum columns is drawn: uniformly, or from a triangle where its own column gives the mode.
+    """
+    estimator = mortality and one_of("the mortality estimator", mortality, list(ESTIMATORS))
+    draws, seed = whole("draws", draws, 2, 10**6), whole("seed", seed, 0, 2**63 - 1)
+    methods = partial(all_methods, estimator=estimator, from_age=single("from_age", from_age, NOT_NEGATIVE))
+    table = read_species(Path(path), options)
+    errors: dict[int, str] = dict(table.broken)
+    traits, ranges = _traits(table, traits_used(estimator), errors)
+    if "age_at_maturity" not in traits:
+        table.match("age_at_maturity")
+    found = _screened(methods, traits, errors)
+    unsolved = np.isnan([found[name] for name in METHODS]).all(axis=0)
+    if unsolved.all() and not errors:
+        raise InputError(
+            f"{table.name} allows no method: each needs max_age or natural_mortality beside the age at maturity; "
+            f"{table.listing()}"
+        )
+    for row in np.flatnonzero(unsolved).tolist():
+        lacking = [
+            table.heading(name) if table.has(name) else name for name, values in traits.items() if np.isnan(values[row])
+        ]
+        errors.setdefault(row, f"no method has what it needs: {', '.join(lacking) or 'a trait'} is missing")
+    good = np.ones(len(table), dtype=bool)
+    good[list(errors)] = False
+    shown = [
+        "rmax",
+        *(name for name in METHODS if not np.isnan(found[name]).all() or (name == "pardo" and "max_age" in traits)),
+    ]
+    drawn = _with_ranges(methods, traits, ranges, found, shown, good, draws, seed, progress) if ranges else {}
+    notes = _notes(traits, found | drawn, good, estimator)
+
+    def cells(values: Any, known: Any = True) -> Any:
+        return np.where(good & known & (values == values), np.asarray(values, dtype=object), np.array(None)).tolist()
+
+    names = table.text("species") if table.has("species") else [f"row {line}" for line in table.lines]
+    columns: dict[str, list[Any]] = {"species": names}
+    for name in shown:
+        columns |= {
+            key: cells(drawn.get(key, found[name]))
+            for key in (name, f"{name}_lower", f"{name}_upper")
+            if key == name or drawn
+        }
+        if name in ("rmax", ERRONEOUS):
+            labels = np.choose(found["headline"].astype(int), HEADLINES) if name == "rmax" else ERRONEOUS_LABEL
+            columns["rmax_method" if name == "rmax" else f"{name}_label"] = cells(labels, ~np.isnan(found[name]))
+    source = np.where(np.isnan(found["given_mortality"]), estimator or "reciprocal_lifespan", "given")
+    columns |= {
+        "fecundity_used": cells(found["fecundity"]),
+        "natural_mortality_used": cells(found["natural_mortality"]),
+    }
+    columns["natural_mortality_source"] = cells(source)
+    columns |= {"impossible_draws": cells(drawn["impossible_draws"])} if drawn else {}
+    columns["note"] = ["; ".join(notes[row]) if row in notes else None for row in range(len(table))]
+    columns["error"] = [errors.get(row) for row in range(len(table))]
+    if "litter_size" in traits and not {"breeding_interval", "litters_per_year", "fecundity"} & set(traits):
+        table.notes.append(
+            "there is no breeding interval, so one litter a year is assumed; a longer interval lowers rmax"
+        )
+    if "fecundity" in traits:
+        table.notes.append(
+            "fecundity is taken as daughters a year; for a whole litter, use --column litter_size=HEADER"
+        )
+    previous = np.where(good, found["previous"], np.nan)
+    return SpeciesRates(
+        table.name, columns, _kept(table, columns), table.readings(), table.lines, seed if ranges else None, previous
+    )
+
+
+def _traits(table: Table, names: list[str], errors: dict[int, str]) -> tuple[dict[str, Floats], Ranges]:
+    """Return each trait's central values, and the ranges of those that have any."""
+
+    def read(name: str) -> Floats:
+        values, wrong = table.numbers(name) if table.has(name) else (np.full(len(table), np.nan), {})
+        errors.update(wrong | errors)
+        return values
+
+    traits, ranges = {}, {}
+    for name in names:
+        if table.has(f"{name}_min") and table.has(f"{name}_max"):
+            low, mode, high = read(f"{name}_min"), read(name), read(f"{name}_max")
+            low, high = either(low, either(mode, high)), either(high, either(mode, low))
+            for row in np.flatnonzero((low > high) | (mode < low) | (mode > high)).tolist():
+                errors.setdefault(
+                    row, f"the range of {name}, {low[row]:g} to {high[row]:g}, is reversed or leaves out its value"
+                )
+            traits[name], ranges[name] = either(mode, (low + high) / 2), (low, mode, high)
+        elif table.has(name):
+            traits[name] = read(name)
+    return traits, ranges
+
+
+def _screened(methods: Methods, traits: dict[str, Floats], errors: dict[int, str] | None) -> dict[str, Floats]:
+    with collected_notices(), screening() as rejections, np.errstate(all="ignore"):
+        found = methods(traits)
+    found["impossible"] = np.zeros(traits["age_at_maturity"].shape)
+    for rejection in (r for r in rejections if r.rule != MISSING_INPUT):
+        found["impossible"] += rejection.members
+        for row in np.flatnonzero(rejection.members).tolist() if errors is not None else ():
+            errors.setdefault(row, rejection.describe((row,)))  # type: ignore[union-attr]
+    return found
+
+
+def _with_ranges(
+    methods: Methods,
+    traits: dict[str, Floats],
+    ranges: Ranges,
+    found: dict[str, Floats],
+    shown: list[str],
+    good: Any,
+    draws: int,
+    seed: int,
+    progress: Any,
+) -> dict[str, Floats]:
+    """Return medians and intervals. Every row meets the same quasi-random points, so none depends on the others."""
+    from ...uncertainty import uniform
+    from ...uncertainty.draws import Sampler
+
+    shares = Sampler(dict.fromkeys(ranges, uniform(0, 1)), seed, quasi_random=True)(0, draws)
+    drawn = {name + end: found[name].copy() for name in shown for end in ("", "_lower", "_upper")}
+    drawn["impossible_draws"] = np.zeros(len(good), dtype=int)
+    ranged, step = (
+        np.flatnonzero(good & np.any([low < high for low, _, high in ranges.values()], axis=0)),
+        max(100_000 // draws, 1),
+    )
+    for start in range(0, len(ranged), step):
+        rows = ranged[start : start + step]
+        values = {name: np.repeat(column[rows], draws) for name, column in traits.items()}
+        for name, u in shares.items():
+            low, mode, high = (column[rows, None] for column in ranges[name])
+            peak = (mode - low) / np.where(high > low, high - low, 1)
+            triangle = np.where(u < peak, np.sqrt(u * peak), 1 - np.sqrt((1 - u) * (1 - peak)))
+            values[name] = (low + (high - low) * either(triangle, u)).ravel()
+        results = _screened(methods, values, None)
+        impossible = results["impossible"].reshape(len(rows), draws) > 0
+        drawn["impossible_draws"][rows] = impossible.sum(axis=1)
+        for name in shown:
+            ordered = np.sort(np.where(impossible, np.nan, results[name].reshape(len(rows), draws)), axis=1)
+            ranks = np.ceil((~np.isnan(ordered)).sum(axis=1)[:, None] * np.array(central(0.95))).astype(int) - 1
+            for end, column in zip(("", "_lower", "_upper"), np.take_along_axis(ordered, ranks, axis=1).T, strict=True):
+                drawn[name + end][rows] = column
+        if progress:
+            progress(start + len(rows), len(ranged))
+    return drawn
+
+
+def _notes(
+    traits: dict[str, Floats], found: dict[str, Floats], good: Any, estimator: str | None
+) -> dict[int, list[str]]:
+    absent = np.full(len(good), np.nan)
+    a, w, deaths = traits["age_at_maturity"], traits.get("max_age", absent), found["natural_mortality"]
+    stated = ~np.isnan(found["given_mortality"]) | (estimator is not None)
+    others = np.fmin.reduce([found[name] for name in ("pardo", "myers", "eberhardt", "skalski")])
+    unspaced = np.isnan(
+        either(
+            either(traits.get("breeding_interval", absent), traits.get("litters_per_year", absent)),
+            traits.get("fecundity", absent),
+        )
+    )
+    findings = {
+        "rmax is negative: these traits cannot sustain a population": found["rmax"] < 0,
+        "rmax is negative by another method": (found["rmax"] >= 0) & (others < 0),
+        "there is no rmax without fecundity; the other figures are proxies": np.isnan(found["rmax"]),
+        "maturity is below 1, yet the equations allow only one brood a year": a < 1,
+        "the traits conflict: first breeding, a year after maturity, is past max_age": a + 1 > w,
+        "the traits conflict: under this M, fewer than 1 in 100,000 reach max_age": stated & (deaths * w > 11.5),
+        "the traits conflict: under this M, more than a third reach max_age": stated & (deaths * w < 1.09),
+        "the traits conflict: fecundity, which is used, is not litter size / interval / 2": np.abs(
+            found["fecundity"] - found["from_litters"]
+        )
+        > 0.05 * found["fecundity"],
+        "one litter a year is assumed": unspaced
+        & ~np.isnan(found["from_litters"])
+        & bool({"breeding_interval", "litters_per_year"} & set(traits)),
+        "f_extinct is infinite: the broods before first capture replace their parents": np.isposinf(found["f_extinct"]),
+        "some draws are impossible, and the summary is of the rest": found.get("impossible_draws", absent) > 0,
+    }
+    notes = defaultdict(list)
+    for text, rows in findings.items():
+        for row in np.flatnonzero(rows & good).tolist():
+            notes[row].append(text)
+    return dict(notes)
+
+
+def _kept(table: Table, results: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    kept: dict[str, list[Any]] = {}
+    named = table.match("species").column if table.has("species") else None
+    for column, (header, cells) in enumerate(zip(table.header, table.cells, strict=True)):
+        if column != named and (header or any(cell != "" for cell in cells)):
+            header = header or f"column {column + 1}"
+            while header in results or header in kept or header in METHODS:
+                header += " (input)"
+            kept[header] = list(map(as_text, cells))
+    return kept

@@ -1,0 +1,1 @@
+"""A scenario, checked and run into a typed result."""

@@ -1,0 +1,201 @@
+"""The keys of a scenario file, and what is said when one is wrong. docs/scenario.md gives their meaning."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from ..._core.errors import InputError, suggestion
+from .values import Alternatives, ByAge, ByAgeOrName, Number, Numbers, Ogive, Plain, Shape, Weights, Whole
+
+
+class Section(BaseModel):
+    """A table of the file."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, defer_build=True)
+
+
+class FishedAges(Section):
+    from_age: Number = None
+    to_age: Number = None
+    selectivity: Numbers = None
+
+
+class Life(Section):
+    age_at_maturity: Number = None
+    max_age: Number = None
+    fecundity: ByAge = None
+    litter_size: ByAge = None
+    breeding_interval: Number = None
+    survival: ByAge = None
+    natural_mortality: ByAgeOrName = None
+    first_year_survival: Number = None
+    egg_stage: bool = False
+    egg_survival: Number = None
+    plus_group: bool = False
+    follows_first_year: Weights = None
+    maturity: Ogive = None
+    linf: Number = None
+    k: Number = None
+    t0: Number = None
+    birth_length: Number = None
+    weight_a: Number = None
+    weight_b: Number = None
+    temperature: Number = None
+    weight_at_age: Numbers = None
+
+
+class Observed(FishedAges):
+    r: Number = None
+    first_year_survival: Number = None
+    index: str | None = None
+    from_year: Plain = None
+    to_year: Plain = None
+    zeros: str = "refuse"
+    columns: dict[str, str] | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    fishing_mortality: Number = 0.0
+    abundance: Number = None
+    weight: Number = None
+
+
+class Density(Section):
+    carrying_capacity: Number = None
+    r_intrinsic: Number = None
+    r_intrinsic_lower: Plain = None
+    r_intrinsic_upper: Plain = None
+    degree: Whole = 1
+    response: str = "logistic"
+    theta: Number = None
+    threshold: Number = None
+    acts_on: str = "first_year_survival"
+    max_first_year_survival: Number = None
+
+
+class Projection(FishedAges):
+    years: Whole
+    initial: Number = None
+    initial_by_age: Numbers = None
+    fishing_mortality: Alternatives = (0.0,)
+    first_year: Whole = 0
+    target: Number = None
+    quasi_extinction: Number = None
+    three_generation_decline: bool | None = None
+    aggregate: bool = False
+
+
+class Chance(Section):
+    recruitment_sd: Number = 0.0
+    survival_sd: Number = 0.0
+    autocorrelation: Number = 0.0
+    catastrophe_probability: Number = None
+    catastrophe_survival: Number = None
+    demographic: bool = False
+
+
+class Correlation(Section):
+    between: list[str]
+    rank: Plain
+
+
+class Uncertainty(Section):
+    draws: Whole = 10_000
+    seed: Whole = 0
+    quasi_random: bool = False
+    correlations: list[Correlation] | None = None
+    production_shape: Shape = 2.0
+
+
+class Harvest(FishedAges):
+    fishing_mortality: Number = None
+    catch_in_weight: bool = False
+    rebuild_years: Whole = None
+    rebuild_target: Number = None
+    rebuild_probability: Plain = 0.5
+
+
+class Matrices(Section):
+    matrices: list[list[list[Plain]]]
+    probabilities: list[Plain] | None = None
+    years: Whole = 50
+    initial_by_stage: list[Plain] | None = None
+    weights: list[Plain] | None = None
+    quasi_extinction: Plain = None
+
+
+class Spec(Section):
+    """The whole file."""
+
+    name: str | None = None
+    life_history: Life | None = None
+    observed: list[Observed] | None = None
+    density: Density | None = None
+    projection: Projection | None = None
+    noise: Chance | None = None
+    uncertainty: Uncertainty | None = None
+    harvest: Harvest | None = None
+    random_matrices: Matrices | None = None
+
+
+_WANTED = {
+    "bool_type": "true or false, without quotation marks",
+    "string_type": "text, in quotation marks",
+    "list_type": "a list, in square brackets",
+    "dict_type": "a table, in braces",
+    "model_type": "a table, under a heading in single square brackets",
+}
+_USUAL = {
+    "from": "from_year",
+    "to": "to_year",
+    "f": "fishing_mortality",
+    "m": "natural_mortality",
+    "k": "carrying_capacity",
+}
+_USUAL |= {
+    "r_achieved": "r",
+    "amat": "age_at_maturity",
+    "amax": "max_age",
+    "replicates": "draws",
+    "window": "from_year",
+}
+
+
+def checked(given: Mapping[str, Any]) -> Spec:
+    """Return the scenario's tables, or raise one message that names each wrong key."""
+    if isinstance(given.get("observed"), dict):
+        given = {**given, "observed": [given["observed"]]}
+    try:
+        return Spec.model_validate(given)
+    except ValidationError as error:
+        problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+        raise InputError("\n".join(map(_explained, problems[:6]))) from None
+
+
+def _section(path: tuple[Any, ...]) -> type[Section]:
+    kind: Any = Spec
+    for key in (key for key in path if isinstance(key, str)):
+        kind = kind.model_fields[key].annotation
+        while get_args(kind):
+            kind = get_args(kind)[0]
+    return kind
+
+
+def _explained(problem: Any) -> str:
+    path, kind = problem["loc"], problem["type"]
+    key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in path)
+    if kind == "extra_forbidden":
+        own = list(_section(path[:-1]).model_fields)
+        homes = [f"[{name}]" for name in list(Spec.model_fields)[1:] if path[-1] in _section((name,)).model_fields]
+        if _USUAL.get(path[-1].lower()) in own:
+            return f"{key} is not a known key; did you mean '{_USUAL[path[-1].lower()]}'?"
+        return f"{key} is not a known key" + (
+            f" here; it belongs under {' or '.join(homes)}" if homes else f"; {suggestion(path[-1], own)}"
+        )
+    if kind == "missing":
+        return f"{key} is missing"
+    if kind == "value_error":
+        return f"{key} {problem['ctx']['error']}"
+    return f"{key} is {problem['input']!r:.60}; it must be {_WANTED.get(kind, problem['msg'])}"
