@@ -1,68 +1,54 @@
-"""Move sixteen members between row-major arrays and blocks.
+"""Move members between row-major arrays and blocks. The compiled forms are in `tiles.py`.
 
+An array has a row for each member of the chunk, or one row that all share. `first` is the member in the first lane.
 Reading past an array's last row repeats that row, which serves both a shared input and a last partial block.
 """
 
 from __future__ import annotations
 
-from numba import uint64  # an unsigned index skips the test for a negative one
+import numpy as np
 
-from .._core.batch import LANES
 from .._core.parameters import Floats
-from .compiling import routine
-from .lanes import TILE, Block, Lanes, peek, poke, run_in, splat, tile_in, tile_out
+from .lanes import Block, Lanes, Wide
 
 
-@routine
 def read(rows: Floats, first: int, width: int, year: int, block: Block) -> None:
     """Fill a block with `width` columns of the rows from `first` on: those of `year`, if the rows hold several."""
     width = min(width, rows.shape[1])
     start = min(year * width, rows.shape[1] - width)
-    if rows.shape[0] == 1:
-        for column in range(width):
-            block[column] = rows[0, start + column]
-        return
-    if width >= TILE and first + LANES <= rows.shape[0]:
-        for lane in range(0, LANES, TILE):
-            for column in range(0, width, TILE):
-                column = min(column, width - TILE)  # the last tile overlaps the one before
-                tile_in(rows, first + lane, start + column, block + column, lane)
-        return
-    for cell in range(width * LANES):  # one loop, which LLVM does not spend seconds unrolling
-        column, lane = cell // LANES, cell % LANES
-        poke(block, column, lane, rows[uint64(min(first + lane, rows.shape[0] - 1)), uint64(start + column)])
+    for row, value in enumerate(_as_lanes(rows[:, start : start + width], first, block.width)):
+        block[row] = value
 
 
-@routine
 def read_one(rows: Floats, first: int, column: int, spare: Block) -> Lanes:
-    """Return one column, or the last if there are fewer, by way of a spare row of scratch."""
+    """Return one column, or the last if there are fewer. It may overwrite the first row of `spare`."""
     column = min(column, rows.shape[1] - 1)
-    if rows.shape[0] == 1:
-        return splat(rows[0, column])
-    if rows.shape[1] == 1 and first + LANES <= rows.shape[0]:
-        return run_in(rows, first)
-    for lane in range(LANES):
-        poke(spare, 0, lane, rows[min(first + lane, rows.shape[0] - 1), column])
-    return spare[0]
+    return _as_lanes(rows[:, column : column + 1], first, spare.width)[0]
 
 
-@routine
 def write(block: Block, count: int, out: Floats, first: int, start: int) -> None:
     """Copy `count` rows of a block to the columns of `out` from `start` on."""
-    if count >= TILE and first + LANES <= out.shape[0]:
-        for lane in range(0, LANES, TILE):
-            for column in range(0, count, TILE):
-                column = min(column, count - TILE)
-                tile_out(out, first + lane, start + column, block + column, lane)
-        return
-    for lane in range(min(LANES, out.shape[0] - first)):
-        for column in range(count):
-            out[uint64(first + lane), uint64(start + column)] = peek(block, column, lane)
+    for row in range(count):
+        _set_column(block[row], out, first, start + row)
 
 
-@routine
 def write_one(value: Lanes, out: Floats, first: int, column: int, spare: Block) -> None:
-    """Set one column of `out`, by way of a spare row of scratch."""
+    """Set one column of `out`. It overwrites the first row of `spare`."""
     spare[0] = value
-    for lane in range(min(LANES, out.shape[0] - first)):
-        out[first + lane, column] = peek(spare, 0, lane)
+    _set_column(spare[0], out, first, column)
+
+
+def _as_lanes(rows: Floats, first: int, width: int) -> Lanes:
+    """Return a copy of each column as lanes: one number, if there is only one row to read."""
+    if first >= len(rows) - 1:
+        return rows[-1]
+    members = np.arange(first, first + width)
+    return np.ascontiguousarray(rows.take(members, axis=0, mode="clip").T).view(Wide)
+
+
+def _set_column(value: Lanes, out: Floats, first: int, column: int) -> None:
+    if first >= len(out):
+        return
+    if type(value) is Wide:
+        value = value[: len(out) - first]
+    out[first:, column] = value

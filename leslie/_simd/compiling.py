@@ -1,105 +1,116 @@
-"""Compile kernels on first use, and cache them under a name that changes with any code that they include."""
+"""Kernels: plain Python on lanes, compiled on first use or run as it stands.
+
+With NUMBA_DISABLE_JIT=1, or inside `uncompiled()`, numba is never loaded and a debugger can step through a kernel.
+"""
 
 from __future__ import annotations
 
-import hashlib
-import logging
-from collections.abc import Callable
-from pathlib import Path
-from pickle import UnpicklingError
-from types import FunctionType
-from typing import Any
+import os
+import threading
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from typing import Any, cast
 
-from numba import njit
-from numba.core import event
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.types import unliteral
+import numpy as np
 
-# Kernels allocate nothing, so they can do without reference counts, which threads would contend for.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+from .._core.batch import LANES
+from .lanes import Block, Scratch
+from .linking import helper, link, routine
 
+__all__ = ["Kernel", "helper", "routine", "uncompiled"]
 
-def _for_kernels(function: Callable[..., Any], **options: Any) -> Any:
-    """numba would compile a function again for each constant argument, such as year 0, so it is told only the types."""
-    compiled = njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
-    resolve = compiled.get_call_template
-    compiled.get_call_template = lambda args, kws: resolve(tuple(map(unliteral, args)), kws)
-    return compiled
+_requests_for_python = int(os.environ.get("NUMBA_DISABLE_JIT", "").strip() not in ("", "0"))
+_requests_lock = threading.Lock()
 
 
-def helper(function: Callable[..., Any]) -> Any:
-    """Compile a function for kernels to inline."""
-    return _for_kernels(function, forceinline=True)
-
-
-def routine(function: Callable[..., Any]) -> Any:
-    """Compile a function for kernels to call, where inlining would cost compile time and gain nothing."""
-    return _for_kernels(function)
-
-
-class _Announcer(event.Listener):
-    def on_start(self, _: Any) -> None:
-        logging.getLogger("leslie").info("compiling for this machine; later runs start from the cache")
-
-    def on_end(self, _: Any) -> None:
-        pass
+@contextmanager
+def uncompiled() -> Iterator[None]:
+    """Run every kernel as plain Python meanwhile, in all of this process's threads."""
+    global _requests_for_python
+    with _requests_lock:
+        _requests_for_python += 1
+    try:
+        yield
+    finally:
+        with _requests_lock:
+            _requests_for_python -= 1
 
 
 class Kernel:
-    """A compiled loop over the members of a chunk. See `Batch.run` for its arguments."""
+    """A loop over the members of a chunk, `LANES` at a time. See `Batch.run` for its arguments.
 
-    def __init__(self, function: Any, **constants: Any) -> None:
-        self._function, self._constants = function, constants
-        self._compiled: Any = None
-        self._variants: dict[tuple[Any, ...], Kernel] = {}
+    They may be C-contiguous arrays, numbers, bools, and tuples or NamedTuples of those. The work space must be the
+    argument named `scratch`. A kernel calls the functions of this package, and those marked `helper` or `routine`.
+    """
+
+    def __init__(self, function: Callable[..., None], /, **constants: Any) -> None:
         self.__doc__ = function.__doc__
+        self._function = function
+        self._constants = constants
+        self._variants: dict[Hashable, Kernel] = {}
+        self._python_by_lanes: dict[int, Callable[..., None]] = {}
+        self._compiled_by_types: dict[Hashable, Callable[..., None]] = {}
+        self._types_of: Callable[[tuple[Any, ...]], Hashable] = len  # any will do while nothing is compiled
 
     def specialised(self, **constants: Any) -> Kernel:
-        """Return this kernel with some of its module's globals replaced. Branches that they rule out cost nothing."""
-        key = tuple(constants.items())
-        if key not in self._variants:
-            self._variants.setdefault(key, Kernel(self._function, **constants))
-        return self._variants[key]
+        """Return this kernel with some global names replaced, in it and in every helper and routine that it reaches.
+
+        A constant is a number, a bool, None, a tuple or a plain function. A branch that `if CONSTANT:` rules out is
+        not compiled. That holds for a bare name only: write two nested tests in place of `if CONSTANT and ...`.
+        """
+        key = (*constants.items(), *map(type, constants.values()))  # True, 1 and 1.0 are equal
+        variant = self._variants.get(key)
+        if variant is None:
+            variant = self._variants.setdefault(key, Kernel(self._function, **(self._constants | constants)))
+        return variant
 
     def __call__(self, *arguments: Any) -> None:
-        if self._compiled is not None:
-            return self._compiled(*arguments)
-        with global_compiler_lock:
-            if self._compiled is None:
-                self._compiled = self._compile(arguments)
-        return self._compiled(*arguments)
+        if _requests_for_python:
+            return self.run_uncompiled(*arguments)
+        compiled = self._compiled_by_types.get(self._types_of(arguments))
+        if compiled is None:
+            compiled = self._compile(arguments)
+        return compiled(*arguments)
 
-    def _compile(self, arguments: tuple[Any, ...]) -> Any:
-        constants = {k: helper(v) if isinstance(v, FunctionType) else v for k, v in self._constants.items()}
-        function = FunctionType(self._function.__code__, {**self._function.__globals__, **constants})
-        settings = [(k, getattr(v, "__qualname__", v)) for k, v in self._constants.items()]
-        sources = sorted(_sources(function, set()) | set(Path(__file__).parent.glob("*.py")))
-        digest = hashlib.sha256(repr(settings).encode())
-        # A user's own formula may read globals that no file records, so it is never cached.
-        cacheable = all(path.is_relative_to(Path(__file__).parents[1]) and path.is_file() for path in sources)
-        for path in sources if cacheable else ():
-            digest.update(path.read_bytes())
-        # numba looks for changes only in the kernel's own file, but it files the cache under this name.
-        function.__qualname__ = f"{function.__name__}_{digest.hexdigest()[:16]}"
-        with event.install_listener("numba:compile", _Announcer()):
-            try:
-                return _compiled_for(function, arguments, cacheable)
-            except (RuntimeError, OSError, EOFError, UnpicklingError):  # no folder to write in, or a damaged cache
-                return _compiled_for(function, arguments, False)
+    def run_uncompiled(self, *arguments: Any) -> None:
+        """Run as plain Python, with the whole chunk in one value of lanes."""
+        width = _most_rows(arguments)
+        # `LANES` need only cover the chunk. A power of two keeps the linked copies few.
+        lanes = max(LANES, 1 << (width - 1).bit_length())
+        if lanes not in self._python_by_lanes:
+            linked = link(self._function, self._constants | {"LANES": lanes}, stand_ins={})
+            self._python_by_lanes[lanes] = linked.python
+        named = dict(zip(self._function.__code__.co_varnames, arguments, strict=False))
+        if "scratch" in named:
+            named["scratch"] = _widened(named["scratch"], width, lanes)
+        # As in compiled code, overflow and 0/0 are values. Lanes that `where` discards are full of them.
+        with np.errstate(all="ignore"):
+            self._python_by_lanes[lanes](*named.values())
+
+    def _compile(self, arguments: tuple[Any, ...]) -> Callable[..., None]:
+        from . import machine_code
+
+        if machine_code.is_disabled():
+            return self.run_uncompiled
+        compiled = machine_code.compile_kernel(self._function, self._constants, arguments)
+        self._types_of = machine_code.types_of
+        self._compiled_by_types[self._types_of(arguments)] = compiled
+        return compiled
 
 
-def _compiled_for(function: Any, arguments: tuple[Any, ...], cache: bool) -> Any:
-    compiled = njit(nogil=True, cache=cache, **_OPTIONS)(function)
-    compiled.compile(tuple(map(compiled.typeof_pyval, arguments)))
-    return compiled
+def _most_rows(argument: object) -> int:
+    """Return the members of a chunk, which are the rows of its tallest two-dimensional array."""
+    if isinstance(argument, tuple):
+        return max(map(_most_rows, argument), default=1)
+    if isinstance(argument, np.ndarray) and argument.ndim == 2:
+        return max(len(argument), 1)
+    return 1
 
 
-def _sources(function: Any, seen: set[Any]) -> set[Path]:
-    """Return the files of a function and of every helper that it reaches."""
-    seen.add(function)
-    found = {Path(function.__code__.co_filename)}
-    for name in function.__code__.co_names:
-        called = getattr(function.__globals__.get(name), "py_func", None)
-        if called is not None and called not in seen:
-            found |= _sources(called, seen)
-    return found
+def _widened(scratch: np.ndarray, width: int, lanes: int) -> Scratch:
+    """Return work space of as many rows as `scratch` has, for lanes of another width."""
+    rows = len(scratch) // LANES
+    widened = cast(Scratch, np.empty(rows * lanes).view(Scratch))
+    # Compiled code gives up one row to alignment, so a kernel that needs it should fail here too.
+    widened.block = Block([np.float64(np.nan)] * (rows - 1), start=0, width=width)
+    return widened

@@ -1,285 +1,168 @@
-"""The vector layer: sixteen members of a batch in one value, which LLVM lowers to whatever the CPU has.
+"""Lanes: one number for each of several members of a batch, held as one value.
 
-In a kernel, `Lanes` take + - * / and comparisons, also against plain numbers. A comparison gives a `LaneMask`, which
-takes & | ~. A `Block` is scratch memory indexed like a list of `Lanes`.
+`Lanes` take + - * / ** and comparisons, also against plain numbers. A comparison gives a `LaneMask`, which takes
+& | ~. A `Block` is scratch memory indexed like a list of `Lanes`.
+
+Compiled, lanes are sixteen doubles in the CPU's vector registers, and each function here is a few instructions of
+`instructions.py`. Uncompiled, they are what this file says: a NumPy array as wide as the chunk, or one NumPy number
+where all members agree. Neither is ever changed in place, so that a name or a block's row keeps its value.
 """
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.core.typeconv import Conversion
-from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
+import numpy as np
 
-from .._core.batch import LANES
-
+# A kernel's arithmetic is typed by numba. To Python, each of these is a `Wide` or a NumPy scalar.
 Lanes: TypeAlias = Any
 LaneMask: TypeAlias = Any
-Block: TypeAlias = Any
 
-_DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
-_WORDS = ir.VectorType(ir.IntType(64), LANES)
-_INT = ir.IntType(32)
-
-
-def _new_type(name: str, representation: Any, **methods: Any) -> Any:
-    kind = type(name, (types.Type,), {"__module__": __name__, **methods})
-    globals()[name] = kind  # the cache pickles types by name
-    register_model(kind)(lambda manager, numba_type: models.PrimitiveModel(manager, numba_type, representation))
-    return kind(name)
+GOLDEN_GAMMA = 0x9E3779B97F4A7C15
+MIXING_ROUNDS = ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB))
+"""The shifts and multipliers of SplitMix64."""
+_WORD = 2**64 - 1
 
 
-def _widens(self: Any, context: Any, other: Any) -> Any:
-    return Conversion.safe if isinstance(other, types.Number) else None
+class Wide(np.ndarray):
+    """Uncompiled lanes that differ among members. `a += x` makes a new value, as it does for a number."""
+
+    def _not_in_place(self, other: object) -> Any:
+        return NotImplemented  # Python then falls back on a = a + x
+
+    __iadd__ = __isub__ = __imul__ = __itruediv__ = __ipow__ = __iand__ = __ior__ = _not_in_place
 
 
-_lanes = _new_type("LanesType", _DOUBLES, can_convert_from=_widens)
-_mask = _new_type("LaneMaskType", ir.VectorType(ir.IntType(1), LANES))
-_block = _new_type("BlockType", _DOUBLES.as_pointer())
-_float, _index = types.float64, types.intp
+class Block:
+    """Rows of lanes in scratch memory. `block + 3` is the same memory from its fourth row on."""
+
+    __slots__ = ("memory", "start", "width")
+
+    def __init__(self, memory: list[Lanes], start: int, width: int) -> None:
+        self.memory = memory
+        self.start = start
+        self.width = width
+
+    def __add__(self, rows: int) -> Block:
+        return Block(self.memory, self.start + rows, self.width)
+
+    def __getitem__(self, row: int) -> Lanes:
+        return self.memory[self.start + row]
+
+    def __setitem__(self, row: int, value: Lanes) -> None:
+        self.memory[self.start + row] = splat(value)
 
 
-def _repeat(builder: Any, value: Any) -> Any:
-    empty = ir.Constant(ir.VectorType(value.type, LANES), None)
-    one = builder.insert_element(empty, value, _INT(0))
-    return builder.shuffle_vector(one, empty, ir.Constant(ir.VectorType(_INT, LANES), None))
+class Scratch(np.ndarray):
+    """What an uncompiled kernel gets as its argument `scratch`: plain numbers, and beside them a block."""
+
+    block: Block
 
 
-def _words(value: int) -> Any:
-    return ir.Constant(_WORDS, [value] * LANES)
+def as_block(scratch: np.ndarray) -> Block:
+    """Return the kernel's argument `scratch` as a block. Each call gives the same memory."""
+    if not isinstance(scratch, Scratch):
+        raise TypeError("as_block takes the kernel's argument that is named scratch")
+    return scratch.block
 
 
-def _llvm(builder: Any, name: str, value: Any) -> Any:
-    kind = ir.FunctionType(_DOUBLES, [_DOUBLES])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64"), [value])
+def rows_of(block: Block, like: tuple[object, ...]) -> tuple[Lanes, ...]:
+    """Return a block's first rows, as many as `like` has items."""
+    return tuple(block[row] for row in range(len(like)))
 
 
-@lower_cast(types.Number, type(_lanes))
-def _number_to_lanes(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
-    return _repeat(builder, context.cast(builder, value, source, _float))
-
-
-def _define(function: Any, signature: Any, emit: Callable[..., Any]) -> None:
-    """Let kernels call `function`, as the instructions of `emit(builder, *arguments)`. Numbers widen to lanes."""
-    ours = (_lanes, _mask, _block)
-
-    def fits(*given: Any) -> Any:
-        pairs = list(zip(given, signature.args, strict=True))
-        matches = all(a == b or (isinstance(a, types.Number) and b in (_lanes, _index, _float)) for a, b in pairs)
-        foreign = function.__module__ != __name__
-        return signature if matches and (not foreign or any(a in ours for a in given)) else None
-
-    typers = (
-        lambda a: fits(a),
-        lambda a, b: fits(a, b),
-        lambda a, b, c: fits(a, b, c),
-        lambda a, b, c, d: fits(a, b, c, d),
-    )
-    type_callable(function)(lambda context: typers[len(signature.args) - 1])
-
-    @lower_builtin(function, *signature.args)
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        result = emit(builder, *arguments)
-        return context.get_dummy_value() if signature.return_type == types.none else result
-
-
-def _primitive(signature: Any) -> Callable[[Callable[..., Any]], Any]:
-    def register(emit: Callable[..., Any]) -> Any:
-        _define(emit, signature, emit)
-        return emit
-
-    return register
-
-
-def _arithmetic(instruction: str) -> Callable[..., Any]:
-    # Fusing a multiply with an add is the only liberty taken: NaN and infinity keep their meaning.
-    return lambda builder, a, b: getattr(builder, instruction)(a, b, flags=("contract",))
-
-
-def _comparison(symbol: str) -> Callable[..., Any]:
-    return lambda builder, a, b: (builder.fcmp_unordered if symbol == "!=" else builder.fcmp_ordered)(symbol, a, b)
-
-
-for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
-    for _prefix in ("", "i"):
-        _define(getattr(operator, _prefix + _name), _lanes(_lanes, _lanes), _arithmetic(_instruction))
-for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
-    _define(getattr(operator, _name), _mask(_lanes, _lanes), _comparison(_symbol))
-_define(operator.neg, _lanes(_lanes), lambda builder, a: builder.fneg(a))
-_define(abs, _lanes(_lanes), lambda builder, a: _llvm(builder, "fabs", a))
-_define(operator.and_, _mask(_mask, _mask), lambda builder, a, b: builder.and_(a, b))
-_define(operator.or_, _mask(_mask, _mask), lambda builder, a, b: builder.or_(a, b))
-_define(operator.invert, _mask(_mask), lambda builder, a: builder.not_(a))
-_define(operator.add, _block(_block, _index), lambda builder, block, rows: builder.gep(block, [rows]))
-_define(
-    operator.getitem,
-    _lanes(_block, _index),
-    lambda builder, block, row: builder.load(builder.gep(block, [row]), align=64),
-)
-_define(
-    operator.setitem,
-    types.none(_block, _index, _lanes),
-    lambda builder, block, row, value: builder.store(value, builder.gep(block, [row]), align=64),
-)
-
-
-@_primitive(_lanes(_lanes))
-def splat(builder: Any, value: Any) -> Any:
-    """splat(number): the number in every lane."""
+def peek(block: Block, row: int, lane: int) -> float:
+    """Return one lane of a block's row."""
+    value = block[row]
+    if type(value) is Wide:
+        return value[min(lane, block.width - 1)]
     return value
 
 
-@_primitive(_lanes(_mask, _lanes, _lanes))
-def where(builder: Any, mask: Any, a: Any, b: Any) -> Any:
-    """where(mask, a, b), as in NumPy."""
-    return builder.select(mask, a, b)
+def poke(block: Block, row: int, lane: int, number: float) -> None:
+    """Set one lane of a block's row."""
+    if lane >= block.width:
+        return
+    if block.width == 1:
+        block[row] = number
+        return
+    changed = np.empty(block.width)
+    changed[:] = block[row]
+    changed[lane] = number
+    block[row] = changed.view(Wide)
 
 
-@_primitive(_lanes(_lanes, _lanes))
-def at_most(builder: Any, value: Any, limit: Any) -> Any:
-    """at_most(value, limit): NaN in `value` stays."""
-    return builder.select(builder.fcmp_ordered("<", limit, value), limit, value)
+def splat(value: Lanes) -> Lanes:
+    """Return a number in every lane. Unlike Python's float, it may be divided by zero."""
+    if type(value) is np.float64 or type(value) is Wide:
+        return value
+    return np.float64(value)
 
 
-@_primitive(_lanes(_lanes, _lanes))
-def at_least(builder: Any, value: Any, limit: Any) -> Any:
-    """at_least(value, limit): NaN in `value` stays."""
-    return builder.select(builder.fcmp_ordered(">", limit, value), limit, value)
+def where(mask: LaneMask, chosen: Lanes, otherwise: Lanes) -> Lanes:
+    """Return `chosen` in the lanes where `mask` holds, and `otherwise` in the rest."""
+    if type(mask) is Wide:
+        lanes: Lanes = np.where(mask, splat(chosen), otherwise)
+        return lanes.view(Wide)
+    if mask:
+        return splat(chosen)
+    return splat(otherwise)
 
 
-@_primitive(types.boolean(_mask))
-def any_lane(builder: Any, mask: Any) -> Any:
-    """any_lane(mask)."""
-    return builder.icmp_unsigned("!=", builder.bitcast(mask, ir.IntType(LANES)), ir.IntType(LANES)(0))
+def at_most(value: Lanes, limit: Lanes) -> Lanes:
+    """Return `value`, lowered to `limit` where it is above. NaN in `value` stays, and NaN in `limit` is no limit."""
+    return where(limit < value, limit, value)
 
 
-@_primitive(_lanes(_lanes))
-def sqrt(builder: Any, value: Any) -> Any:
-    """sqrt(value)."""
-    return _llvm(builder, "sqrt", value)
+def at_least(value: Lanes, limit: Lanes) -> Lanes:
+    """Return `value`, raised to `limit` where it is below. NaN in `value` stays, and NaN in `limit` is no limit."""
+    return where(limit > value, limit, value)
 
 
-@_primitive(_lanes(_lanes))
-def floor(builder: Any, value: Any) -> Any:
-    """floor(value)."""
-    return _llvm(builder, "floor", value)
+def any_lane(mask: LaneMask) -> bool:
+    """Return whether `mask` holds in any lane."""
+    if type(mask) is Wide:
+        return bool(np.count_nonzero(mask))
+    return bool(mask)
 
 
-@_primitive(_lanes(_lanes, _index))
-def bits_left(builder: Any, value: Any, places: Any) -> Any:
-    """bits_left(value, places): shift the bit pattern."""
-    return builder.bitcast(builder.shl(builder.bitcast(value, _WORDS), _repeat(builder, places)), _DOUBLES)
+def sqrt(value: Lanes) -> Lanes:
+    """Return the square root."""
+    return np.sqrt(splat(value))
 
 
-@_primitive(_lanes(_lanes, _index))
-def bits_as_fraction(builder: Any, value: Any, skipped: Any) -> Any:
-    """bits_as_fraction(value, skipped): the number in [1, 2) whose fraction is the bits after the first `skipped`."""
-    bits = builder.lshr(builder.shl(builder.bitcast(value, _WORDS), _repeat(builder, skipped)), _words(12))
-    return builder.bitcast(builder.or_(bits, _words(1023 << 52)), _DOUBLES)
+def floor(value: Lanes) -> Lanes:
+    """Return the whole number at or below each lane."""
+    return np.floor(splat(value))
 
 
-@_primitive(_lanes(_lanes))
-def exponent_bits(builder: Any, value: Any) -> Any:
-    """exponent_bits(value): 2**52 plus the biased exponent of a positive number."""
-    bits = builder.lshr(builder.bitcast(value, _WORDS), _words(52))
-    return builder.bitcast(builder.or_(bits, _words(1075 << 52)), _DOUBLES)
+def bits_left(value: Lanes, places: int) -> Lanes:
+    """Return the number whose bit pattern is that of `value`, shifted left."""
+    return (_bits(value) << places).view(np.float64)
 
 
-@_primitive(_lanes(_lanes, _index))
-def scrambled(builder: Any, key: Any, counter: Any) -> Any:
-    """scrambled(key, counter): 64 random bits a lane, by the finaliser of SplitMix64 (Steele, Lea & Flood 2014)."""
-
-    def mix(bits: Any, constant: Callable[[int], Any]) -> Any:
-        for places, multiplier in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-            bits = builder.mul(builder.xor(bits, builder.lshr(bits, constant(places))), constant(multiplier))
-        return builder.xor(bits, builder.lshr(bits, constant(31)))
-
-    word = ir.IntType(64)
-    offset = mix(builder.mul(builder.add(counter, word(1)), word(0x9E3779B97F4A7C15)), word)
-    return builder.bitcast(mix(builder.xor(builder.bitcast(key, _WORDS), _repeat(builder, offset)), _words), _DOUBLES)
+def bits_as_fraction(value: Lanes, skipped: int) -> Lanes:
+    """Return the number in [1, 2) whose fraction is the bits of `value` after the first `skipped`."""
+    fraction = (_bits(value) << skipped) >> 12
+    return (fraction | (1023 << 52)).view(np.float64)
 
 
-def _cell(builder: Any, block: Any, row: Any, lane: Any) -> Any:
-    return builder.gep(builder.bitcast(builder.gep(block, [row]), ir.DoubleType().as_pointer()), [lane])
+def exponent_bits(value: Lanes) -> Lanes:
+    """Return 2**52 plus the biased exponent of a positive number."""
+    return ((_bits(value) >> 52) | (1075 << 52)).view(np.float64)
 
 
-@_primitive(_float(_block, _index, _index))
-def peek(builder: Any, block: Any, row: Any, lane: Any) -> Any:
-    """peek(block, row, lane): one number."""
-    return builder.load(_cell(builder, block, row, lane))
+def scrambled(key: Lanes, counter: int) -> Lanes:
+    """Return 64 random bits a lane, by the finaliser of SplitMix64 (Steele, Lea & Flood 2014)."""
+    offset = _mixed(np.uint64((int(counter) + 1) * GOLDEN_GAMMA & _WORD))
+    return _mixed(_bits(key) ^ offset).view(np.float64)
 
 
-@_primitive(types.none(_block, _index, _index, _float))
-def poke(builder: Any, block: Any, row: Any, lane: Any, value: Any) -> Any:
-    """poke(block, row, lane, number)."""
-    builder.store(value, _cell(builder, block, row, lane))
+def _bits(value: Lanes) -> Lanes:
+    return splat(value).view(np.uint64)
 
 
-TILE = 4
-_QUAD = ir.VectorType(ir.DoubleType(), TILE)
-
-
-def _transposed(builder: Any, quads: list[Any]) -> list[Any]:
-    def shuffle(a: Any, b: Any, order: list[int]) -> Any:
-        return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(_INT, TILE), order))
-
-    even = [shuffle(quads[i], quads[i + 1], [0, 4, 2, 6]) for i in (0, 2)]
-    odd = [shuffle(quads[i], quads[i + 1], [1, 5, 3, 7]) for i in (0, 2)]
-    return [shuffle(pair[0], pair[1], order) for order in ([0, 1, 4, 5], [2, 3, 6, 7]) for pair in (even, odd)]
-
-
-def _tile_mover(inward: bool) -> Any:
-    def move(_: Any, array: Any, row: Any, column: Any, block: Any, lane: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            rows = context.make_array(array)(context, builder, arguments[0])
-            row, column, block, lane = arguments[1:]
-            width, steps = builder.extract_value(rows.shape, 1), [row.type(i) for i in range(TILE)]
-            outside = [
-                builder.gep(rows.data, [builder.add(builder.mul(builder.add(row, i), width), column)]) for i in steps
-            ]
-            inside = [_cell(builder, block, i, lane) for i in steps]
-            sources, targets = (
-                [builder.bitcast(p, _QUAD.as_pointer()) for p in side]
-                for side in (outside, inside)[:: 1 if inward else -1]
-            )
-            for quad, target in zip(
-                _transposed(builder, [builder.load(p, align=8) for p in sources]), targets, strict=True
-            ):
-                builder.store(quad, target, align=8)
-            return context.get_dummy_value()
-
-        return types.none(array, _index, _index, _block, _index), emit
-
-    return intrinsic(move)
-
-
-# tile_in(rows, row, column, block, lane) transposes 4 × 4 numbers of a C-ordered array into a block; tile_out, back.
-tile_in, tile_out = _tile_mover(True), _tile_mover(False)
-
-
-@intrinsic
-def run_in(_: Any, array: Any, first: Any) -> Any:
-    """run_in(array, first): sixteen numbers that lie side by side."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        return builder.load(builder.bitcast(builder.gep(data, [arguments[1]]), _DOUBLES.as_pointer()), align=8)
-
-    return _lanes(array, _index), emit
-
-
-@intrinsic
-def as_block(_: Any, scratch: Any) -> Any:
-    """as_block(scratch): an array's memory from its first cache line on. The kernel's caller keeps it alive."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word = ir.IntType(64)
-        address = builder.ptrtoint(context.make_array(scratch)(context, builder, arguments[0]).data, word)
-        return builder.inttoptr(builder.and_(builder.add(address, word(63)), word(-64)), _DOUBLES.as_pointer())
-
-    return _block(scratch), emit
+def _mixed(bits: Lanes) -> Lanes:
+    for places, multiplier in MIXING_ROUNDS:
+        bits = (bits ^ (bits >> places)) * multiplier
+    return bits ^ (bits >> 31)

@@ -4,9 +4,17 @@ from __future__ import annotations
 
 import math
 
+from .._core.batch import LANES
 from .compiling import helper, routine
 from .elementary import log
-from .lanes import Block, Lanes, bits_as_fraction, peek, scrambled, splat, sqrt
+from .lanes import Block, Lanes, bits_as_fraction, peek, poke, scrambled, splat, sqrt
+
+SPARE_ROWS = 4
+"""The rows of `spare` that `binomials` and `poissons` overwrite."""
+# Row 0 is left to the draw of one lane.
+_COUNTS = 1
+_CHANCES = 2
+_KEYS = 3
 
 _ATTEMPTS = 256  # counters set aside for one draw by rejection
 _NEARLY_NORMAL = 1e11  # past this variance lgamma loses the digits that the acceptance test needs
@@ -48,7 +56,9 @@ def one_uniform(key: float, counter: int, spare: Block) -> float:
 def _rounded_normal(mean: float, variance: float, key: float, counter: int, spare: Block) -> float:
     spare[0] = normal_pair(splat(key), counter)[0]
     value = mean + math.sqrt(variance) * peek(spare, 0, 0) + 0.5
-    return value - value % 1.0 if mean < math.inf else mean
+    if mean < math.inf:
+        return value - value % 1.0
+    return mean
 
 
 @routine
@@ -61,15 +71,18 @@ def poisson(mean: float, key: float, counter: int, spare: Block) -> float:
         return _rounded_normal(mean, mean, key, counter, spare)
     k = 0.0
     if mean < 10.0:
-        u, chance = one_uniform(key, counter, spare), math.exp(-mean)
+        u = one_uniform(key, counter, spare)
+        chance = math.exp(-mean)
         while u > chance > 0.0:
-            u, k = u - chance, k + 1.0
+            u -= chance
+            k += 1.0
             chance *= mean / k
         return k
     b = 0.931 + 2.53 * math.sqrt(mean)
     a = -0.059 + 0.02483 * b
     for attempt in range(counter, counter + _ATTEMPTS, 2):
-        u, v = one_uniform(key, attempt, spare) - 0.5, one_uniform(key, attempt + 1, spare)
+        u = one_uniform(key, attempt, spare) - 0.5
+        v = one_uniform(key, attempt + 1, spare)
         edge = 0.5 - abs(u)
         k = ((2.0 * a / edge + b) * u + mean + 0.43) // 1.0
         if edge >= 0.07 and v <= 0.9277 - 3.6224 / (b - 2.0):
@@ -91,18 +104,23 @@ def binomial(n: float, chance: float, key: float, counter: int, spare: Block) ->
         return n * chance
     if n > _NEARLY_NORMAL and n * p > 1e6:
         return _rounded_normal(n * chance, n * p * (1.0 - p), key, counter, spare)
-    k, odds = 0.0, p / (1.0 - p)
+    k = 0.0
+    odds = p / (1.0 - p)
     if n * p < 10.0:
-        u, term = one_uniform(key, counter, spare), math.exp(n * math.log1p(-p))
+        u = one_uniform(key, counter, spare)
+        term = math.exp(n * math.log1p(-p))
         while u > term > 0.0 and k < n:
-            u, k = u - term, k + 1.0
+            u -= term
+            k += 1.0
             term *= odds * (n - k + 1.0) / k
     else:
-        spread, mode = math.sqrt(n * p * (1.0 - p)), ((n + 1.0) * p) // 1.0
+        spread = math.sqrt(n * p * (1.0 - p))
+        mode = ((n + 1.0) * p) // 1.0
         b = 1.15 + 2.53 * spread
         a = -0.0873 + 0.0248 * b + 0.01 * p
         for attempt in range(counter, counter + _ATTEMPTS, 2):
-            u, v = one_uniform(key, attempt, spare) - 0.5, one_uniform(key, attempt + 1, spare)
+            u = one_uniform(key, attempt, spare) - 0.5
+            v = one_uniform(key, attempt + 1, spare)
             edge = 0.5 - abs(u)
             k = ((2.0 * a / edge + b) * u + n * p + 0.5) // 1.0
             if k < 0.0 or k > n:
@@ -114,4 +132,30 @@ def binomial(n: float, chance: float, key: float, counter: int, spare: Block) ->
             )
             if math.log(v * (2.83 + 5.1 / b) * spread / (a / (edge * edge) + b)) <= ways + (k - mode) * math.log(odds):
                 break
-    return k if p == chance else n - k
+    if p == chance:
+        return k
+    return n - k
+
+
+@routine
+def poissons(mean: Lanes, keys: Lanes, counter: int, members: int, spare: Block) -> Lanes:
+    """Return `poisson` in each of the first `members` lanes. The other lanes keep `mean`."""
+    spare[_COUNTS] = mean
+    spare[_KEYS] = keys
+    for lane in range(min(members, LANES)):
+        count = poisson(peek(spare, _COUNTS, lane), peek(spare, _KEYS, lane), counter, spare)
+        poke(spare, _COUNTS, lane, count)
+    return spare[_COUNTS]
+
+
+@routine
+def binomials(n: Lanes, chance: Lanes, keys: Lanes, counter: int, members: int, spare: Block) -> Lanes:
+    """Return `binomial` in each of the first `members` lanes. The other lanes keep `n`."""
+    spare[_COUNTS] = n
+    spare[_CHANCES] = chance
+    spare[_KEYS] = keys
+    for lane in range(min(members, LANES)):
+        key = peek(spare, _KEYS, lane)
+        count = binomial(peek(spare, _COUNTS, lane), peek(spare, _CHANCES, lane), key, counter, spare)
+        poke(spare, _COUNTS, lane, count)
+    return spare[_COUNTS]

@@ -10,7 +10,8 @@ from .lanes import LaneMask, Lanes, at_least, at_most, where
 
 MOST_STEPS = 300
 # How near 0 the function must be for one more step to leave it within about 1e-14.
-NEWTON, HALLEY = 1e-7, 1e-5
+NEWTON = 1e-7
+HALLEY = 1e-5
 
 
 class Search(NamedTuple):
@@ -30,7 +31,8 @@ def improve(search: Search, value: Lanes, fall: Lanes, near: float) -> Search:
     way to bisection. A settled lane never moves again, so no result depends on its neighbours in the block.
     """
     x = search.x
-    low, high = where(value > 0.0, x, search.low), where(value < 0.0, x, search.high)
+    low = where(value > 0.0, x, search.low)
+    high = where(value < 0.0, x, search.high)
     newton = x + value / fall
     usable = (fall < INF) & (((newton > low) & (newton < high)) | (newton == x))
     reach = 1.0 + abs(x)

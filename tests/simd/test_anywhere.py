@@ -85,6 +85,59 @@ def test_the_cache_is_used_but_never_after_a_shared_helper_changes(tmp_path):
     assert float(python("-c", code, folder=tmp_path).stdout) == pytest.approx(float(first.stdout) + 1)
 
 
+PROBE = """
+import logging
+import numpy as np
+from ._probe_constants import AMOUNT
+from ._simd.compiling import Kernel, routine
+
+TWICE = False
+
+@routine
+def amount():
+    if TWICE:
+        return 2 * AMOUNT
+    return AMOUNT
+
+@Kernel
+def probe(out):
+    out[0] = amount()
+
+def show(*choices):
+    logging.basicConfig(level="INFO")
+    out = np.zeros(1)
+    for twice in choices:
+        probe.specialised(TWICE=twice)(out)
+        print(out[0], end=" ")
+"""
+
+
+def test_the_cache_follows_an_imported_constant_and_heals_when_damaged(tmp_path):
+    package = tmp_path / "leslie"
+    shutil.copytree(ROOT / "leslie", package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "_probe.py").write_text(PROBE)
+    cache = tmp_path / "cache"
+
+    def probe(*choices):
+        code = f"from leslie._probe import show; show(*{choices})"
+        ran = python("-B", "-c", code, folder=tmp_path, NUMBA_CACHE_DIR=str(cache))
+        return ran.stdout.strip(), ran.stderr.count("compiling") > 0
+
+    (package / "_probe_constants.py").write_text("AMOUNT = 1.0")
+    assert probe(False) == ("1.0", True)
+    (package / "_probe_constants.py").write_text("AMOUNT = 3.0")
+    assert probe(False) == ("3.0", True)
+    for index in cache.rglob("*.nbi"):
+        index.write_bytes(b"damaged")
+    assert probe(True) == ("6.0", True)
+    for code in cache.rglob("*.nbc"):
+        damaged = bytearray(code.read_bytes())
+        damaged[len(damaged) // 10] ^= 1
+        code.write_bytes(damaged)
+    assert probe(False, True) == ("3.0 6.0", True)
+    assert probe(True, False) == ("6.0 3.0", False)
+
+
 def test_a_wheel_runs_the_main_job_where_no_cache_can_be_written(tmp_path):
     python("-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
     shutil.unpack_archive(next(tmp_path.glob("*.whl")), tmp_path / "site", "zip")

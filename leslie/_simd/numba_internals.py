@@ -1,0 +1,99 @@
+"""All use of numba's private interfaces. Check this file before raising numba's upper bound in pyproject.toml."""
+
+from __future__ import annotations
+
+import hashlib
+import logging
+import pickle
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from numba import njit, types
+from numba._dispatcher import compute_fingerprint
+from numba.core import event, serialize
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.typeconv import Conversion
+
+compiler_lock = global_compiler_lock
+SAFE_CONVERSION = Conversion.safe
+
+types_of: Callable[[tuple[Any, ...]], bytes] = compute_fingerprint
+"""Return bytes that differ for arguments of other types, an array's layout and dimensions included."""
+
+# Kernels allocate nothing, so they can do without reference counts, which threads would contend for.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
+
+def for_kernels(function: Callable[..., Any], inlined: bool) -> Any:
+    """Return a function that compiled code, and only that, can call."""
+    dispatcher = njit(no_cpython_wrapper=True, forceinline=inlined, **OPTIONS)(function)
+    resolve = dispatcher.get_call_template
+
+    # numba would compile the function again for each constant argument, such as year 0, so it is told only the types.
+    def resolve_by_type(positional: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        return resolve(
+            tuple(map(types.unliteral, positional)),
+            {name: types.unliteral(kind) for name, kind in dict(keywords).items()},
+        )
+
+    dispatcher.get_call_template = resolve_by_type
+    return dispatcher
+
+
+def entry_point(function: Callable[..., None], signature: tuple[Any, ...], cached: bool) -> Callable[..., None]:
+    """Compile a kernel or load it from the cache. What is returned does not check the types of its arguments."""
+    dispatcher = njit(nogil=True, **OPTIONS)(function)
+    if cached:
+        with suppress(RuntimeError, OSError):  # there is no folder to write in
+            dispatcher._cache = _HealingCache(function)
+    with event.install_listener("numba:compile", _Announcer()):
+        entry = dispatcher.compile(signature)
+    _dispatchers.append(dispatcher)
+    return entry
+
+
+_dispatchers: list[Any] = []
+"""Each owns the machine code of its entry point."""
+
+
+class _Announcer(event.Listener):
+    def on_start(self, _: object) -> None:
+        logging.getLogger("leslie").info("compiling for this machine; later runs start from the cache")
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+class _Checksummed(CompileResultCacheImpl):
+    """Stores machine code with its hash, since damaged code might run and give a wrong number."""
+
+    def reduce(self, result: Any) -> tuple[bytes, bytes]:
+        stored = serialize.dumps(super().reduce(result))
+        return hashlib.sha256(stored).digest(), stored
+
+    def rebuild(self, context: Any, payload: tuple[bytes, bytes]) -> Any:
+        checksum, stored = payload
+        if hashlib.sha256(stored).digest() != checksum:
+            raise ValueError("the cached kernel is damaged")
+        return super().rebuild(context, pickle.loads(stored))
+
+
+class _HealingCache(FunctionCache):
+    """Replaces a file that cannot be read, and carries on where none can be written."""
+
+    _impl_class = _Checksummed
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling damaged bytes can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        # Saving reads the index first, which is still damaged if the folder is read-only.
+        with suppress(Exception):
+            super().save_overload(signature, result)
