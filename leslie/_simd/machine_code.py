@@ -101,5 +101,8 @@ def _power(base, exponent):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN
     # numba wants this signature to match the lambda's exactly, which rules out annotations.
     if instructions.LANES_TYPE not in (base, exponent):
         return None
-    power = _callable_from_kernels(link(series.power, {}, _STAND_INS))
+    formula: Callable[..., Any] = series.power
+    if isinstance(exponent, types.Integer):
+        formula = series.whole_power
+    power = _callable_from_kernels(link(formula, {}, _STAND_INS))
     return lambda base, exponent: power(base, exponent)

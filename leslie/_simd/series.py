@@ -81,3 +81,18 @@ def log(x: Lanes) -> Lanes:
 def power(base: Lanes, exponent: Lanes) -> Lanes:
     """Return `base ** exponent`, for a base that is not negative."""
     return exp(exponent * log(splat(base)))
+
+
+@helper
+def whole_power(base: Lanes, exponent: int) -> Lanes:
+    """Return `base ** exponent` by repeated squaring, which unlike `power` takes a negative base."""
+    result = splat(1.0)
+    remaining = abs(exponent)
+    while remaining > 0:
+        if remaining % 2:
+            result *= base
+        base *= base
+        remaining //= 2
+    if exponent < 0:
+        return 1.0 / result
+    return result

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 import leslie
 from leslie._core.batch import LANES
@@ -93,6 +93,13 @@ def test_constants_reach_the_helpers_of_helpers(run):
 def test_a_formula_takes_any_number_of_rows(run, formula, count):
     found = run(_apply.specialised(FORMULA=formula), Inputs(X, (X,) * count, shifted=False))
     assert_array_equal(found, formula(X, *[10.0, 11.0][:count]))
+
+
+def test_a_negative_number_has_whole_powers(run):
+    def formula(x):
+        return (x - 9.0) ** 2 + (-x) ** -3 + x**0
+
+    assert_allclose(run(_apply.specialised(FORMULA=formula), Inputs(X, shifted=False)), formula(X), rtol=1e-14)
 
 
 def test_a_users_formula_keeps_its_own_globals_and_closure(run):
