@@ -13,7 +13,9 @@ from .._core.errors import one_of
 from .._core.laziness import elementwise
 from .._core.parameters import NOT_NEGATIVE, POSITIVE, POSITIVE_PROBABILITY, Floats, Parameter, Values, number
 from .._core.quantities import describe
+from .._simd.compiling import Kernel
 from ..life.traits import matures_in_time
+from ._kernels import solve_bounded, solve_by_lifespan, solve_invariant, solve_open_ended
 
 describe(
     rmax=("maximum intrinsic rate of increase", "1/year"),
@@ -54,24 +56,15 @@ class _Traits:
             return _log(self["fecundity"])
         return _log(self["fecundity"] * self["survival_to_maturity"]) + self.age * self["natural_mortality"]
 
-    def root(self, equation: str, age: Floats, constant: Floats, extra: Values = 0.0) -> Floats:
-        """Solve one of the kernel's equations."""
-        return self.solve(
-            equation, [self.batch.parameter("", np.asarray(v)[..., None]) for v in (age, constant, extra)]
-        )
+    def root(self, kernel: Kernel, age: Floats, constant: Floats, extra: Values = 0.0) -> Floats:
+        """Solve a kernel's equation for terms that were worked out from the traits."""
+        terms = [self.batch.parameter("", np.asarray(term)[..., None]) for term in (age, constant, extra)]
+        return self.solve(kernel, *terms)
 
-    def solve(self, equation: str, inputs: list[Parameter], by_lifespan: bool = False) -> Floats:
-        """Run the kernel."""
-        from .._simd.roots import HALLEY, NEWTON
-        from . import _kernels
-
-        kernel = _kernels.solve.specialised(
-            START=getattr(_kernels, f"{equation}_start"),
-            EQUATION=getattr(_kernels, equation),
-            NEAR=HALLEY if equation == "open_ended" else NEWTON,
-            BY_LIFESPAN=by_lifespan,
-        )
-        return self.batch.run(kernel, inputs, (1,), scratch=1, cost=60)[0][..., 0]
+    def solve(self, kernel: Kernel, age: Parameter, constant: Parameter, extra: Parameter) -> Floats:
+        """Solve a kernel's equation."""
+        (roots,) = self.batch.run(kernel, (age, constant, extra), (1,), scratch=1, cost=60)
+        return roots[..., 0]
 
     def result(self, r: Floats, name: str = "rmax") -> Values:
         """Flag what is doubtful, and label the rest."""
@@ -104,9 +97,7 @@ def pardo(*, age_at_maturity: Values, max_age: Values, fecundity: Values) -> Val
     0.126349
     """
     t = _Traits(age_at_maturity=age_at_maturity, max_age=max_age, fecundity=fecundity)
-    return t.result(
-        t.solve("open_ended", [t.parts[name] for name in ("age_at_maturity", "fecundity", "max_age")], by_lifespan=True)
-    )
+    return t.result(t.solve(solve_by_lifespan, t.parts["age_at_maturity"], t.parts["fecundity"], t.parts["max_age"]))
 
 
 @elementwise("rmax")
@@ -120,7 +111,7 @@ def myers(
         natural_mortality=natural_mortality,
         survival_to_maturity=survival_to_maturity,
     )
-    return t.result(t.root("open_ended", t.age, t.log_recruits()) - t["natural_mortality"])
+    return t.result(t.root(solve_open_ended, t.age, t.log_recruits()) - t["natural_mortality"])
 
 
 @elementwise("without_juvenile_mortality")
@@ -132,7 +123,7 @@ def without_juvenile_mortality(*, age_at_maturity: Values, fecundity: Values, na
     t = _Traits(age_at_maturity=age_at_maturity, fecundity=fecundity, natural_mortality=natural_mortality)
     mortality = t["natural_mortality"]
     return t.result(
-        t.root("open_ended", t.age, t.log_recruits() + t.age * mortality) - mortality, "without_juvenile_mortality"
+        t.root(solve_open_ended, t.age, t.log_recruits() + t.age * mortality) - mortality, "without_juvenile_mortality"
     )
 
 
@@ -145,7 +136,7 @@ def from_spawners_per_spawner(
         age_at_maturity=age_at_maturity, spawners_per_spawner=spawners_per_spawner, natural_mortality=natural_mortality
     )
     mortality = t["natural_mortality"]
-    return t.result(t.root("open_ended", t.age, _log(t["spawners_per_spawner"]) + t.age * mortality) - mortality)
+    return t.result(t.root(solve_open_ended, t.age, _log(t["spawners_per_spawner"]) + t.age * mortality) - mortality)
 
 
 @elementwise("spawners_per_spawner")
@@ -183,7 +174,7 @@ def eberhardt(
         natural_mortality=natural_mortality,
         survival_to_maturity=survival_to_maturity,
     )
-    return t.result(t.root("bounded", t.age, t.log_recruits(), t["max_age"] - t.age + 1) - t["natural_mortality"])
+    return t.result(t.root(solve_bounded, t.age, t.log_recruits(), t["max_age"] - t.age + 1) - t["natural_mortality"])
 
 
 @elementwise("rmax")
@@ -197,7 +188,7 @@ def skalski(
         natural_mortality=natural_mortality,
         survival_to_maturity=survival_to_maturity,
     )
-    return t.result(t.root("open_ended", t.age, t.log_recruits()) - t["natural_mortality"])
+    return t.result(t.root(solve_open_ended, t.age, t.log_recruits()) - t["natural_mortality"])
 
 
 @elementwise("rmax")
@@ -224,14 +215,14 @@ def rebound(
     mortality, years = t["natural_mortality"], t["max_age"] - t.age + 1
     total = np.maximum(t["mortality_multiple"] * mortality, 1e-100)
     recruits = t["fecundity_multiple"] * np.expm1(-total) / np.expm1(-total * years)
-    return t.result(t.root("bounded", t.age, np.log(recruits) + t.age * mortality, years) - mortality)
+    return t.result(t.root(solve_bounded, t.age, np.log(recruits) + t.age * mortality, years) - mortality)
 
 
 @elementwise("rmax")
 def demographic_invariant(*, age_at_first_breeding: Values, natural_mortality: Values, invariant: Values = 1) -> Values:
     """Solve r·(a + p/(e^r − p)) = invariant (Niel & Lebreton 2005; Cortés's method 5)."""
     t = _Traits(age_at_first_breeding=age_at_first_breeding, natural_mortality=natural_mortality, invariant=invariant)
-    r = t.root("invariant", t.age, np.log(t["invariant"]), t["natural_mortality"])
+    r = t.root(solve_invariant, t.age, np.log(t["invariant"]), t["natural_mortality"])
     return t.result(np.where((t["natural_mortality"] == 0) & (t["invariant"] <= 1) & (t.age >= 0.5), 0.0, r))
 
 
@@ -247,7 +238,9 @@ def f_extinct(*, age_at_maturity: Values, fecundity: Values, natural_mortality: 
     )
     mortality, exposed = t["natural_mortality"], t.age - t["from_age"]
     log_recruits = t.log_recruits() - t.age * mortality
-    early = t.root("open_ended", np.where(exposed > 0, exposed, 1.0), log_recruits + exposed * mortality) - mortality
+    early = (
+        t.root(solve_open_ended, np.where(exposed > 0, exposed, 1.0), log_recruits + exposed * mortality) - mortality
+    )
 
     # Broods come at a, a + 1, ...; the first `safe` of them come before any fishing,
     # and the next after `part` of a year of it.
@@ -258,7 +251,7 @@ def f_extinct(*, age_at_maturity: Values, fecundity: Values, natural_mortality: 
         part, rest = safe + exposed, log_recruits - mortality * safe - np.log(shortfall)
         level = -np.log1p(-np.minimum(np.exp(rest), 1))
     late = (
-        np.where(part > 0, t.root("open_ended", np.where(part > 0, part, 1.0), rest + part * mortality), level)
+        np.where(part > 0, t.root(solve_open_ended, np.where(part > 0, part, 1.0), rest + part * mortality), level)
         - mortality
     )
     found = np.where(exposed > 0, early, np.where(shortfall <= 0, np.inf, late))
