@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from .._core.batch import Batch
@@ -20,6 +23,10 @@ describe(
 )
 
 TRAITS = ["age_at_maturity", "max_age", "linf", "k", "t0", "birth_length", "weight_a", "weight_b", "temperature"]
+
+
+class EstimatorNotApplicable(InputError):
+    """The traits are possible, but this estimator has no value for them. Another may have."""
 
 
 def available(**traits: Values) -> list[str]:
@@ -82,10 +89,8 @@ def compare(**traits: float) -> Values:
         try:
             with screening() as rejections:
                 found[row] = estimate(name, age=ages, **given)
-        except InputError as error:
-            if "birth_length" in str(error):
-                raise
-            notify("estimator_left_out", f"{name} is left out: {error}")
+        except EstimatorNotApplicable as reason:
+            notify("estimator_left_out", f"{name} is left out: {reason}")
         for rejection in rejections[:1]:
             notify("estimator_left_out", rejection.describe((int(np.argmax(rejection.members)),)))
     return Batch().array(found, "natural_mortality", estimator=names, age=ages)
@@ -110,6 +115,15 @@ def chen_watanabe_mean(*, from_age: Values, to_age: Values, k: Values, t0: Value
     return batch.label(values, "natural_mortality")
 
 
+@contextmanager
+def _limits_of_the_estimator() -> Iterator[None]:
+    """Mark the checks within as an estimator's own limits, which say nothing against the traits."""
+    try:
+        yield
+    except InputError as error:
+        raise EstimatorNotApplicable(str(error)) from None
+
+
 def _given(traits: dict[str, Values]) -> dict[str, Values]:
     return {one_of("a trait", name, TRAITS): value for name, value in traits.items() if value is not None}
 
@@ -124,7 +138,7 @@ def _checked(name: str, traits: dict[str, Values]) -> dict[str, Parameter]:
         wanted = [*(trait for trait in wanted if trait not in ("t0", "linf")), "linf", "birth_length"]
     if lacking := [trait for trait in wanted if trait not in given]:
         raise InputError(f"the mortality estimator {name} needs {', '.join(lacking)}")
-    parts = {trait: number(trait, given[trait], FINITE if trait == "t0" else POSITIVE) for trait in wanted}
+    parts = {trait: _checked_trait(trait, given[trait]) for trait in wanted}
     if "birth_length" in parts:
         parts["t0"] = t0_from_birth_length(parts.pop("birth_length"), parts["linf"], parts["k"])
     if {"age_at_maturity", "max_age"} <= set(parts):
@@ -132,17 +146,27 @@ def _checked(name: str, traits: dict[str, Values]) -> dict[str, Parameter]:
     if "t0" in parts and (name.startswith("chen") or name == "lowest_of_seven"):
         t0 = parts["t0"].values[..., 0]
         rule = f"must be below 0 for {name}"
-        parts["t0"] = Batch(parts["t0"]).require(
-            t0 >= 0, f"t0 {rule}", lambda i: f"t0 is {t0[i]:g}; it {rule}", parts["t0"]
-        )
+        with _limits_of_the_estimator():
+            parts["t0"] = Batch(parts["t0"]).require(
+                t0 >= 0, f"t0 {rule}", lambda i: f"t0 is {t0[i]:g}; it {rule}", parts["t0"]
+            )
     return parts
 
 
-def _evaluated(name: str, batch: Batch, parts: dict[str, Parameter], ages: Floats) -> Floats:
-    estimator = ESTIMATORS[name]
-    shape = (*batch.shape, ages.shape[-1])
-    if estimator.varies_with_age:
-        t0, young = batch.numbers(parts["t0"])[0], np.broadcast_to(ages[..., 0], batch.shape)
+def _checked_trait(trait: str, value: Values) -> Parameter:
+    if trait == "t0":
+        return number(trait, value, FINITE)
+    if trait == "temperature":
+        with _limits_of_the_estimator():  # the sea may be below 0 °C, but the estimator takes the logarithm
+            return number(trait, value, POSITIVE)
+    return number(trait, value, POSITIVE)
+
+
+def _require_a_value_at_each_age(name: str, batch: Batch, parts: dict[str, Parameter], ages: Floats) -> None:
+    """Refuse ages at which the estimator has no value; under screening, blank those members in `parts`."""
+    if ESTIMATORS[name].varies_with_age:
+        (t0,) = batch.numbers(parts["t0"])
+        young = np.broadcast_to(ages[..., 0], batch.shape)
         parts["t0"] = batch.require(
             young <= t0,
             "t0 must be below the youngest age",
@@ -160,6 +184,13 @@ def _evaluated(name: str, batch: Batch, parts: dict[str, Parameter], ages: Float
             ),
             parts["k"],
         )
+
+
+def _evaluated(name: str, batch: Batch, parts: dict[str, Parameter], ages: Floats) -> Floats:
+    estimator = ESTIMATORS[name]
+    shape = (*batch.shape, ages.shape[-1])
+    with _limits_of_the_estimator():
+        _require_a_value_at_each_age(name, batch, parts, ages)
     arguments = {trait: batch.aligned(parts[trait]) for trait in estimator.traits}
     with np.errstate(divide="ignore", invalid="ignore"):
         values = estimator.formula(**arguments, **({"age": ages} if estimator.varies_with_age else {}))
