@@ -13,6 +13,7 @@ from .._core.errors import InputError, one_of
 from .._core.notices import collected_notices, notify, public
 from .._core.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Values, flag, single
 from ..density.regression import t_quantile
+from .line import straight_line
 from .series import column
 
 CURVES = ["ricker", "beverton_holt"]
@@ -85,18 +86,26 @@ def stock_recruitment(
         raise InputError(f"too few points: a curve needs at least 4 pairs of spawners and recruits, and there are {n}")
     if np.ptp(stock) == 0:
         raise InputError(f"the spawners are all {stock[0]:g}; a curve needs them to differ")
-    scale, ratio = float(stock.mean()), np.log(young / stock)
+    scale = float(stock.mean())
+    ratio = np.log(young / stock)
     x = stock / scale
+    # ln(R/S) = ln α − lost, and `slope` is how `lost` rises with β.
     if curve == "ricker":
-        beta = -float(np.cov(x, ratio)[0, 1] / np.var(x, ddof=1))
-        lost, slope = beta * x, x
+        beta = -straight_line(x, ratio).slope
+        lost = beta * x
+        slope = x
     else:
         beta = _beverton_holt(x, ratio)
-        lost, slope = np.log1p(beta * x), x / (1 + beta * x)
+        lost = np.log1p(beta * x)
+        slope = x / (1 + beta * x)
     log_alpha = float(np.mean(ratio + lost))
-    squares = float(np.sum((ratio + lost - log_alpha) ** 2))
-    variance, spread = squares / (n - 2), float(np.sum((slope - slope.mean()) ** 2))
-    alpha_error, beta_error = math.sqrt(variance * (1 / n + slope.mean() ** 2 / spread)), math.sqrt(variance / spread)
+    residuals = ratio + lost - log_alpha
+    squares = float(residuals @ residuals)
+    # The errors are those of the curve made linear in ln α and β about the fit.
+    variance = squares / (n - 2)
+    spread = float(np.sum((slope - slope.mean()) ** 2))
+    alpha_error = math.sqrt(variance * (1 / n + slope.mean() ** 2 / spread))
+    beta_error = math.sqrt(variance / spread)
     t = t_quantile(confidence, n - 2)
     if beta < 0:
         notify(
@@ -112,19 +121,19 @@ def stock_recruitment(
     low, high = (math.exp(min(log_alpha + side * t * alpha_error, 700)) for side in (-1, 1))
     aic = n * (math.log(2 * math.pi * max(squares, 1e-300) / n) + 1) + 6
     return StockRecruitment(
-        curve,
-        math.exp(log_alpha),
-        low,
-        high,
-        alpha_error,
-        beta / scale,
-        beta_error / scale,
-        math.sqrt(variance),
-        aic,
-        confidence,
-        n,
-        stock,
-        young,
+        curve=curve,
+        alpha=math.exp(log_alpha),
+        lower=low,
+        upper=high,
+        log_alpha_error=alpha_error,
+        beta=beta / scale,
+        beta_error=beta_error / scale,
+        residual_sd=math.sqrt(variance),
+        aic=aic,
+        confidence=confidence,
+        points=n,
+        spawners=stock,
+        recruits=young,
     )
 
 

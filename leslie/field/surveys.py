@@ -13,6 +13,7 @@ from .._core.laziness import elementwise
 from .._core.notices import notify, public
 from .._core.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Rule, Values, number, single
 from ..density.regression import t_quantile
+from .line import straight_line
 from .series import by_year, in_window, is_streaky, positive_index
 
 _HORIZON = Rule(0.0, math.inf, "0 or more")
@@ -92,21 +93,28 @@ def trend(
     """
     confidence = single("confidence", confidence, OPEN_PROBABILITY)
     times, values, mean_index = _window(index, years, from_year, to_year, zeros)
-    logs, centred = np.log(values), times - times.mean()
-    slope = float(centred @ logs / (centred @ centred))
-    fitted = logs.mean() + slope * centred
-    residuals = logs - fitted
-    squares = float(residuals @ residuals)
-    error = math.sqrt(squares / (len(times) - 2) / (centred @ centred))
-    if is_streaky(residuals):
+    logs = np.log(values)
+    centred = times - times.mean()
+    line = straight_line(centred, logs)
+    fitted = line.intercept + line.slope * centred
+    if is_streaky(logs - fitted):
         notify(
             "residuals_in_streaks",
             "the residuals run in streaks, as in a moving average or a changing trend, so the standard error "
             "is too small",
         )
-    margin = t_quantile(confidence, len(times) - 2) * error
+    margin = t_quantile(confidence, len(times) - 2) * line.slope_error
     return Trend(
-        slope, error, slope - margin, slope + margin, confidence, len(times), mean_index, times, values, np.exp(fitted)
+        r_achieved=line.slope,
+        standard_error=line.slope_error,
+        lower=line.slope - margin,
+        upper=line.slope + margin,
+        confidence=confidence,
+        points=len(times),
+        mean_index=mean_index,
+        years=times,
+        index=values,
+        fitted=np.exp(fitted),
     )
 
 
