@@ -1,7 +1,6 @@
 """`leslie analyze`."""
 
 from pathlib import Path
-from typing import Any
 
 from .options import AS_FOUND, PRINTED, Output, Reading, Report
 
@@ -41,55 +40,34 @@ def analyze(
     to_age
         The last age fished.
     """
-    from .. import __version__
     from .._core.errors import InputError
-    from .._core.notices import collected_notices
-    from ..life import Fishing
-    from ..report.table_documents import analysis_document
     from ..study.from_tables.analysis import analyze_table
     from .delivery import Delivery
 
     deliver = Delivery(out, [table, reproduction], report=report, netcdf=True)
-    try:
-        start = None if initial is None else [float(part) for part in initial.replace(",", " ").split()]
-    except ValueError:
-        raise InputError(f"--initial is {initial!r}; it must be numbers between commas, as in 10,5,2") from None
+    start = _numbers(initial)
     if fishing_mortality is None and (from_age is not None or to_age is not None):
         raise InputError("--from-age and --to-age need --fishing-mortality")
-    fishing = None if fishing_mortality is None else Fishing(fishing_mortality, from_age=from_age, to_age=to_age)
-    with collected_notices() as notices:
-        result = analyze_table(
-            table,
-            reading.options(),
-            reproduction=reproduction,
-            initial=start,
-            fishing=fishing,
-            plus_group=plus_group,
-            births_at_age_0=births_at_age_0,
-        )
-    data: dict[Any, Any] = {name: variable.values for name, variable in result.data_vars.items()}
-    data |= {name: result[name].values for name in ("stage", "age") if name in result.coords}
-    data["undefined"] = {name: v.attrs["undefined"] for name, v in result.data_vars.items() if "undefined" in v.attrs}
-    warnings = [notice.text for notice in notices]
-    data |= {"census": result.attrs["census"], "readings": result.attrs["readings"], "warnings": warnings}
-    about = {"readings": "; ".join(data["readings"]), "warnings": "\n".join(warnings), "leslie_version": __version__}
-    deliver(
-        analysis_document(result, warnings),
-        lambda: data,
-        lambda: {"analysis": _long(result)},
-        lambda: result.assign_attrs(about),
+    result = analyze_table(
+        table,
+        reading.options(),
+        reproduction=reproduction,
+        initial=start,
+        fishing_mortality=fishing_mortality,
+        from_age=from_age,
+        to_age=to_age,
+        plus_group=plus_group,
+        births_at_age_0=births_at_age_0,
     )
+    deliver(result)
 
 
-def _long(result: Any) -> dict[str, Any]:
-    """Return a row for each value: its quantity, its stage or age, and for a matrix the stage it comes from."""
-    from itertools import product
+def _numbers(initial: str | None) -> list[float] | None:
+    from .._core.errors import InputError
 
-    rows = []
-    for name, variable in result.data_vars.items():
-        places = product(*(result[dim].values.tolist() for dim in variable.dims))
-        rows += [
-            (name, *(*place, None, None)[:2], value)
-            for place, value in zip(places, variable.values.ravel().tolist(), strict=True)
-        ]
-    return dict(zip(("quantity", "stage", "from_stage", "value"), zip(*rows, strict=True), strict=True))
+    if initial is None:
+        return None
+    try:
+        return [float(part) for part in initial.replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"--initial is {initial!r}; it must be numbers between commas, as in 10,5,2") from None

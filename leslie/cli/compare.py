@@ -30,13 +30,8 @@ def compare(
     seed
         The seed of the bootstrap.
     """
-    from .._core.notices import collected_notices
-    from ..report.field_documents import comparison_document
     from ..study.from_tables.species_comparison import compare_table
-    from .delivery import Delivery, fields
+    from .delivery import Delivery
 
     deliver = Delivery(out, [table])
-    with collected_notices() as notices:
-        found = compare_table(table, reading.options(), group=group, trait=trait, log_trait=not linear, seed=seed)
-    data = {"medians": found.medians.to_dict("index"), "mixed_model": found.model and fields(found.model), "seed": seed}
-    deliver.fitted(comparison_document(found), data, found.readings, notices)
+    deliver(compare_table(table, reading.options(), group=group, trait=trait, log_trait=not linear, seed=seed))

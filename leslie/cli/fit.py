@@ -1,7 +1,6 @@
 """`leslie fit`."""
 
 from pathlib import Path
-from typing import Any
 
 from .options import AS_FOUND, PRINTED, FromYear, Output, Reading, ToYear, Zeros
 
@@ -50,50 +49,32 @@ def fit(
         The last age fished.
     """
     from .._core.errors import InputError
-    from .._core.notices import collected_notices, notify
-    from ..field import fit_index
-    from ..field.series import by_year, in_window
-    from ..life import Fishing
-    from ..report.field_documents import fit_document
-    from ..study.scenario.reading import life_history_of
-    from ..tables.series import read_index
-    from .delivery import Delivery, fields
+    from ..study.from_tables.index_fit import index_fit_table
+    from .delivery import Delivery
 
     deliver = Delivery(out, [table, scenario])
-    traits: dict[str, Any] = {
+    options = {
         "age_at_maturity": age_at_maturity,
         "max_age": max_age,
         "natural_mortality": natural_mortality,
         "fecundity": fecundity,
         "egg_stage": egg_stage or None,
     }
-    traits = {name: value for name, value in traits.items() if value is not None}
+    traits = {name: value for name, value in options.items() if value is not None}
     if bool(traits) == (scenario is not None):
         raise InputError(
             "give the life history once: as --scenario, or as --age-at-maturity, --max-age, --natural-mortality "
             "and --fecundity or --egg-stage"
         )
-    columns, readings = read_index(table, reading.options(), with_fishing=fishing_mortality is None)
-    with collected_notices() as notices:
-        life = life_history_of(scenario or {"life_history": traits})
-        years, index, order = by_year("index", columns["index"], columns["year"])
-        inside = in_window(years, from_year, to_year)
-        rate: Any = fishing_mortality or 0.0
-        if "fishing_mortality" in columns:
-            import xarray as xr
-
-            rate = xr.DataArray(columns["fishing_mortality"][order], {"year": years})
-        elif fishing_mortality is None:
-            notify(
-                "fishing_mortality_assumed",
-                "there is no fishing mortality in the table or the options, so it is taken as 0; any fishing "
-                "makes r_intrinsic and K too low",
-            )
-        result = fit_index(
-            life,
-            index[inside],
-            years=years[inside],
-            fishing=Fishing(rate, from_age=from_age, to_age=to_age),
-            zeros=zeros,
-        )
-    deliver.fitted(fit_document(result), fields(result), readings, notices)
+    result = index_fit_table(
+        table,
+        reading.options(),
+        scenario=scenario or {"life_history": traits},
+        fishing_mortality=fishing_mortality,
+        from_age=from_age,
+        to_age=to_age,
+        from_year=from_year,
+        to_year=to_year,
+        zeros=zeros,
+    )
+    deliver(result)

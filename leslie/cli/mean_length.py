@@ -39,25 +39,18 @@ def mean_length(
     natural_mortality
         M, to give F = Z - M.
     """
-    from .._core.notices import collected_notices
-    from ..field import mean_length_mortality
-    from ..report.field_documents import length_document
-    from ..tables.series import read_mean_lengths
-    from .delivery import Delivery, fields
+    from ..study.from_tables.mean_length import mean_length_table
+    from .delivery import Delivery
 
     deliver = Delivery(out, [table])
-    columns, readings = read_mean_lengths(table, reading.options())
-    with collected_notices() as notices:
-        fit = mean_length_mortality(
-            columns["mean_length"],
-            columns["year"],
-            sample_size=columns.get("sample_size"),
-            linf=linf,
-            k=k,
-            lc=lc,
-            changes=changes,
-            max_changes=max_changes,
-            natural_mortality=natural_mortality,
-        )
-    readings += ["there is no sample size, so every year has the same weight"] * ("sample_size" not in columns)
-    deliver.fitted(length_document(fit), fields(fit), readings, notices)
+    result = mean_length_table(
+        table,
+        reading.options(),
+        linf=linf,
+        k=k,
+        lc=lc,
+        changes=changes,
+        max_changes=max_changes,
+        natural_mortality=natural_mortality,
+    )
+    deliver(result)

@@ -1,6 +1,6 @@
 """`leslie mortality`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from cyclopts import Parameter
 
@@ -43,30 +43,19 @@ def mortality(
     temperature
         Mean water temperature, in °C.
     """
-    import numpy as np
-
-    from .._core.notices import collected_notices
-    from ..life._estimators import ESTIMATORS
-    from ..life.mortality import compare
-    from ..report.table_documents import mortality_document
+    from ..study.from_tables.mortality import mortality_estimates
     from .delivery import Delivery
 
     deliver = Delivery(out)
-    traits: dict[str, Any] = {"age_at_maturity": age_at_maturity, "max_age": max_age, "linf": linf, "k": k, "t0": t0}
-    traits |= {"birth_length": birth_length, "weight_a": weight_a, "weight_b": weight_b, "temperature": temperature}
-    with collected_notices() as notices:
-        result = compare(**traits)
-    ages, rates = (
-        result["age"].values.tolist(),
-        dict(zip(result["estimator"].values.tolist(), result.values, strict=True)),
+    result = mortality_estimates(
+        age_at_maturity=age_at_maturity,
+        max_age=max_age,
+        linf=linf,
+        k=k,
+        t0=t0,
+        birth_length=birth_length,
+        weight_a=weight_a,
+        weight_b=weight_b,
+        temperature=temperature,
     )
-    found = {name: m if ESTIMATORS[name].varies_with_age else m[0] for name, m in rates.items()}
-    data = {
-        name: {"natural_mortality": m, "survival": np.exp(-m), "source": ESTIMATORS[name].source}
-        for name, m in found.items()
-    }
-    deliver(
-        mortality_document(result, list(map(str, notices))),
-        lambda: {"estimators": data, "ages": ages, "warnings": list(map(str, notices))},
-        lambda: {"natural_mortality": {"age": ages} | {name: m.tolist() for name, m in rates.items()}},
-    )
+    deliver(result)

@@ -5,7 +5,8 @@ from pathlib import Path
 from . import terminal
 from .options import AS_FOUND, PRINTED, Output, Reading, Report
 
-SOME_ROWS_FAILED, ALL_ROWS_FAILED = 3, 2
+SOME_ROWS_FAILED = 3
+ALL_ROWS_FAILED = 2
 _SHOWN_BESIDE_A_FILE = 200
 
 
@@ -35,8 +36,7 @@ def rmax(
     seed
         The seed of those draws.
     """
-    from ..report.page import MOST_ROWS
-    from ..report.table_documents import species_document
+    from ..report.species import species_document
     from ..study.from_tables.species import rmax_table
     from .delivery import Delivery
 
@@ -50,16 +50,16 @@ def rmax(
         options=reading.options(),
         progress=terminal.progress,
     )
-    columns, failures = result.columns | result.kept, result.failures
-    document = species_document(result, _SHOWN_BESIDE_A_FILE if out.output or out.json else None)
+    most_rows = None
+    if out.output or out.json:
+        most_rows = _SHOWN_BESIDE_A_FILE
     if out.json:
         terminal.say("; ".join(result.readings))
-    deliver(
-        document,
-        lambda: (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)),
-        lambda: {"rmax": columns},
-        page=lambda: species_document(result, MOST_ROWS),
-    )
-    if failed := len(failures):
-        terminal.say(f"{failed:,} of {len(result.lines):,} rows failed; " + "; ".join(failures[:3]))
-    return 0 if not failed else ALL_ROWS_FAILED if failed == len(result.lines) else SOME_ROWS_FAILED
+    deliver(result, printed=species_document(result, most_rows))
+    failures = result.failures
+    if not failures:
+        return 0
+    terminal.say(f"{len(failures):,} of {len(result.lines):,} rows failed; " + "; ".join(failures[:3]))
+    if len(failures) == len(result.lines):
+        return ALL_ROWS_FAILED
+    return SOME_ROWS_FAILED

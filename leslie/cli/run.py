@@ -32,7 +32,6 @@ def run(
         The number of threads. The result does not depend on it.
     """
     from .._core.threads import set_threads
-    from ..report.scenario_document import scenario_document
     from ..study.scenario import runner
     from ..study.scenario.reading import Scenario
     from .delivery import Delivery
@@ -43,4 +42,4 @@ def run(
     if scheduler and not checked.is_random:
         terminal.say("the scenario has no draws to share out, so the scheduler is not used")
     result = runner.run(checked, scheduler=scheduler, progress=terminal.progress)
-    deliver(scenario_document(result), lambda: result.summary, result.tables, result.dataset)
+    deliver(result)

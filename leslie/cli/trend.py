@@ -4,6 +4,8 @@ from pathlib import Path
 
 from .options import AS_FOUND, PRINTED, FromYear, Output, Reading, ToYear, Zeros
 
+_LONGEST_HORIZON = 100_000
+
 
 def trend(
     table: Path,
@@ -27,33 +29,20 @@ def trend(
     horizon
         The years over which to give that chance.
     """
-    from .. import field
-    from .._core.notices import collected_notices
     from .._core.parameters import whole
-    from ..report.field_documents import trend_document
-    from ..tables.series import read_index
-    from .delivery import Delivery, fields
+    from ..study.from_tables.trend import trend_table
+    from .delivery import Delivery
 
     deliver = Delivery(out, [table])
-    columns, readings = read_index(table, reading.options())
-    with collected_notices() as notices:
-        fit = field.trend(columns["index"], columns["year"], from_year=from_year, to_year=to_year, zeros=zeros)
-        walk = field.count_growth(columns["index"], columns["year"], from_year=from_year, to_year=to_year, zeros=zeros)
-    extinction = None
     if threshold is not None:
-        chances = walk.extinction_probability(
-            [*range(1, whole("--horizon", horizon, 1, 100_000) + 1), float("inf")], threshold
-        ).tolist()
-        extinction = {
-            "threshold": threshold,
-            "probability": chances[:-1],
-            "ever": chances[-1],
-            "mean_years": walk.mean_time_to_extinction(threshold),
-        }
-    data = fields(fit) | {
-        "from_year": fit.years[0],
-        "to_year": fit.years[-1],
-        "count_based": fields(walk),
-        "extinction": extinction,
-    }
-    deliver.fitted(trend_document(fit, walk, extinction), data, readings, notices)
+        whole("--horizon", horizon, 1, _LONGEST_HORIZON)
+    result = trend_table(
+        table,
+        reading.options(),
+        from_year=from_year,
+        to_year=to_year,
+        zeros=zeros,
+        threshold=threshold,
+        horizon=horizon,
+    )
+    deliver(result)

@@ -3,12 +3,19 @@
 Each `plot_` function takes a result and an optional `ax`, and returns the axes. matplotlib loads on first use.
 """
 
-from .field_figures import plot_across_species, plot_index_fit, plot_mean_length, plot_recruits, plot_trend
-from .harvest_figures import plot_hoenig_gruber, plot_slot_map, plot_yield
+from .across_species import plot_across_species
+from .growth_rates import plot_density_dependence, plot_distribution
+from .harvest import plot_hoenig_gruber, plot_slot_map, plot_yield
+from .index_fit import plot_index_fit
+from .mean_length import plot_mean_length
+from .mortality import plot_survival
 from .page import write_report
-from .recovery_figures import plot_density_dependence, plot_distribution, plot_recovery, plot_risk
-from .species_figures import plot_previous_and_updated, plot_rmax_by_method, plot_survival
-from .structure_figures import plot_elasticities, plot_reproductive_value, plot_stable_distribution
+from .projection import plot_recovery
+from .recruits import plot_recruits
+from .risk import plot_risk
+from .species import plot_previous_and_updated, plot_rmax_by_method
+from .structure import plot_elasticities, plot_reproductive_value, plot_stable_distribution
+from .trend import plot_trend
 
 __all__ = [
     "plot_across_species",

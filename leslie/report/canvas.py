@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import io
 import math
+import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from .._core.errors import InputError
+from ..study.findings import Findings
+from ..study.result import Result, findings_in
 from ..tables.writer import replacing
 
 if TYPE_CHECKING:
+    import xarray as xr
     from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike
 
 FIGURE_FORMATS = (".png", ".svg", ".pdf")
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -30,6 +35,7 @@ BLUE, RED, GREEN, ORANGE, PURPLE, SKY, BLACK = COLOURS = (
 GREY = "#666666"
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _SIZE = (6.4, 4.4)
+_LONGEST_TITLE = 70
 
 
 def line(index: int) -> dict[str, Any]:
@@ -51,9 +57,9 @@ def finish(ax: Axes, x: str, y: str, title: str | None = None, **legend: Any) ->
     ax.set_xlabel(x, parse_math=False)
     ax.set_ylabel(y, parse_math=False)
     if title:
-        ax.set_title(
-            "".join(c if c.isprintable() else " " for c in title[:70]) + "…" * (len(title) > 70), parse_math=False
-        )
+        if len(title) > _LONGEST_TITLE:
+            title = title[:_LONGEST_TITLE] + "…"
+        ax.set_title("".join(letter if letter.isprintable() else " " for letter in title), parse_math=False)
     ax.spines[["top", "right"]].set_visible(False)
     if ax.get_legend_handles_labels()[0]:
         for text in ax.legend(**{"fontsize": "small", "framealpha": 0.85, "edgecolor": "none"} | legend).get_texts():
@@ -61,14 +67,37 @@ def finish(ax: Axes, x: str, y: str, title: str | None = None, **legend: Any) ->
     return ax
 
 
-def part(result: Any, *keys: str, needs: str) -> Any:
-    """Return a part of a scenario's summary, or say what the scenario lacks."""
-    found = getattr(result, "summary", None)
-    for key in keys:
-        found = found.get(key) if isinstance(found, dict) else None
-    if not found:
-        raise InputError(f"this figure takes the result of a scenario with {needs}")
-    return found
+def shade(ax: Axes, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, colour: str, **style: Any) -> None:
+    """Shade an interval."""
+    ax.fill_between(x, lower, upper, **{"color": colour, "alpha": 0.15, "linewidth": 0} | style)
+
+
+def fit_over_years(ax: Axes | None, years: ArrayLike, data: ArrayLike, fitted: ArrayLike, label: str) -> Axes:
+    """Draw a series as points, and its fit as a line."""
+    ax = axes(ax)
+    ax.plot(years, data, "o", color=BLACK, markersize=4, label="observed")
+    ax.plot(years, fitted, color=BLUE, label=label)
+    ax.locator_params(axis="x", integer=True)
+    ax.ticklabel_format(axis="x", useOffset=False)
+    return ax
+
+
+def is_dataset(result: object) -> TypeGuard[xr.Dataset]:
+    """Say whether a result is a dataset. Where xarray has not been loaded nothing is, and it stays unloaded."""
+    xarray = sys.modules.get("xarray")
+    return xarray is not None and isinstance(result, xarray.Dataset)
+
+
+def lacking(needs: str) -> InputError:
+    """Return the error for a result that cannot give a figure."""
+    return InputError(f"this figure takes the result of a scenario with {needs}")
+
+
+def scenario_findings(result: object, needs: str) -> Findings:
+    """Return the findings of a scenario's result, or say what the figure needs."""
+    if not isinstance(result, Result):
+        raise lacking(needs)
+    return findings_in(result)
 
 
 @contextmanager

@@ -9,6 +9,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ..study.findings import Number, Risk, Series
+from ..study.from_tables.results import TableResult
+
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f]")
 
 
@@ -90,9 +93,35 @@ def shown(value: Any, digits: int = 4) -> str:
 
 def with_interval(value: Any, lower: Any, upper: Any, form: Callable[[Any], str] = shown) -> str:
     """Return a value with its limits, where they differ."""
-    return form(value) if lower == upper or lower != lower else f"{form(value)} ({form(lower)} to {form(upper)})"
+    if lower == upper or (isinstance(lower, float) and math.isnan(lower)):
+        return form(value)
+    return f"{form(value)} ({form(lower)} to {form(upper)})"
 
 
-def estimate(holder: dict[str, Any], name: str, form: Callable[[Any], str] = shown) -> str:
-    """Return `holder[name]` with its `_lower` and `_upper`, if it has them."""
-    return with_interval(holder[name], holder.get(f"{name}_lower"), holder.get(f"{name}_upper"), form)
+def estimate(number: Number, form: Callable[[float], str] = shown) -> str:
+    """Return an estimate with its limits, where it has any."""
+    return with_interval(number.value, number.lower, number.upper, form)
+
+
+def in_year(series: Series, step: int, form: Callable[[float], str] = shown) -> str:
+    """Return one year's value of a series, with its limits."""
+    lower, upper = series.limits
+    return with_interval(series.value[step], lower[step], upper[step], form)
+
+
+def final_probability(risk: Risk) -> str:
+    """Return the probability by the last year, with its Monte Carlo error."""
+    return f"{risk.probability[-1]:.3f} ± {risk.standard_error[-1]:.3f}"
+
+
+def table_document(
+    result: TableResult, title: str, answer: list[str], sections: list[Section], drawings: list[Drawing]
+) -> Document:
+    """Return the document of an estimate from a table, which ends with how that was read and what is doubtful."""
+    return Document(
+        title=title,
+        answer=answer,
+        sections=[*sections, Section("How the table was read", result.readings)],
+        warnings=[notice.text for notice in result.notices],
+        drawings=drawings,
+    )

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import base64
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .. import __version__
-from .._core.errors import InputError
 from ..tables.writer import check_destination, replacing
 from .canvas import as_svg
 from .document import Document, as_sentence, shown
+from .topics import document_of
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from ..study import Result, SpeciesRates
 
 REPORT_FORMATS = (".html", ".htm")
-MOST_ROWS = 2000
 
 
 def write_page(document: Document, path: Path) -> None:
@@ -30,20 +34,7 @@ def write_page(document: Document, path: Path) -> None:
         )
 
 
-def write_report(result: Any, path: str | Path) -> None:
-    """Write the report of `study.run`, `study.rmax_table` or `analyze`."""
-    from .scenario_document import scenario_document
-    from .table_documents import analysis_document, species_document
-
+def write_report(result: Result | SpeciesRates | xr.Dataset, path: str | Path) -> None:
+    """Write the report of `study.run`, `study.rmax_table` or `analyze`, as one page that needs no network."""
     check_destination(Path(path), REPORT_FORMATS)
-    if hasattr(result, "summary"):
-        document = scenario_document(result)
-    elif hasattr(result, "kept"):
-        document = species_document(result, MOST_ROWS)
-    elif "stable_distribution" in getattr(result, "data_vars", ()):
-        document = analysis_document(result, [])
-    else:
-        raise InputError(
-            f"a report is of the result of study.run, study.rmax_table or analyze, not of a {type(result).__name__}"
-        )
-    write_page(document, Path(path))
+    write_page(document_of(result), Path(path))

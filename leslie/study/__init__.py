@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .catalogue import example, examples
-    from .from_tables.species import SpeciesRates, rmax_table
+    from .from_tables.results import SpeciesRates
+    from .from_tables.species import rmax_table
     from .result import Result
     from .scenario.runner import run
 
@@ -15,7 +16,7 @@ __all__ = ["Result", "SpeciesRates", "example", "examples", "rmax_table", "run"]
 
 # Names load on first use, so that a command pays only for its own imports.
 _HOMES = {"Result": "result", "run": "scenario.runner", "example": "catalogue", "examples": "catalogue"}
-_HOMES |= {"SpeciesRates": "from_tables.species", "rmax_table": "from_tables.species"}
+_HOMES |= {"SpeciesRates": "from_tables.results", "rmax_table": "from_tables.species"}
 
 
 def __getattr__(name: str) -> Any:

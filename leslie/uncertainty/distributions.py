@@ -4,10 +4,26 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from .._core.errors import InputError
 from .._core.parameters import ANY_NUMBER, NOT_NEGATIVE, POSITIVE, Floats, single
+
+
+@runtime_checkable
+class FrozenDistribution(Protocol):
+    """A scipy distribution of the older kind, such as `norm(0, 1)`."""
+
+    def ppf(self, probability: Any, /) -> Any:
+        """Return the quantiles."""
+
+
+@runtime_checkable
+class RandomVariable(Protocol):
+    """A scipy distribution of the newer kind, such as `Normal()`."""
+
+    def icdf(self, probability: Any, /) -> Any:
+        """Return the quantiles."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -21,7 +37,7 @@ class Distribution:
 
     def ppf(self, probability: Any) -> Floats:
         """Return the quantiles."""
-        inverse = self.source.ppf if hasattr(self.source, "ppf") else self.source.icdf
+        inverse = self.source.ppf if isinstance(self.source, FrozenDistribution) else self.source.icdf
         return inverse(self.low + probability * (self.high - self.low))
 
     def __repr__(self) -> str:
@@ -45,7 +61,7 @@ def as_distribution(name: str, value: Any) -> Distribution:
     """Wrap a scipy distribution, of the frozen kind or the newer one."""
     if isinstance(value, Distribution):
         return value
-    if not (hasattr(value, "ppf") or hasattr(value, "icdf")):
+    if not isinstance(value, FrozenDistribution | RandomVariable):
         raise InputError(f"{name} is {value!r}; it must be a distribution, such as uniform(0.1, 0.2) or one of scipy's")
     return Distribution(value, getattr(getattr(value, "dist", None), "name", None) or str(value))
 
@@ -96,6 +112,12 @@ def beta(a: float, b: float) -> Distribution:
     """The beta distribution, whose mean is a/(a + b)."""
     a, b = single("the first shape of beta", a, POSITIVE), single("the second shape of beta", b, POSITIVE)
     return _named(f"beta with shapes {a:g} and {b:g} (mean {a / (a + b):.3g})", "beta", a, b)
+
+
+def student(freedom: int, centre: float, error: float, what: str) -> Distribution:
+    """Student's t about an estimate, with its standard error as the scale. `what` says what is estimated."""
+    text = f"{what}: Student's t about {centre:.4g}, with scale {error:.3g} and {freedom} degrees of freedom"
+    return _named(text, "t", freedom, loc=centre, scale=error)
 
 
 def truncated(distribution: Any, minimum: float = -math.inf, maximum: float = math.inf) -> Distribution:

@@ -8,9 +8,11 @@ from scipy import stats
 from species import skate, small_shark
 
 from leslie import Fishing, InputError, LifeHistory, Logistic, growth_rate, management, project, study
-from leslie._core.notices import collected_notices, notify_where
-from leslie.report.scenario_document import scenario_document
-from leslie.study.scenario import monte_carlo
+from leslie.report.scenario import scenario_document
+from leslie.study.formats.plain import strict
+from leslie.study.formats.stored import findings_of
+from leslie.study.formats.summary import summary_of
+from leslie.study.scenario import draws
 
 SKATE = tomllib.loads(study.example("barndoor_skate").read_text())
 SHARK = {"age_at_maturity": 4, "max_age": 12, "fecundity": 2.5, "survival": 0.78}
@@ -18,9 +20,12 @@ GIVEN = {"life_history": SHARK, "density": {"r_intrinsic": 0.15, "carrying_capac
 
 
 def run(scenario, **changes):
-    """Every result must also go into words and into each saved form."""
+    """Every result must also go into words and into each saved form, and come back from JSON as it went."""
     result = study.run(scenario | changes)
     assert list(scenario_document(result).lines(100)) and result.tables() and result.dataset().attrs
+    stored = json.loads(json.dumps(strict(result.summary)))
+    assert strict(summary_of(findings_of(stored))) == stored
+    assert list(scenario_document(study.Result(stored)).lines(100)) == list(scenario_document(result).lines(100))
     return result.summary
 
 
@@ -148,7 +153,7 @@ def test_a_run_gathered_in_chunks_is_within_its_stated_error(monkeypatch):
         "projection": {"years": 5, "initial": 0.07},
     }
     exact = run(scenario)
-    monkeypatch.setattr(monte_carlo, "_EXACT_VALUES", 0)
+    monkeypatch.setattr(draws, "_EXACT_VALUES", 0)
     thinned = run(scenario)
     error = thinned["uncertainty"]["quantile_error"]
     assert exact["uncertainty"]["quantile_error"] == 0 < error < 0.001
@@ -224,11 +229,3 @@ def test_random_matrices_give_popbios_risk(data):
         np.abs(np.subtract(found["probability"][1:], expected["value"]))
         <= 4 * np.hypot(found["standard_error"][1:], expected["standard_error"]) + 3e-4
     )
-
-
-def test_notices_with_different_codes_stay_apart():
-    members = np.array([True, False, True])
-    with collected_notices() as notices:
-        notify_where("one", members, lambda index: "one")
-        notify_where("two", members, lambda index: "two")
-    assert list(monte_carlo.tally_notices(notices, np.ones(3, dtype=bool)).values()) == [("one", 2), ("two", 2)]

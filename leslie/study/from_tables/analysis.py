@@ -9,27 +9,46 @@ from typing import Any
 import xarray as xr
 
 from ..._core.errors import InputError
-from ..._core.notices import collected_notices, public
+from ..._core.notices import collected_notices
 from ...life import Fishing
 from ...matrix.analysis import analyze, transients
 from ...tables import life_table
 from ...tables.grid import ReadOptions, read_grids
 from ...tables.matrix import read_matrix
 from ...tables.reader import Table, best_grid, find_header
+from .results import Analysis
 
 
-@public
 def analyze_table(
     path: Path,
     options: ReadOptions,
     *,
     reproduction: Path | None = None,
     initial: Sequence[float] | None = None,
-    fishing: Fishing | None = None,
+    fishing_mortality: float | None = None,
+    from_age: int | None = None,
+    to_age: int | None = None,
     plus_group: bool = False,
     births_at_age_0: str | None = None,
+) -> Analysis:
+    """Return the analysis of a life table or a matrix, with its transient bounds."""
+    fishing = None
+    if fishing_mortality is not None:
+        fishing = Fishing(fishing_mortality, from_age=from_age, to_age=to_age)
+    with collected_notices() as notices:
+        dataset = _analyze(path, options, reproduction, initial, fishing, plus_group, births_at_age_0)
+    return Analysis(dataset=dataset, readings=dataset.attrs["readings"], notices=notices)
+
+
+def _analyze(
+    path: Path,
+    options: ReadOptions,
+    reproduction: Path | None,
+    initial: Sequence[float] | None,
+    fishing: Fishing | None,
+    plus_group: bool,
+    births_at_age_0: str | None,
 ) -> xr.Dataset:
-    """Return `analyze` with the transient bounds. The attributes `census` and `readings` say how the file was taken."""
     grid = best_grid(path, life_table.QUANTITIES, options)
     top, recognised = find_header(grid, life_table.QUANTITIES, options)
     # Stages labelled a, b, c look like headers too, but they label a square and name no survival.

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ..._core.display import html_table
 from ..._core.errors import MISSING_INPUT, InputError, one_of, screening
 from ..._core.notices import collected_notices
 from ..._core.parameters import NOT_NEGATIVE, Floats, single, whole
@@ -21,54 +19,13 @@ from ...tables.grid import ReadOptions
 from ...tables.reader import Table
 from ...tables.species import read_species
 from ...uncertainty.summaries import central
+from .results import SpeciesRates
 from .species_methods import ERRONEOUS, HEADLINES, METHODS, all_methods, either, traits_used
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 ERRONEOUS_LABEL = "erroneous: omits survival to maturity"
 Ranges = dict[str, tuple[Floats, Floats, Floats]]
 """The minimum, any likeliest value, and the maximum of each trait."""
 Methods = Callable[[dict[str, Floats]], dict[str, Floats]]
-
-
-@dataclass(frozen=True, repr=False)
-class SpeciesRates:
-    """`columns` are the results and `kept` the table's own, as typed. A row that failed has an `error`."""
-
-    name: str
-    columns: dict[str, list[Any]]
-    kept: dict[str, list[Any]]
-    readings: list[str]
-    lines: list[int]
-    seed: int | None
-    previous: Floats = field(repr=False)
-    """The published error with M = 1.65/maturity, to set beside the headline."""
-
-    @property
-    def methods(self) -> list[str]:
-        """The methods that some row allows."""
-        return [name for name in METHODS if name in self.columns]
-
-    @property
-    def failures(self) -> list[str]:
-        """A message for each row that failed."""
-        rows = zip(self.lines, self.columns["species"], self.columns["error"], strict=True)
-        return [f"row {line} ({species}): {error}" for line, species, error in rows if error]
-
-    def frame(self) -> pd.DataFrame:
-        """Return the results and then the kept columns."""
-        import pandas as pd
-
-        return pd.DataFrame(self.columns | self.kept)
-
-    def __repr__(self) -> str:
-        return repr(self.frame())
-
-    def _repr_html_(self) -> str:
-        return html_table(
-            self.name, list(self.columns), zip(*(cells[:50] for cells in self.columns.values()), strict=True)
-        )
 
 
 def rmax_table(

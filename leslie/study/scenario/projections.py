@@ -1,19 +1,42 @@
-"""A scenario's projections, one for each alternative F, and what is read off them."""
+"""A scenario's projections, one for each alternative, and what is read off them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._core.parameters import NOT_NEGATIVE, Floats, Values, number
+from ...life import LifeHistory
 from ...projection.life_histories import project_life
 from ...projection.readings import decline_after, first_year_at, first_year_below, red_list_window
 from ...projection.request import Request
+from ..findings import CatchRule, FishingRule, HarvestRule, Unit
 from . import model_building
 from .growth_rates import Chain
+from .keys import Reading
 from .reading import under
+from .schema import Projection, Spec
+
+
+@dataclass(frozen=True)
+class Readings:
+    """What is read off one alternative's trajectories."""
+
+    series: dict[Reading, Floats] = field(default_factory=dict)
+    """By year, along the last axis."""
+    first_years: dict[Reading, Floats] = field(default_factory=dict)
+    """The year, counted from 0, in which an event first happens; infinity if it does not."""
+    numbers: dict[Reading, Floats] = field(default_factory=dict)
+
+
+def harvest_rules(plan: Projection) -> list[HarvestRule]:
+    """Return the alternatives: each F, and then each catch."""
+    unit = Unit.WEIGHT if plan.catch_in_weight else Unit.NUMBERS
+    rules: list[HarvestRule] = [FishingRule(rate) for rate in plan.fishing_alternatives]
+    return rules + [CatchRule(amount, unit) for amount in plan.catch or ()]
 
 
 def start_of(chain: Chain) -> dict[str, Values]:
@@ -24,43 +47,76 @@ def start_of(chain: Chain) -> dict[str, Values]:
     }
 
 
-def _level(name: str, value: Values) -> Floats:
-    return number(name, value, NOT_NEGATIVE).values
+def project_alternatives(chain: Chain, seed: int, members: NDArray[np.int_] | None) -> Iterator[Readings]:
+    """Yield each alternative's readings. With `members`, the draws' indices, there is noise.
 
-
-def futures(chain: Chain, seed: int, members: Any) -> Iterator[dict[str, Floats]]:
-    """Yield each alternative's `total` by year and its readings. With `members`, the draws' indices, there is noise.
-
-    The alternatives share their random years, so that they differ by the fishing alone.
+    The alternatives share their random years, so that they differ by the harvest alone.
     """
     plan = chain.spec.projection
+    if plan is None:
+        return
     life, response = chain.dynamics
-    with under("noise"):
-        noise = None if members is None else model_building.noise(chain.spec.noise)
-    declines = chain.spec.noise is not None if plan.three_generation_decline is None else plan.three_generation_decline
-    window = red_list_window(chain.generation_time) if declines else np.zeros(())
-    span = max(plan.years, int(np.ceil(np.nanmax(window, initial=0))))
+    noise = None
+    if members is not None:
+        with under("noise"):
+            noise = model_building.noise(chain.spec.noise)
+    window = _decline_window(chain)
+    span = plan.years
+    if window is not None:
+        span = max(span, int(np.ceil(np.nanmax(window, initial=0))))
     request = Request(
         span,
         **start_of(chain),
-        weights=life.maturity if declines else None,
+        weights=None if window is None else life.maturity,
         seed=seed,
         member=members if noise else None,
     )
-    for rate in plan.fishing_mortality:
+    for rule in harvest_rules(plan):
         with under("projection"):
-            held = rate + rate[-1:] * (span - plan.years) if isinstance(rate, list) else rate
-            run = project_life(life, response, model_building.fishing(held, plan, life), noise, request)
-            total = run["total"][..., : plan.years + 1]
-            found = {"total": total}
-            if chain.capacity is not None:
-                found["years_to_half_capacity"] = first_year_at(total, chain.capacity[..., None] / 2)
-            if plan.target is not None:
-                found["years_to_target"] = first_year_at(total, _level("target", plan.target))
-            if plan.quasi_extinction is not None:
-                threshold = _level("quasi_extinction", plan.quasi_extinction)
-                found["years_to_quasi_extinction"] = first_year_below(total, threshold)
-        if declines:
+            run = project_life(life, response, _harvest(rule, chain.spec, life, span), noise, request)
+            readings = _read_total(run["total"][..., : plan.years + 1], plan, chain.capacity)
+        if isinstance(rule, CatchRule):
+            shortfall = run["shortfall"][..., : plan.years]
+            readings.series[Reading.REALISED_FISHING_MORTALITY] = run["fishing_mortality"][..., : plan.years]
+            readings.series[Reading.SHORTFALL] = shortfall
+            readings.first_years[Reading.YEARS_TO_SHORTFALL] = first_year_below(-shortfall, 0.0)
+        if window is not None:
             with np.errstate(invalid="ignore"):
-                found["three_generation_decline"] = decline_after(run["weighted_total"], window)
-        yield found
+                readings.numbers[Reading.THREE_GENERATION_DECLINE] = decline_after(run["weighted_total"], window)
+        yield readings
+
+
+def _decline_window(chain: Chain) -> Floats | None:
+    """Return the years over which the Red List decline is taken, if it is wanted."""
+    wanted = chain.spec.projection.three_generation_decline
+    if wanted is None:
+        wanted = chain.spec.noise is not None
+    if not wanted:
+        return None
+    return red_list_window(chain.generation_time)
+
+
+def _harvest(rule: HarvestRule, spec: Spec, life: LifeHistory, span: int) -> Values:
+    assert spec.projection is not None and spec.life_history is not None
+    assert isinstance(rule, FishingRule)
+    return model_building.fishing(_held(rule.rate, span), spec.projection, life)
+
+
+def _held(level: Values, span: int) -> Values:
+    """Carry a list by year on at its last value, since three generations may outlast the projection."""
+    if isinstance(level, list):
+        return level + level[-1:] * (span - len(level))
+    return level
+
+
+def _read_total(total: Floats, plan: Projection, capacity: Floats | None) -> Readings:
+    first_years = {}
+    if capacity is not None:
+        first_years[Reading.YEARS_TO_HALF_CAPACITY] = first_year_at(total, capacity[..., None] / 2)
+    if plan.target is not None:
+        target = number("target", plan.target, NOT_NEGATIVE).values
+        first_years[Reading.YEARS_TO_TARGET] = first_year_at(total, target)
+    if plan.quasi_extinction is not None:
+        threshold = number("quasi_extinction", plan.quasi_extinction, NOT_NEGATIVE).values
+        first_years[Reading.YEARS_TO_QUASI_EXTINCTION] = first_year_below(total, threshold)
+    return Readings(series={Reading.TOTAL: total}, first_years=first_years)

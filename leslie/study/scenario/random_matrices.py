@@ -3,51 +3,60 @@
 from __future__ import annotations
 
 from dataclasses import asdict
-from typing import Any
-
-import numpy as np
+from functools import partial
 
 from ..._core.errors import InputError
+from ..._core.notices import notify
 from ..._core.parameters import whole
 from ...projection.calendar import MOST_YEARS
 from ...projection.noise import RandomMatrices
 from ...projection.plain_matrices import project_matrix
-from ...projection.readings import count_by_year, first_year_below
+from ...projection.readings import first_year_below
 from ...projection.request import Request
 from ...projection.stochastic_rate import stochastic_growth_rate
-from ...uncertainty.quantiles import Quantiles
-from .estimates import Estimates
+from ...uncertainty.monte_carlo import Chunk, simulate
+from ..findings import MatrixProjection, RandomMatrixRun, StochasticRate
+from .keys import Reading
 from .schema import Matrices
+from .summarising.estimates import Estimates
+
+_CHUNK_VALUES = 2_000_000
+_SMALLEST_CHUNK = 16
 
 
-def risk(reached: Any, count: int) -> dict[str, Any]:
-    """Return the chance of an event by each year, with its Monte Carlo error, from how many first met it in each."""
-    chance = np.cumsum(reached) / count
-    return {"probability": chance.tolist(), "standard_error": np.sqrt(chance * (1 - chance) / count).tolist()}
-
-
-def random_matrices(plan: Matrices, draws: int, seed: int) -> dict[str, Any]:
+def random_matrices(plan: Matrices, draws: int, seed: int) -> RandomMatrixRun:
     """Return the stochastic growth rate and, given a start, the bands and the risk."""
     source = RandomMatrices(plan.matrices, plan.probabilities)
-    found: dict[str, Any] = {"stochastic_growth_rate": asdict(stochastic_growth_rate(source, seed=seed))}
-    if plan.initial_by_stage is None:
-        if idle := plan.model_fields_set & {"years", "weights", "quasi_extinction"}:
-            raise InputError(f"initial_by_stage is missing; {min(idle)} needs it")
-        return found
+    growth = StochasticRate(**asdict(stochastic_growth_rate(source, seed=seed)))
+    if plan.initial_by_stage is not None:
+        return RandomMatrixRun(growth, _projection(source, plan, draws, seed))
+    if idle := plan.model_fields_set & {"years", "weights", "quasi_extinction"}:
+        raise InputError(f"initial_by_stage is missing; {min(idle)} needs it")
+    return RandomMatrixRun(growth, None)
+
+
+def _projection(source: RandomMatrices, plan: Matrices, draws: int, seed: int) -> MatrixProjection:
     years = whole("years", plan.years, 1, MOST_YEARS)
-    bands, below, size = Quantiles(), np.zeros(years + 1), max(2_000_000 // years, 16)
-    for start in range(0, draws, size):
-        members = np.arange(start, min(start + size, draws))
-        run = project_matrix(
-            source, Request(years, None, plan.initial_by_stage, weights=plan.weights, seed=seed, member=members)
-        )
-        totals = run["total" if plan.weights is None else "weighted_total"]
-        bands.add(Quantiles.of(totals.T, None if draws <= size else 2_000))
-        if plan.quasi_extinction is not None:
-            below += count_by_year(first_year_below(totals, plan.quasi_extinction), years)
-    found |= Estimates({}, {"total": bands}, True).flat("total") | {"draws": draws, "quantile_error": bands.rank_error}
-    return found | (
-        {}
-        if plan.quasi_extinction is None
-        else {"quasi_extinction": {"threshold": plan.quasi_extinction, **risk(below, draws)}}
+    chunk_size = max(_CHUNK_VALUES // years, _SMALLEST_CHUNK)
+    tally = simulate(partial(_work_out, source, plan, seed), draws, chunk_size=chunk_size, exact=draws <= chunk_size)
+    for notice in tally.notices():
+        notify(notice.code, notice.text)
+    estimates = Estimates({}, tally, medians=True)
+    return MatrixProjection(
+        total=estimates.series(Reading.TOTAL),
+        draws=draws,
+        quantile_error=tally.quantile_error,
+        quasi_extinction=estimates.risk(Reading.YEARS_TO_QUASI_EXTINCTION, plan.quasi_extinction),
     )
+
+
+def _work_out(source: RandomMatrices, plan: Matrices, seed: int, chunk: Chunk) -> None:
+    request = Request(
+        plan.years, initial_by_age=plan.initial_by_stage, weights=plan.weights, seed=seed, member=chunk.indices
+    )
+    run = project_matrix(source, request)
+    totals = run["total" if plan.weights is None else "weighted_total"]
+    chunk.keep_series(Reading.TOTAL, totals)
+    if plan.quasi_extinction is not None:
+        first_years = first_year_below(totals, plan.quasi_extinction)
+        chunk.count_event(Reading.YEARS_TO_QUASI_EXTINCTION, first_years, plan.years)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any, get_args
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ..._core.errors import InputError, suggestion
-from .values import Alternatives, ByAge, ByAgeOrName, Number, Numbers, Ogive, Plain, Shape, Weights, Whole
+from .values import Age, Alternatives, ByAge, ByAgeOrName, Number, Numbers, Ogive, Plain, Shape, Weights, Whole
 
 
 class Section(BaseModel):
@@ -18,8 +18,8 @@ class Section(BaseModel):
 
 
 class FishedAges(Section):
-    from_age: Number = None
-    to_age: Number = None
+    from_age: Age = None
+    to_age: Age = None
     selectivity: Numbers = None
 
 
@@ -85,6 +85,16 @@ class Projection(FishedAges):
     quasi_extinction: Number = None
     three_generation_decline: bool | None = None
     aggregate: bool = False
+
+    catch: ClassVar[list[float] | None] = None
+    catch_in_weight: ClassVar[bool] = False
+
+    @property
+    def fishing_alternatives(self) -> Sequence[Any]:
+        """Each F to project. No fishing is the default only where there is no catch."""
+        if self.catch is not None and "fishing_mortality" not in self.model_fields_set:
+            return ()
+        return self.fishing_mortality
 
 
 class Chance(Section):

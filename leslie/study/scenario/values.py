@@ -4,34 +4,37 @@ from __future__ import annotations
 
 import inspect
 import math
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
 from ..._core.errors import suggestion
 from ...uncertainty import distributions
-from ...uncertainty.distributions import Distribution
+from ...uncertainty.distributions import Distribution, FrozenDistribution, RandomVariable
 
 _FAMILIES = ["uniform", "triangular", "normal", "lognormal", "beta"]
 
 
+@dataclass(frozen=True)
+class Rounded:
+    """Marks a key whose draws are rounded to whole numbers."""
+
+
 def _plain(value: Any) -> float:
+    if isinstance(value, str):
+        raise ValueError(f"is the text {value!r}; it must be a number, without quotation marks")
+    if isinstance(value, list):
+        raise ValueError("is a list; it must be a number")
     if isinstance(value, bool) or not isinstance(value, int | float):
-        shown = (
-            f"the text {value!r}"
-            if isinstance(value, str)
-            else "a list"
-            if isinstance(value, list)
-            else str(value).lower()
-        )
-        raise ValueError(f"is {shown}; it must be a number" + ", without quotation marks" * isinstance(value, str))
+        raise ValueError(f"is {str(value).lower()}; it must be a number")
     if abs(value) > 1e300 or not math.isfinite(value):
         raise ValueError(f"is {value}; it must be a finite number")
     return float(value)
 
 
 def _number(value: Any) -> float | Distribution:
-    if hasattr(value, "ppf") or hasattr(value, "icdf"):
+    if isinstance(value, FrozenDistribution | RandomVariable):
         return distributions.as_distribution("it", value)
     if not isinstance(value, dict):
         return _plain(value)
@@ -73,7 +76,7 @@ def _by_age(value: Any) -> Any:
 
 def _alternatives(value: Any) -> list[Any]:
     if value == []:
-        raise ValueError("is empty; give at least one rate")
+        raise ValueError("is empty; give at least one value")
     return [_by_age(item) for item in value] if isinstance(value, list) else [_number(value)]
 
 
@@ -101,12 +104,14 @@ Plain = Annotated[Any, PlainValidator(_plain)]
 Whole = Annotated[Any, PlainValidator(_whole)]
 Number = Annotated[Any, PlainValidator(_number)]
 """A number or a distribution."""
+Age = Annotated[Any, PlainValidator(_number), Rounded()]
+"""A `Number` whose draws are whole."""
 Numbers = Annotated[Any, PlainValidator(_numbers)]
 ByAge = Annotated[Any, PlainValidator(_by_age)]
 """One `Number`, or one for each age from 0."""
 ByAgeOrName = Annotated[Any, PlainValidator(lambda value: value if isinstance(value, str) else _by_age(value))]
 Alternatives = Annotated[Any, PlainValidator(_alternatives)]
-"""Rates to compare, each of them one `Number` or one for each year."""
+"""Rates or catches to compare, each of them one `Number` or one for each year."""
 Weights = Annotated[Any, PlainValidator(_weights)]
 Ogive = Annotated[Any, PlainValidator(_ogive)]
 Shape = Annotated[Any, PlainValidator(lambda value: value if value == "fowler" else _plain(value))]

@@ -1,0 +1,94 @@
+"""How the stock meets each catch: the F that takes it, and any shortfall."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ..study.findings import CatchRule, Findings, Projection, Supply
+from .canvas import axes, finish
+from .document import Drawing, Section, estimate, final_probability, in_year, shown
+from .projection import draw_series
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _catches(projection: Projection) -> Iterator[tuple[int, CatchRule, Supply]]:
+    """Yield each catch with its place among all the alternatives, which sets its colour in every figure."""
+    for index, alternative in enumerate(projection.alternatives):
+        if isinstance(alternative.harvest, CatchRule) and alternative.supply:
+            yield index, alternative.harvest, alternative.supply
+
+
+def answer(findings: Findings) -> Iterator[str]:
+    """Yield a sentence for each catch that the stock cannot supply."""
+    if projection := findings.projection:
+        for alternative in projection.alternatives:
+            if text := projection.shortfall_text(alternative):
+                yield f"{text[0].upper()}{text[1:]}."
+
+
+def sections(findings: Findings) -> Iterator[Section]:
+    """Yield the F of each catch in its first and last years, and its first shortfall."""
+    projection = findings.projection
+    if projection is None or not projection.has_catch:
+        return
+    steps = sorted({0, len(projection.years) - 2})
+    header = ["harvest", *(f"F in year {projection.years[step]}" for step in steps), "first shortfall"]
+    sentences = ["A shortfall is the part of a year's catch that the stock cannot supply."]
+    rows = []
+    for _, rule, supply in _catches(projection):
+        row = [rule.label, *(in_year(supply.fishing_mortality, step, partial(shown, digits=3)) for step in steps)]
+        row.append(estimate(supply.years_to_shortfall, partial(_year_text, projection)))
+        if supply.any_shortfall:
+            row.append(final_probability(supply.any_shortfall))
+        rows.append(row)
+    if any(supply.any_shortfall for _, _, supply in _catches(projection)):
+        header.append("any shortfall")
+        sentences.append("The probability is of a shortfall in any year, ± the Monte Carlo error.")
+    yield Section("Catch", sentences, header, rows)
+
+
+def _year_text(projection: Projection, step: float) -> str:
+    if math.isfinite(step):
+        return f"year {projection.years[int(step)]}"
+    return "none"
+
+
+def methods(findings: Findings) -> Iterator[str]:
+    """Yield how a catch is taken."""
+    if findings.projection and findings.projection.has_catch:
+        yield (
+            "Under a catch, each year's F is the root of Baranov's equation on the numbers at the start of the year. "
+            "F stops at 3, and what that leaves untaken is the shortfall."
+        )
+
+
+def drawings(findings: Findings) -> Iterator[Drawing]:
+    """Yield the F of each catch by year, and the shortfalls if there are any."""
+    projection = findings.projection
+    if projection is None or not projection.has_catch:
+        return
+    yield Drawing("The fishing mortality that takes each catch.", partial(_plot_fishing, projection, findings.name))
+    if any(max(supply.shortfall.limits[1]) > 0 for _, _, supply in _catches(projection)):
+        yield Drawing("The catch that the stock cannot supply.", partial(_plot_shortfall, projection, findings.name))
+
+
+def _plot_fishing(projection: Projection, title: str, ax: Axes | None = None) -> Axes:
+    ax = axes(ax)
+    for index, rule, supply in _catches(projection):
+        draw_series(ax, projection.years[:-1], supply.fishing_mortality, rule.label, index)
+    ax.set_ylim(bottom=0)
+    return finish(ax, "Time (years)", "Realised fishing mortality, F (per year)", title)
+
+
+def _plot_shortfall(projection: Projection, title: str, ax: Axes | None = None) -> Axes:
+    ax = axes(ax)
+    catches = list(_catches(projection))
+    for index, rule, supply in catches:
+        draw_series(ax, projection.years[:-1], supply.shortfall, rule.label, index)
+    _, rule, _ = catches[0]
+    return finish(ax, "Time (years)", f"Shortfall ({rule.unit} a year)", title)

@@ -1,0 +1,289 @@
+"""The argument from the observations to r_intrinsic: each rate under its name, and how it was obtained."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._core.errors import InputError
+from .._core.parameters import Floats, Values, floats
+from ..life._estimators import ESTIMATORS
+from ..study.findings import Feasibility, Findings, GrowthRates, IntrinsicRate, Method, Number, Observation, Source
+from ..study.result import Result, findings_in
+from . import sources
+from .canvas import BLACK, BLUE, GREEN, GREY, ORANGE, RED, axes, finish, lacking, line, shade
+from .document import Drawing, Section, estimate, shown
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from ..density import Regression
+
+_HOW = {
+    Method.DEPLETION: "from one observation and its depletion, as r_conditional / (1 − N/K) (eq. 9)",
+    Method.TWO_POINTS: "from the line through two observations, at zero abundance (eq. 12)",
+    Method.REGRESSION: "as the intercept of r_conditional regressed on abundance",
+    Method.GIVEN: "as given in the scenario",
+}
+_GROWTH_AXIS = "Growth rate (per year)"
+_ABUNDANCE_AXIS = "Abundance (index units)"
+
+
+def answer(findings: Findings) -> Iterator[str]:
+    """Yield the headline rate."""
+    rates = findings.growth_rates
+    if rates is None:
+        return
+    rate = rates.r_intrinsic
+    if rate is None:
+        yield (
+            "r_conditional, the unfished growth rate at the observed density, is "
+            f"{estimate(rates.basis_rate)} a year. It is not the maximum, r_intrinsic."
+        )
+        return
+    yield (
+        f"r_intrinsic, the unfished growth rate as abundance goes to zero, is {rate.value:.3g} a "
+        f"year{_interval_text(rate)}, {_HOW[rate.method]}."
+    )
+    if rates.feasibility and rates.feasibility.upper_bound.value < rate.value:
+        yield (
+            "That is more than the life history allows: its upper bound is "
+            f"{rates.feasibility.upper_bound.value:.3g}, which is used from here on."
+        )
+
+
+def _interval_text(rate: IntrinsicRate) -> str:
+    if rate.lower is None and rate.upper is None:
+        return ""
+    if rate.upper is None:
+        return f" (lower limit {rate.lower:.3g})"
+    if rate.lower is None:
+        return f" (upper limit {rate.upper:.3g})"
+    return f" ({rate.interval_kind}: {shown(rate.lower, 3)} to {shown(rate.upper, 3)})"
+
+
+def sections(findings: Findings) -> Iterator[Section]:
+    """Yield the observations, and what the life history allows."""
+    rates = findings.growth_rates
+    if rates and rates.observations:
+        yield _observations(rates)
+    if rates and rates.feasibility:
+        yield _feasibility(rates.feasibility)
+
+
+def _observations(rates: GrowthRates) -> Section:
+    seen = rates.observations
+    every_column: dict[str, list[Number | None]] = {
+        "abundance": [item.abundance for item in seen],
+        "r_achieved": [item.r_achieved for item in seen],
+        "F": [item.fishing_mortality for item in seen],
+        "r_conditional": [item.r_conditional for item in seen],
+        "S0": [item.first_year_survival for item in seen],
+        "recruitment product": [item.recruitment_product for item in seen],
+        "realised": [item.realised_recruitment_product for item in seen],
+    }
+    columns = {
+        heading: [estimate(number) if number else None for number in numbers]
+        for heading, numbers in every_column.items()
+        if any(numbers)
+    }
+    columns["fished"] = [item.fished_ages for item in seen]
+    rows = list(zip(*columns.values(), strict=True))
+    return Section("From r_achieved to r_conditional", list(_about_observations(rates)), list(columns), rows)
+
+
+def _about_observations(rates: GrowthRates) -> Iterator[str]:
+    yield (
+        "r_achieved is the growth seen in the field. Recruitment is solved to give it under the fishing of the "
+        "time; lifting that fishing gives r_conditional, which holds at that abundance only."
+    )
+    if any(item.recruitment_product for item in rates.observations):
+        yield (
+            "For an egg-layer only the product of fecundity, egg survival and S0 is known. It is also the least "
+            "number of female eggs a year that can give this growth; the realised product is what fishing leaves of it."
+        )
+    for number, item in enumerate(rates.observations, 1):
+        if trend := item.trend:
+            yield (
+                f"Observation {number} is the trend of {trend.index} from {trend.from_year:g} to {trend.to_year:g} "
+                f"({trend.points} points, standard error {trend.standard_error:.3g}; {'; '.join(trend.readings)})."
+            )
+        elif item.source is Source.FIRST_YEAR_SURVIVAL:
+            yield (
+                f"Observation {number} gives S0, so its rate is r_predicted, ln λ of the fished matrix, standing "
+                "in for r_achieved."
+            )
+    if rates.r_intrinsic and rates.r_intrinsic.method is not Method.GIVEN:
+        yield (
+            f"K is {estimate(rates.carrying_capacity)}. The extrapolation takes the ages as stable; during a "
+            "fast recovery they are not, and r_intrinsic comes out low."
+        )
+
+
+def _feasibility(found: Feasibility) -> Section:
+    sentences = [
+        f"This r_intrinsic needs a first-year survival of {estimate(found.first_year_survival_needed)}, "
+        f"against an adult survival of {estimate(found.adult_survival)}.",
+        f"With S0 equal to adult survival, growth is {estimate(found.upper_bound)} a year. That is an "
+        "upper bound, not an estimate.",
+    ]
+    if found.range and found.range[0] < found.range[1]:
+        sentences.append(f"The feasible range of r_intrinsic is {found.range[0]:.3g} to {found.range[1]:.3g}.")
+    return Section("What the life history allows", sentences)
+
+
+def methods(findings: Findings) -> Iterator[str]:
+    """Yield the model and its sources."""
+    if findings.growth_rates:
+        yield (
+            "The model is a pre-breeding Leslie matrix of females, with λ from the Euler–Lotka equation. The "
+            f"four rates and the equation numbers are those of: {sources.GEDAMKE}"
+        )
+    estimator = findings.inputs.get("life_history.natural_mortality")
+    if estimator in ESTIMATORS:
+        yield f"Natural mortality is estimated after {ESTIMATORS[estimator].source}."
+
+
+def extrapolation_drawings(result: Result, findings: Findings) -> Iterator[Drawing]:
+    """Yield growth against abundance, if there is more to show than one point."""
+    rates = findings.growth_rates
+    if rates is None or rates.r_intrinsic is None:
+        return
+    if rates.observations or rates.feasibility or math.isfinite(rates.carrying_capacity.value):
+        yield Drawing(
+            "Growth against abundance, and its extrapolation to r_intrinsic.", partial(plot_density_dependence, result)
+        )
+
+
+def distribution_drawings(result: Result) -> Iterator[Drawing]:
+    """Yield the draws of the growth rate, if the result holds any that differ."""
+    if _varying(_sampled_rates(result)):
+        yield Drawing("The growth rate over the draws: median and central 95%.", partial(plot_distribution, result))
+
+
+def plot_density_dependence(
+    result: Result | Regression, ax: Axes | None = None, *, capacity_factor: float = 2.0
+) -> Axes:
+    """Draw r_conditional against abundance with its extrapolation to 0, from a scenario or a `Regression`.
+
+    Where r_intrinsic rests on K (eq. 9), dashed lines show K larger and smaller: by its own interval, or by
+    `capacity_factor`.
+    """
+    from ..density import Regression
+
+    if isinstance(result, Result):
+        return _plot_scenario(result, ax, capacity_factor)
+    if not isinstance(result, Regression):
+        raise lacking("an r_intrinsic")
+    ax = axes(ax)
+    largest = result.abundance.max()
+    _draw_regression(ax, result, np.fmin(np.fmax(result.carrying_capacity, largest), 3 * largest))
+    ax.plot(result.abundance, result.r_conditional, "o", color=BLACK, label="r_conditional")
+    return finish(ax, _ABUNDANCE_AXIS, _GROWTH_AXIS)
+
+
+def _plot_scenario(result: Result, ax: Axes | None, capacity_factor: float) -> Axes:
+    findings = findings_in(result)
+    rates = findings.growth_rates
+    if rates is None or rates.r_intrinsic is None:
+        raise lacking("an r_intrinsic")
+    ax = axes(ax)
+    rate = rates.r_intrinsic
+    seen = [item for item in rates.observations if item.abundance]
+    sizes = [item.abundance.value for item in rates.observations if item.abundance]
+    capacity = rates.carrying_capacity.value
+    x_label = _ABUNDANCE_AXIS
+    if not math.isfinite(capacity):
+        capacity = max(sizes, default=1.0)
+        if not seen:
+            x_label = "Abundance (share of K)"
+    reach = max([capacity, *sizes])
+    if result.regression:
+        _draw_regression(ax, result.regression, reach)
+    elif rate.method is Method.TWO_POINTS:
+        farthest = seen[int(np.argmax(sizes))]
+        slope = (farthest.r_conditional.value - rate.value) / max(sizes)
+        ax.plot([0, reach], [rate.value, rate.value + slope * reach], color=BLUE, label="extrapolation (eq. 12)")
+    else:
+        _draw_logistic_line(ax, rate, capacity)
+    if rate.method is Method.DEPLETION:
+        others = rates.carrying_capacity.limits
+        if rates.carrying_capacity.lower is None:
+            others = (capacity / capacity_factor, capacity * capacity_factor)
+        _draw_other_capacities(ax, seen[0].r_conditional.value, sizes[0], others)
+    if rates.feasibility:
+        _draw_feasibility(ax, rates.feasibility)
+    if seen:
+        _draw_observations(ax, sizes, seen)
+    ax.plot(0, rate.value, "D", color=ORANGE, markeredgecolor=BLACK, label=f"r_intrinsic, {rate.value:.3g}")
+    ax.axhline(0, color=BLACK, linewidth=0.5)
+    return finish(ax, x_label, _GROWTH_AXIS, findings.name, loc="upper right")
+
+
+def _draw_regression(ax: Axes, fit: Regression, reach: float) -> None:
+    grid = np.linspace(0, reach, 200)
+    centre, lower, upper = fit.predict(grid)
+    shade(ax, grid, lower, upper, BLUE, label=f"{fit.confidence:.0%} confidence")
+    ax.plot(grid, centre, color=BLUE, label="regression")
+
+
+def _draw_logistic_line(ax: Axes, rate: IntrinsicRate, capacity: float) -> None:
+    ax.plot([0, capacity], [rate.value, 0], color=BLUE, label="logistic line to K")
+    if rate.lower is not None:
+        shade(ax, [0, capacity], [rate.lower, 0], [rate.upper or rate.value, 0], BLUE, label="interval")
+
+
+def _draw_other_capacities(ax: Axes, r_conditional: float, abundance: float, capacities: tuple[float, float]) -> None:
+    for capacity, dashes in zip(capacities, (":", "--"), strict=True):
+        if capacity > 1.05 * abundance:
+            r_intrinsic = r_conditional / (1 - abundance / capacity)
+            label = f"if K were {capacity:.4g}: {r_intrinsic:.3g}"
+            ax.plot([0, capacity], [r_intrinsic, 0], dashes, color=GREY, label=label)
+
+
+def _draw_feasibility(ax: Axes, found: Feasibility) -> None:
+    ax.axhline(found.upper_bound.value, color=RED, linestyle="-.", label="upper bound")
+    if found.range and found.range[0] < found.range[1]:
+        ax.plot([0, 0], found.range, color=GREEN, linewidth=9, solid_capstyle="butt", alpha=0.7, label="feasible range")
+
+
+def _draw_observations(ax: Axes, sizes: list[float], seen: list[Observation]) -> None:
+    ax.plot(sizes, [item.r_achieved.value for item in seen], "x", color=GREY, label="r_achieved")
+    ax.plot(sizes, [item.r_conditional.value for item in seen], "o", color=BLACK, label="r_conditional")
+    for size, item in zip(sizes, seen, strict=True):
+        if item.r_conditional.lower is not None:
+            ax.vlines(size, *item.r_conditional.limits, color=BLACK)
+
+
+def plot_distribution(result: Result | Values, ax: Axes | None = None) -> Axes:
+    """Draw the distribution of r_intrinsic and r_conditional in a scenario, or of any draws of r."""
+    title = None
+    if isinstance(result, Result):
+        series = _varying(_sampled_rates(result))
+        title = findings_in(result).name
+    else:
+        series = _varying({"r": floats("the draws", result)})
+    if not series:
+        raise InputError("this figure takes draws of r that differ, or the result of a scenario that has them")
+    ax = axes(ax)
+    least, most = np.quantile(np.concatenate(list(series.values())), [0.0005, 0.9995])
+    edges = np.linspace(least, most, 61)
+    for index, (name, values) in enumerate(series.items()):
+        lower, median, upper = np.quantile(values, [0.025, 0.5, 0.975])
+        label = f"{name}: {median:.3g} ({lower:.3g} to {upper:.3g})"
+        ax.hist(values, edges, density=True, histtype="step", label=label, **line(index))
+    ax.set_ylim(top=ax.get_ylim()[1] * 1.2)
+    return finish(ax, _GROWTH_AXIS, "Probability density (years)", title)
+
+
+def _sampled_rates(result: Result) -> dict[str, Floats]:
+    return {name: result.sample[name] for name in ("r_intrinsic", "r_conditional") if name in result.sample}
+
+
+def _varying(sample: Mapping[str, Floats]) -> dict[str, Floats]:
+    known = {name: values[np.isfinite(values)] for name, values in sample.items()}
+    return {name: values for name, values in known.items() if values.size and np.ptp(values) > 0}

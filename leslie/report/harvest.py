@@ -1,0 +1,235 @@
+"""Harvest limits. Each figure takes a scenario's result, or that of the function in `management`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._core.errors import InputError
+from .._core.parameters import is_labelled
+from ..study.findings import (
+    Basis,
+    Findings,
+    HarvestLimits,
+    HoenigGruberCurve,
+    Limit,
+    RebuildingLimit,
+    RebuildingPlan,
+    Unit,
+)
+from ..study.result import Result
+from .canvas import BLACK, BLUE, GREY, RED, axes, finish, is_dataset, lacking, scenario_findings
+from .document import Drawing, Section, estimate, shown
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike
+
+_F_AXIS = "Fishing mortality, F (per year)"
+_LABELS = {
+    Limit.CRITICAL: "critical F, at which growth is 0",
+    Limit.EXTINCTION: "F that ends in extinction",
+    Limit.F_MSY: "F_MSY, of the highest equilibrium catch",
+    Limit.MSY: "catch at F_MSY, in {unit}",
+    Limit.ABUNDANCE_AT_MSY: "abundance at F_MSY",
+    Limit.SPAWNING_POTENTIAL_RATIO: "spawning potential ratio at F = {rate:g}",
+    Limit.YOUNGEST_FIRST_CAPTURE: "youngest age at first capture that F = {rate:g} allows",
+    Limit.OLDEST_LAST_CAPTURE: "oldest age at last capture that F = {rate:g} allows",
+}
+
+
+def answer(findings: Findings) -> Iterator[str]:
+    """Yield the headline limits."""
+    harvest = findings.harvest
+    if harvest is None:
+        return
+    if Limit.F_MSY in harvest.limits:
+        yield (
+            f"F_MSY: {_limit_text(harvest, Limit.F_MSY)}. The F that ends in extinction: "
+            f"{_limit_text(harvest, Limit.EXTINCTION)}."
+        )
+    else:
+        sentence = f"The critical F, at which growth is 0: {_limit_text(harvest, Limit.CRITICAL)}."
+        if harvest.basis is Basis.CONDITIONAL:
+            sentence += " It holds only at the density where r_conditional was measured."
+        yield sentence
+    if plan := harvest.rebuilding:
+        yield _rebuilding_sentence(plan, plan.fishing_mortality, _rebuilding_rate_text(plan.fishing_mortality.highest))
+        if plan.catch:
+            yield _rebuilding_sentence(plan, plan.catch, _rebuilding_catch_text(plan.catch.highest, harvest.catch_in))
+
+
+def _limit_text(harvest: HarvestLimits, limit: Limit) -> str:
+    def form(value: float) -> str:
+        if not math.isinf(value):
+            return shown(value, 3)
+        if value < 0 or limit is Limit.YOUNGEST_FIRST_CAPTURE:
+            return "none will do"
+        return "no limit"
+
+    return estimate(harvest.limits[limit], form)
+
+
+def _rebuilding_rate_text(rate: float) -> str:
+    if math.isnan(rate):
+        return "No F, not even 0,"
+    if math.isinf(rate):
+        return "Any F"
+    return f"An F of up to {rate:.3g}"
+
+
+def _rebuilding_catch_text(amount: float, unit: Unit) -> str:
+    if math.isnan(amount):
+        return "No catch, not even 0,"
+    if math.isinf(amount):
+        return "Any catch"
+    return f"A constant catch of up to {shown(amount, 3)} a year, in {unit},"
+
+
+def _rebuilding_sentence(plan: RebuildingPlan, limit: RebuildingLimit, subject: str) -> str:
+    sentence = f"{subject} leaves the population at or above {shown(plan.target)} after {plan.years} years"
+    if plan.trajectories > 1:
+        sentence += f" with probability {plan.wanted_probability:g} (Monte Carlo error {limit.standard_error:.2g})"
+    return sentence + "."
+
+
+def sections(findings: Findings) -> Iterator[Section]:
+    """Yield the table of limits."""
+    harvest = findings.harvest
+    if harvest is None:
+        return
+    sentences = ["These rest on r_intrinsic, and on a constant environment."]
+    if harvest.basis is Basis.CONDITIONAL:
+        sentences = ["These rest on r_conditional, and hold only at that density."]
+    if harvest.draws:
+        sentences.append(f"Intervals are from {harvest.draws:,} draws.")
+    rate = harvest.fishing_mortality
+    rows = [
+        [_LABELS[limit].format(unit=harvest.catch_in, rate=rate), _limit_text(harvest, limit)]
+        for limit in harvest.limits
+    ]
+    if level := harvest.equilibrium:
+        caveat = "" if level.stable else ", unstable"
+        rows.append([f"equilibrium abundance at F = {rate:g}", shown(level.abundance, 3) + caveat])
+        rows.append([f"equilibrium catch at F = {rate:g}", shown(level.catch, 3) + caveat])
+    if curve := harvest.hoenig_gruber:
+        rows.append(["upper limit on F (Hoenig & Gruber); not a safe level", shown(curve.upper_limit, 3)])
+    yield Section("Harvest limits", sentences, ["quantity", "value"], rows)
+
+
+def methods(findings: Findings) -> Iterator[str]:
+    """Yield how the limits are found."""
+    if findings.harvest:
+        yield (
+            "Equilibria are solved for, and checked for stability by the Jacobian. Catch is Baranov's. The "
+            "curve of S0 against F is Hoenig and Gruber's (1990), as Gedamke et al. describe it."
+        )
+
+
+def drawings(result: Result, findings: Findings) -> Iterator[Drawing]:
+    """Yield each curve that was worked out."""
+    harvest = findings.harvest
+    if harvest is None:
+        return
+    if harvest.yield_curve:
+        yield Drawing("Equilibrium catch against F, at the inputs' medians.", partial(plot_yield, result))
+    if harvest.slot_map:
+        caption = "Growth when only the ages from the first to the last capture are fished."
+        yield Drawing(caption, partial(plot_slot_map, result))
+    if harvest.hoenig_gruber:
+        caption = "The first-year survival that each F needs for equilibrium."
+        yield Drawing(caption, partial(plot_hoenig_gruber, result))
+
+
+def plot_yield(result: Result | xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Draw the equilibrium catch against F.
+
+    From `equilibrium`, the rates must be a dimension with its values as labels.
+    """
+    if is_dataset(result):
+        dims = list(result.dims)
+        if len(dims) != 1 or dims[0] not in result.coords:
+            raise InputError(
+                "the yield curve needs an equilibrium whose one dimension is labelled with the fishing rates"
+            )
+        ax = _draw_yield(ax, result[dims[0]].values, result["catch"].values, result["stable"].values)
+        return finish(ax, _F_AXIS, "Equilibrium catch (units of K a year)")
+    needs = "[harvest], r_intrinsic and K"
+    findings = scenario_findings(result, needs)
+    harvest = findings.harvest
+    if harvest is None or harvest.yield_curve is None:
+        raise lacking(needs)
+    curve = harvest.yield_curve
+    ax = _draw_yield(ax, curve.fishing_mortality, curve.catch, curve.stable or True)
+    for limit, label, dashes in ((Limit.F_MSY, "F_MSY", "--"), (Limit.EXTINCTION, "extinction", ":")):
+        rate = harvest.limits[limit].value
+        if math.isfinite(rate):
+            ax.axvline(rate, color=GREY, linestyle=dashes, label=f"{label}, {rate:.3g}")
+    unit = "units of K × weight" if harvest.catch_in is Unit.WEIGHT else "units of K"
+    return finish(ax, _F_AXIS, f"Equilibrium catch ({unit} a year)", findings.name)
+
+
+def _draw_yield(ax: Axes | None, rates: ArrayLike, catch: ArrayLike, stable: ArrayLike) -> Axes:
+    ax = axes(ax)
+    ax.plot(rates, catch, color=BLUE)
+    unstable = np.logical_not(stable)
+    if unstable.any():
+        ax.plot(np.array(rates)[unstable], np.array(catch)[unstable], "x", color=RED, label="unstable equilibrium")
+    ax.set_ylim(bottom=0)
+    return ax
+
+
+def plot_slot_map(result: Result | xr.DataArray, ax: Axes | None = None) -> Axes:
+    """Draw r_predicted over the first and last ages fished, with a line where it is 0."""
+    from matplotlib.colors import CenteredNorm
+
+    title = None
+    if is_labelled(result):
+        rates = np.array(result, dtype=float)
+    else:
+        findings = scenario_findings(result, "harvest.fishing_mortality")
+        if findings.harvest is None or findings.harvest.slot_map is None:
+            raise lacking("harvest.fishing_mortality")
+        rates = np.array(findings.harvest.slot_map, dtype=float)
+        title = f"{findings.name}, F = {findings.harvest.fishing_mortality:g}"
+    if rates.ndim != 2:
+        raise InputError("the slot map takes one life history and one F")
+    ax = axes(ax)
+    ages = np.arange(len(rates))
+    rates = np.where(np.isfinite(rates), rates, np.nan).T
+    mesh = ax.pcolormesh(ages, ages, rates, cmap="PuOr", norm=CenteredNorm(0), rasterized=True)
+    ax.figure.colorbar(mesh, ax=ax, label="r_predicted (per year)")
+    if np.nanmin(rates) < 0 < np.nanmax(rates):
+        ax.contour(ages, ages, rates, [0], colors=BLACK, linewidths=1.2)
+        ax.plot([], [], color=BLACK, label="no growth")
+    return finish(ax, "Age at first capture (years)", "Age at last capture (years)", title, loc="lower right")
+
+
+def plot_hoenig_gruber(result: Result | xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Draw the S0 that each F needs for equilibrium, up to adult survival."""
+    title = None
+    if is_dataset(result):
+        curve = HoenigGruberCurve(
+            upper_limit=float(result["upper_limit"]),
+            adult_survival=float(result["adult_survival"]),
+            fishing_mortality=result["fishing_mortality"].values.tolist(),
+            first_year_survival=result["first_year_survival"].values.tolist(),
+        )
+    else:
+        findings = scenario_findings(result, "[harvest] and a live-bearer")
+        if findings.harvest is None or findings.harvest.hoenig_gruber is None:
+            raise lacking("[harvest] and a live-bearer")
+        curve = findings.harvest.hoenig_gruber
+        title = findings.name
+    ax = axes(ax)
+    ax.plot(curve.fishing_mortality, curve.first_year_survival, color=BLUE)
+    ax.axhline(curve.adult_survival, color=RED, linestyle="-.", label="adult survival")
+    if math.isfinite(curve.upper_limit):
+        ax.axvline(curve.upper_limit, color=GREY, linestyle="--", label=f"upper limit on F, {curve.upper_limit:.3g}")
+    ax.set_ylim(0, 1.05)
+    return finish(ax, _F_AXIS, "First-year survival for equilibrium (share)", title, loc="lower right")

@@ -1,0 +1,185 @@
+"""The trajectory under each alternative, and when it reaches its target."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._core.parameters import Floats
+from ..study.findings import Alternative, CatchRule, Estimate, Findings, FishingRule, GrowthRates, Projection, Series
+from ..study.result import Result
+from . import sources
+from .canvas import GREY, axes, finish, is_dataset, lacking, line, scenario_findings, shade
+from .document import Drawing, Section, estimate, in_year, shown
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+
+_MOST_SENTENCES = 6
+_MOST_LINES = 12
+_DRAWABLE = 1e300  # matplotlib overflows on the margins of anything larger
+
+
+def answer(findings: Findings) -> Iterator[str]:
+    """Yield a sentence for each of the first alternatives."""
+    if findings.projection:
+        for alternative in findings.projection.alternatives[:_MOST_SENTENCES]:
+            yield f"At {alternative.harvest.label}, {_outcome(alternative)}."
+
+
+def _outcome(alternative: Alternative) -> str:
+    total = alternative.total.value
+    horizon = len(total) - 1
+    if alternative.years_to_target:
+        years = alternative.years_to_target
+        goal = f"the target of {shown(alternative.target)}"
+    elif alternative.years_to_half_capacity:
+        years = alternative.years_to_half_capacity
+        goal = "half of K"
+    else:
+        return f"abundance goes from {shown(total[0])} to {shown(total[-1])} in {horizon} years"
+    if years.value == 0:
+        return f"the population starts at or above {goal}, and is at {shown(total[-1])} after {horizon} years"
+    if math.isfinite(years.value):
+        return f"the population reaches {goal} in {estimate(years, partial(_years_text, horizon))} years"
+    if alternative.recovery:
+        return f"the population does not reach {goal} within {horizon} years in most draws"
+    return f"the population does not reach {goal} within {horizon} years"
+
+
+def _years_text(horizon: int, years: float) -> str:
+    if math.isfinite(years):
+        return str(int(years))
+    return f"over {horizon}"
+
+
+def rule_heading(projection: Projection) -> str:
+    """Return the heading of a table's column of alternatives."""
+    return "harvest" if projection.has_catch else "F"
+
+
+def rule_cell(projection: Projection, alternative: Alternative) -> str:
+    """Return an alternative's entry in that column: the rate alone, where all of them are rates."""
+    rule = alternative.harvest
+    if isinstance(rule, FishingRule) and not projection.has_catch:
+        return rule.level
+    return rule.label
+
+
+def sections(findings: Findings) -> Iterator[Section]:
+    """Yield the totals in a few years."""
+    projection = findings.projection
+    if projection is None or findings.growth_rates is None:
+        return
+    banded = projection.alternatives[0].total.lower is not None
+    last = len(projection.years) - 1
+    if banded:  # intervals are wide, so there is room for fewer years
+        steps = sorted({0, last // 5, last // 2, last})
+        counted = "Abundance is females aged 1 and up, with the central 95% of draws."
+    else:
+        steps = sorted({0, min(5, last), min(10, last), last * 2 // 5, last})
+        counted = "Abundance is females aged 1 and up."
+    rows = []
+    for alternative in projection.alternatives:
+        cells = [in_year(alternative.total, step, partial(shown, digits=3)) for step in steps]
+        rows.append([rule_cell(projection, alternative), *cells])
+        if alternative.aggregate_total:
+            rows.append(["  without ages (eq. 6)", *(shown(alternative.aggregate_total[step], 3) for step in steps)])
+    sentence = f"{_model_text(findings.growth_rates)}; {_ages_text(projection)}. {counted}"
+    header = [rule_heading(projection), *(f"year {projection.years[step]}" for step in steps)]
+    yield Section("Projection", [sentence], header, rows)
+
+
+def _model_text(rates: GrowthRates) -> str:
+    if rates.response is None:
+        return "No density dependence, at r_conditional"
+    return (
+        f"The {rates.response} response, with r_intrinsic {estimate(rates.basis_rate)} and K "
+        f"{estimate(rates.carrying_capacity)}"
+    )
+
+
+def _ages_text(projection: Projection) -> str:
+    ages = {type(alternative.harvest): alternative.fished_ages for alternative in projection.alternatives}
+    if len(set(ages.values())) > 1:
+        return f"an F is on {ages[FishingRule]}, and a catch on {ages[CatchRule]}"
+    return f"fishing on {projection.alternatives[0].fished_ages}"
+
+
+def methods(findings: Findings) -> Iterator[str]:
+    """Yield how a year is stepped."""
+    response = findings.growth_rates and findings.growth_rates.response
+    if findings.projection and response:
+        yield (
+            "Each year, density sets recruitment, fishing is applied, and the matrix multiplies the ages. A "
+            "total as the start is spread over the stable ages."
+        )
+    if response == "allee":
+        yield f"The Allee response follows Figure 1 of: {sources.CORTES}"
+
+
+def drawings(result: Result, findings: Findings) -> Iterator[Drawing]:
+    """Yield the trajectories."""
+    if findings.projection:
+        rules = "harvest" if findings.projection.has_catch else "fishing mortality"
+        yield Drawing(f"The projection under each {rules}.", partial(plot_recovery, result))
+
+
+def plot_recovery(result: Result | xr.Dataset, ax: Axes | None = None, *, target: float | None = None) -> Axes:
+    """Draw each alternative's trajectory, with its central 95% and the target, from a scenario or from `project`."""
+    title = None
+    if is_dataset(result):
+        years = result["year"].values.tolist()
+        trajectories = list(_trajectories(result["total"]))
+    else:
+        findings = scenario_findings(result, "[projection]")
+        if findings.projection is None:
+            raise lacking("[projection]")
+        alternatives = findings.projection.alternatives
+        title = findings.name
+        years = findings.projection.years
+        trajectories = [(alternative.harvest.label, alternative.total) for alternative in alternatives]
+        if target is None:
+            target = alternatives[0].target
+    ax = axes(ax)
+    for index, (label, total) in enumerate(trajectories):
+        draw_series(ax, years, total, label, index)
+    if trajectories[0][1].lower is not None:
+        shade(ax, [], [], [], GREY, alpha=0.2, label="central 95%")
+    if target is not None:
+        ax.axhline(target, color=GREY, linewidth=0.8, label=f"target, {target:.4g}")
+    ax.set_ylim(bottom=0)
+    return finish(ax, "Time (years)", "Abundance (females aged 1 and up, or index units)", title)
+
+
+def draw_series(ax: Axes, years: list[int], series: Series, label: str, index: int) -> None:
+    """Draw a series, with its band if it has one, in the style of the alternative with this index."""
+    style = line(index)
+    ax.plot(years, _drawable(series.value), label=label, **style)
+    if series.lower is not None:
+        lower, upper = series.limits
+        shade(ax, years, _drawable(lower), _drawable(upper), style["color"])
+
+
+def _drawable(values: list[float]) -> Floats:
+    return np.where(np.less(values, _DRAWABLE), values, np.nan)
+
+
+def _trajectories(total: xr.DataArray) -> Iterator[tuple[str, Series]]:
+    """Yield the labelled trajectories of a `project` result, with bands over its replicates and draws."""
+    pooled = [
+        dim for dim in total.dims if dim in ("replicate", "draw") or (dim != "year" and total.sizes[dim] > _MOST_LINES)
+    ]
+    bands = total.quantile([0.5, 0.025, 0.975], pooled) if pooled else total.expand_dims("quantile")
+    others = [dim for dim in bands.dims if dim not in ("quantile", "year")]
+    for index in np.ndindex(*(bands.sizes[dim] for dim in others)):
+        band = bands.isel(dict(zip(others, index, strict=True)))
+        places = []
+        for dim, position in zip(others, index, strict=True):
+            places.append(f"{dim} = {band[dim].item() if dim in band.coords else position}")
+        yield ", ".join(places), Estimate(*band.values.tolist())

@@ -1,0 +1,128 @@
+"""The chance of recovery and of quasi-extinction, and the Red List decline."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from enum import StrEnum
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from .._core.errors import InputError
+from ..study.findings import Findings, Risk
+from ..study.result import Result
+from .canvas import axes, finish, is_dataset, lacking, line, scenario_findings, shade
+from .document import Drawing, Section, estimate, final_probability, shown
+from .projection import rule_cell, rule_heading
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+
+
+class _Event(StrEnum):
+    RECOVERY = "recovery"
+    QUASI_EXTINCTION = "quasi_extinction"
+
+
+_CROSSING = {_Event.RECOVERY: "reaching", _Event.QUASI_EXTINCTION: "falling below"}
+_NAMES = {_Event.RECOVERY: "recovery", _Event.QUASI_EXTINCTION: "quasi-extinction"}
+
+
+class _Curve(NamedTuple):
+    label: str | None
+    years: Sequence[int]
+    risk: Risk
+
+
+def sections(findings: Findings) -> Iterator[Section]:
+    """Yield each alternative's probabilities by the last year, and its decline."""
+    projection = findings.projection
+    if projection is None:
+        return
+    alternatives = projection.alternatives
+    recoveries = [item.recovery for item in alternatives if item.recovery]
+    collapses = [item.quasi_extinction for item in alternatives if item.quasi_extinction]
+    declines = [item.decline for item in alternatives if item.decline]
+    sentences = []
+    columns = {}
+    for verb, risks in (("reaches", recoveries), ("falls below", collapses)):
+        if risks:
+            columns[f"{verb} {shown(risks[0].threshold)}"] = [final_probability(risk) for risk in risks]
+    if columns:
+        sentences.append(
+            f"Probabilities are of having done so by year {projection.years[-1]}, ± the Monte Carlo error."
+        )
+    if declines:
+        sentences.append(
+            f"The decline is of mature females over three generations, taken as {declines[0].years:.1f} "
+            "years; a negative one is growth. Meeting a threshold of IUCN criterion A3 is not an assessment."
+        )
+        columns["decline"] = [estimate(decline.share, "{:.0%}".format) for decline in declines]
+        columns["A3 threshold"] = [decline.red_list_threshold for decline in declines]
+    if columns:
+        rules = [rule_cell(projection, alternative) for alternative in alternatives]
+        rows = list(zip(rules, *columns.values(), strict=True))
+        yield Section("Risk", sentences, [rule_heading(projection), *columns], rows)
+
+
+def drawings(result: Result, findings: Findings) -> Iterator[Drawing]:
+    """Yield the probability by year of each event that was counted."""
+    for event in _Event:
+        if _curves(findings, event):
+            yield Drawing(f"The probability of {_NAMES[event]} by each year.", partial(plot_risk, result, event=event))
+
+
+def plot_risk(result: Result | xr.Dataset, ax: Axes | None = None, *, event: str | None = None) -> Axes:
+    """Draw the chance of "quasi_extinction" or "recovery" by year, with two Monte Carlo errors either side.
+
+    It takes a scenario's result, or that of `quasi_extinction` or `recovery_probability`.
+    """
+    if is_dataset(result):
+        return _plot_curves(ax, _dataset_curves(result), (event or "the event").replace("_", "-"), None)
+    findings = scenario_findings(result, "draws or noise")
+    if event is None:
+        event = _Event.QUASI_EXTINCTION if _curves(findings, _Event.QUASI_EXTINCTION) else _Event.RECOVERY
+    if event not in list(_Event):
+        raise InputError(f"event is {event!r}; it must be 'recovery' or 'quasi_extinction'")
+    curves = _curves(findings, _Event(event))
+    if not curves:
+        raise lacking(f"draws or noise, and a threshold for {event}")
+    return _plot_curves(ax, curves, f"{_CROSSING[_Event(event)]} {curves[0].risk.threshold:.4g}", findings.name)
+
+
+def _curves(findings: Findings, event: _Event) -> list[_Curve]:
+    curves = []
+    if projection := findings.projection:
+        for alternative in projection.alternatives:
+            risk = alternative.recovery if event is _Event.RECOVERY else alternative.quasi_extinction
+            if risk:
+                curves.append(_Curve(alternative.harvest.label, projection.years, risk))
+    matrices = findings.random_matrices and findings.random_matrices.projection
+    if event is _Event.QUASI_EXTINCTION and matrices and matrices.quasi_extinction:
+        curves.append(_Curve("random matrices", range(len(matrices.total.value)), matrices.quasi_extinction))
+    return curves
+
+
+def _dataset_curves(result: xr.Dataset) -> list[_Curve]:
+    years = result["year"].values.tolist()
+    probabilities = result["probability"].transpose(..., "year").values.reshape(-1, len(years))
+    errors = result["standard_error"].transpose(..., "year").values.reshape(-1, len(years))
+    curves = []
+    for number, (probability, error) in enumerate(zip(probabilities, errors, strict=True), 1):
+        label = f"series {number}" if len(probabilities) > 1 else None
+        curves.append(_Curve(label, years, Risk(np.nan, probability.tolist(), error.tolist())))
+    return curves
+
+
+def _plot_curves(ax: Axes | None, curves: list[_Curve], what: str, title: str | None) -> Axes:
+    ax = axes(ax)
+    for index, curve in enumerate(curves):
+        style = line(index)
+        probability = np.array(curve.risk.probability)
+        margin = 2 * np.array(curve.risk.standard_error)
+        ax.plot(curve.years, probability, label=curve.label, **style)
+        shade(ax, curve.years, probability - margin, probability + margin, style["color"], alpha=0.2)
+    ax.set_ylim(-0.02, 1.02)
+    return finish(ax, "Time (years)", f"Probability of {what} by then", title)

@@ -1,0 +1,52 @@
+"""A scenario's result as a short argument. Each topic has its own file; this one sets their order."""
+
+from __future__ import annotations
+
+from ..study.result import Result, findings_in
+from . import catch, growth_rates, harvest, priors, projection, random_matrices, risk, stochastic_growth, uncertainty
+from .document import Document
+
+
+def scenario_document(result: Result) -> Document:
+    """Put a scenario's result into words."""
+    findings = findings_in(result)
+    return Document(
+        title=findings.name,
+        answer=[
+            *growth_rates.answer(findings),
+            *projection.answer(findings),
+            *catch.answer(findings),
+            *harvest.answer(findings),
+            *random_matrices.answer(findings),
+        ],
+        sections=[
+            *growth_rates.sections(findings),
+            *projection.sections(findings),
+            *catch.sections(findings),
+            *risk.sections(findings),
+            *stochastic_growth.sections(findings),
+            *random_matrices.sections(findings),
+            *uncertainty.sections(findings),
+            *priors.sections(findings),
+            *harvest.sections(findings),
+        ],
+        warnings=[notice.text for notice in findings.notices],
+        drawings=[
+            *growth_rates.extrapolation_drawings(result, findings),
+            *projection.drawings(result, findings),
+            *catch.drawings(findings),
+            *growth_rates.distribution_drawings(result),
+            *risk.drawings(result, findings),
+            *harvest.drawings(result, findings),
+        ],
+        inputs=list(findings.inputs.items()),
+        methods=[
+            *growth_rates.methods(findings),
+            *projection.methods(findings),
+            *catch.methods(findings),
+            *uncertainty.methods(findings),
+            *harvest.methods(findings),
+            *random_matrices.methods(findings),
+        ],
+        seed=findings.seed,
+    )

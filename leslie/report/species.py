@@ -1,0 +1,170 @@
+"""rmax for each species of a table, under each method."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._core.parameters import Floats
+from ..rmax.comparisons import SIX_METHODS
+from ..study.from_tables.results import SpeciesRates
+from . import sources
+from .canvas import BLACK, BLUE, GREY, RED, axes, finish
+from .document import Document, Drawing, Section, with_interval
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike
+
+_ERRONEOUS = "without_juvenile_mortality"
+_HEADINGS = {"from_spawners_per_spawner": "spawners", "demographic_invariant": "invariant", _ERRONEOUS: "ERRONEOUS"}
+_TICKS = {_ERRONEOUS: "ERRONEOUS:\nno juvenile mortality", "rebound": "rebound (a proxy)"}
+_HEADLINES = {
+    "pardo": "pardo, with M = 2/(maturity + maximum age)",
+    "myers": "myers, with the M or the survival to maturity that is given or estimated",
+    "from_spawners_per_spawner": "from_spawners_per_spawner",
+}
+_MOST_FAILURES = 50
+_MOST_NOTES = 10
+_MOST_POINTS = 2000
+_MOST_VECTOR_POINTS = 300
+
+
+def species_document(result: SpeciesRates, most_rows: int | None = None) -> Document:
+    """Put a species table's rates into words, with at most so many rows."""
+    return Document(
+        title=f"rmax: {result.name}",
+        answer=_answer(result),
+        sections=[Section("How the table was read", result.readings), _rates_section(result, most_rows)],
+        warnings=_warnings(result),
+        drawings=list(_drawings(result)),
+        inputs=[("table", result.name), ("rows", f"{len(result.lines):,}")],
+        methods=[
+            f"pardo, myers and f_extinct include survival to maturity, as in: {sources.PARDO}",
+            "eberhardt, skalski and demographic_invariant take first breeding a year after maturity, and rebound "
+            f"doubles mortality. They are set out in: {sources.CORTES}",
+            f"Spawners per spawner are turned into rmax as in: {sources.HUTCHINGS}",
+        ],
+        seed=result.seed,
+    )
+
+
+def _answer(result: SpeciesRates) -> list[str]:
+    rates = _as_floats(result.columns["rmax"])
+    known = rates[~np.isnan(rates)]
+    count = f"{len(known):,} of {len(result.lines):,} rows have an rmax."
+    if not len(known):
+        return [count]
+    size = f"The median is {np.median(known):.3g} a year, and the range {known.min():.3g} to {known.max():.3g}."
+    if len(known) == 1:
+        size = f"It is {known[0]:.3g} a year."
+    headlines = [text for name, text in _HEADLINES.items() if name in result.columns["rmax_method"]]
+    return [f"{count} {size}", f"The headline rmax is by {'; or by '.join(headlines)}."]
+
+
+def _rates_section(result: SpeciesRates, most_rows: int | None) -> Section:
+    sentences = ["All rates are per year. rebound is a proxy, and f_extinct is a fishing mortality."]
+    if _ERRONEOUS in result.methods:
+        sentences.append(
+            "ERRONEOUS is without_juvenile_mortality, a published error that omits survival to maturity and "
+            "overstates rmax. Use it only to audit old figures."
+        )
+    if result.seed is not None:
+        sentences.append(
+            "Where a trait is a range, a value is the median of the draws, and brackets hold their central 95%."
+        )
+    if most_rows is not None and len(result.lines) > most_rows:
+        sentences.append(f"The first {most_rows:,} rows are shown; --output writes them all.")
+    columns = {name: cells[:most_rows] for name, cells in result.columns.items()}
+    rates = columns["rmax"]
+    table = {
+        "species": columns["species"],
+        "rmax": list(map(with_interval, rates, columns.get("rmax_lower", rates), columns.get("rmax_upper", rates))),
+        **{_HEADINGS.get(name, name): columns[name] for name in result.methods},
+        "M": columns["natural_mortality_used"],
+        "source of M": columns["natural_mortality_source"],
+        "note": list(map(_remark, columns["error"], columns["note"])),
+    }
+    return Section("rmax by method", sentences, list(table), list(zip(*table.values(), strict=True)))
+
+
+def _remark(error: str | None, note: str | None) -> str:
+    if error:
+        return f"FAILED: {error}"
+    return note or ""
+
+
+def _warnings(result: SpeciesRates) -> list[str]:
+    rows = zip(result.columns["species"], result.columns["note"], strict=True)
+    notes = [f"{name}: {note}" for name, note in rows if note]
+    return _at_most(result.failures, _MOST_FAILURES, "failed") + _at_most(notes, _MOST_NOTES, "have a note")
+
+
+def _at_most(messages: list[str], most: int, what: str) -> list[str]:
+    if len(messages) <= most:
+        return messages
+    return [*messages[:most], f"and {len(messages) - most:,} more rows {what}"]
+
+
+def _drawings(result: SpeciesRates) -> Iterator[Drawing]:
+    if len(result.failures) < len(result.lines):
+        yield Drawing("Each species under each method.", partial(plot_rmax_by_method, result))
+    if np.isfinite(result.previous + _as_floats(result.columns["rmax"])).any():
+        caption = "The headline rmax against the published error, with M = 1.65/maturity."
+        yield Drawing(caption, partial(plot_previous_and_updated, result))
+
+
+def plot_rmax_by_method(result: SpeciesRates | xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Draw a point for each species under each method, with the median, from `rmax_table` or `cortes_comparison`."""
+    if isinstance(result, SpeciesRates):
+        methods = {name: result.columns[name] for name in result.methods if name != "f_extinct"}
+    else:
+        methods = {name: result[name] for name in SIX_METHODS}
+    ax = axes(ax)
+    for row, (name, cells) in enumerate(methods.items()):
+        _draw_method(ax, row, _as_floats(cells), erroneous=name == _ERRONEOUS)
+    ax.axvline(0, color=GREY, linewidth=0.5)
+    ax.set_yticks(range(len(methods)), [_TICKS.get(name, name) for name in methods])
+    ax.invert_yaxis()
+    return finish(ax, "rmax (per year)", "Method")
+
+
+def _draw_method(ax: Axes, row: int, rates: Floats, erroneous: bool) -> None:
+    (points,) = _thinned(rates)
+    heights = np.full(len(points), float(row))
+    if len(points) > 1:  # steps of the golden ratio spread the points evenly, with no random numbers
+        heights += (np.arange(len(points)) * 0.618 % 1 - 0.5) * 0.5
+    style = {"marker": "x", "color": RED} if erroneous else {"marker": "o", "color": BLUE}
+    many = len(points) > _MOST_VECTOR_POINTS
+    ax.plot(points, heights, linestyle="none", markersize=3.5, alpha=0.6, rasterized=many, **style)
+    if len(points):
+        median = np.median(rates[np.isfinite(rates)])
+        ax.vlines(median, row - 0.38, row + 0.38, color=BLACK, zorder=3, label="" if row else "median")
+
+
+def plot_previous_and_updated(result: SpeciesRates | xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Draw rmax with survival to maturity against the published error, from `rmax_table` or `pardo_comparison`."""
+    if isinstance(result, SpeciesRates):
+        previous, updated = _thinned(result.previous, _as_floats(result.columns["rmax"]))
+    else:
+        previous, updated = _thinned(_as_floats(result["previous"]), _as_floats(result["updated"]))
+    ax = axes(ax)
+    many = len(previous) > _MOST_VECTOR_POINTS
+    ax.plot(previous, updated, "o", color=BLUE, markersize=4, alpha=0.7, rasterized=many)
+    ax.axline((0, 0), slope=1, color=GREY, linestyle="--", linewidth=0.8, label="no change")
+    return finish(ax, "Previous rmax, ERRONEOUS: no juvenile mortality (per year)", "Updated rmax (per year)")
+
+
+def _as_floats(cells: ArrayLike) -> Floats:
+    return np.array(cells, dtype=float).ravel()
+
+
+def _thinned(*columns: Floats) -> list[Floats]:
+    """Return the rows that every column has, and only as many as a figure can show."""
+    known = np.isfinite(columns).all(axis=0)
+    step = 1 + int(known.sum()) // _MOST_POINTS
+    return [column[known][::step] for column in columns]

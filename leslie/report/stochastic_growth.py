@@ -1,0 +1,24 @@
+"""The growth rate in a random environment."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..study.findings import Findings, NoisyGrowth, StochasticRate
+from .document import Section
+
+
+def rate_text(rate: StochasticRate) -> str:
+    """Return the simulated rate beside its approximation and the rate without chance."""
+    return (
+        f"{rate.simulated:.4g} ± {rate.standard_error:.2g} a year by simulation, and {rate.tuljapurkar:.4g} by "
+        f"Tuljapurkar's approximation, against {rate.deterministic:.4g} without chance"
+    )
+
+
+def sections(findings: Findings) -> Iterator[Section]:
+    """Yield the rate under `[noise]`."""
+    growth = findings.noisy_growth
+    if isinstance(growth, NoisyGrowth):
+        sentence = f"Unfished, at the density of {growth.basis} and the inputs' medians: {rate_text(growth.rate)}."
+        yield Section("Stochastic growth rate", [sentence])

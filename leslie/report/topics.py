@@ -1,0 +1,43 @@
+"""Which topic puts a result into words: it is chosen by the result's type."""
+
+from __future__ import annotations
+
+from functools import partial, singledispatch
+
+from .._core.errors import InputError
+from ..study.from_tables import results
+from ..study.result import Result
+from .across_species import comparison_document
+from .canvas import is_dataset
+from .document import Document
+from .index_fit import index_fit_document
+from .mean_length import mean_length_document
+from .mortality import mortality_document
+from .recruits import recruits_document
+from .scenario import scenario_document
+from .species import species_document
+from .structure import analysis_document
+from .trend import trend_document
+
+MOST_SPECIES = 2000
+
+
+@singledispatch
+def document_of(result: object) -> Document:
+    """Return a result in words, tables and figures."""
+    if is_dataset(result) and "stable_distribution" in result.data_vars:
+        return analysis_document(result)
+    raise InputError(
+        f"a report is of the result of study.run, study.rmax_table or analyze, not of a {type(result).__name__}"
+    )
+
+
+document_of.register(Result, scenario_document)
+document_of.register(results.Analysis, lambda result: analysis_document(result.dataset, result.notices))
+document_of.register(results.Comparison, comparison_document)
+document_of.register(results.IndexFitResult, index_fit_document)
+document_of.register(results.MeanLengthResult, mean_length_document)
+document_of.register(results.MortalityResult, mortality_document)
+document_of.register(results.RecruitsResult, recruits_document)
+document_of.register(results.SpeciesRates, partial(species_document, most_rows=MOST_SPECIES))
+document_of.register(results.TrendResult, trend_document)

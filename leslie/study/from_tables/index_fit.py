@@ -1,0 +1,55 @@
+"""r_intrinsic and K from a table of years, an index and perhaps F."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..._core.notices import collected_notices, notify
+from ..._core.parameters import Values
+from ...field import fit_index
+from ...field.series import by_year, in_window
+from ...life import Fishing
+from ...tables.grid import ReadOptions
+from ...tables.series import read_index
+from ..scenario.reading import life_history_of
+from .results import IndexFitResult
+
+
+def index_fit_table(
+    path: Path,
+    options: ReadOptions,
+    *,
+    scenario: Path | Mapping[str, Any],
+    fishing_mortality: float | None,
+    from_age: int | None,
+    to_age: int | None,
+    from_year: float | None,
+    to_year: float | None,
+    zeros: str,
+) -> IndexFitResult:
+    """Return the fit of `field.fit_index` to a table, with the life history of `scenario`.
+
+    F is `fishing_mortality`, or else the table's column, or else 0 with a notice.
+    """
+    with collected_notices() as notices:
+        columns, readings = read_index(path, options, with_fishing=fishing_mortality is None)
+        life = life_history_of(scenario)
+        years, index, order = by_year("index", columns["index"], columns["year"])
+        inside = in_window(years, from_year, to_year)
+        rate: Values = fishing_mortality
+        if "fishing_mortality" in columns:
+            import xarray as xr
+
+            rate = xr.DataArray(columns["fishing_mortality"][order], {"year": years})
+        elif fishing_mortality is None:
+            rate = 0.0
+            notify(
+                "fishing_mortality_assumed",
+                "there is no fishing mortality in the table or the options, so it is taken as 0; any fishing "
+                "makes r_intrinsic and K too low",
+            )
+        fishing = Fishing(rate, from_age=from_age, to_age=to_age)
+        fit = fit_index(life, index[inside], years=years[inside], fishing=fishing, zeros=zeros)
+    return IndexFitResult(fit=fit, readings=readings, notices=notices)

@@ -1,0 +1,58 @@
+"""Stock-recruitment curves, and rmax, from a table of spawners and recruits."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ..._core.errors import InputError
+from ..._core.notices import collected_notices, notify
+from ..._core.parameters import Floats
+from ...field.recruits import CURVES, StockRecruitment, rmax_from_recruits, stock_recruitment
+from ...field.series import by_year
+from ...tables.grid import ReadOptions
+from ...tables.series import read_recruits
+from .results import RecruitsResult
+
+
+def recruits_table(
+    path: Path,
+    options: ReadOptions,
+    *,
+    curve: str,
+    age_at_maturity: float | None,
+    natural_mortality: float | None,
+    spawners_per_recruit: float | None,
+    semelparous: bool,
+) -> RecruitsResult:
+    """Return each curve that fits, with `curve` first, and given `age_at_maturity` the rmax of each."""
+    with collected_notices() as notices:
+        columns, readings = read_recruits(path, options)
+        if "year" in columns:
+            by_year("spawners", columns["spawners"], columns["year"])  # refuses a year that is there twice
+        fits = _fits(columns["spawners"], columns["recruits"], curve)
+        rates = []
+        if age_at_maturity is not None:
+            rates = [
+                rmax_from_recruits(
+                    fit,
+                    age_at_maturity=age_at_maturity,
+                    natural_mortality=natural_mortality,
+                    spawners_per_recruit=spawners_per_recruit,
+                    semelparous=semelparous,
+                )
+                for fit in fits
+            ]
+    return RecruitsResult(fits=fits, rates=rates, readings=readings, notices=notices)
+
+
+def _fits(spawners: Floats, recruits: Floats, headline: str) -> list[StockRecruitment]:
+    """The headline curve must fit. Another that does not is left out, with a notice."""
+    fits = [stock_recruitment(spawners, recruits, curve=headline)]
+    for curve in CURVES:
+        if curve == fits[0].curve:
+            continue
+        try:
+            fits.append(stock_recruitment(spawners, recruits, curve=curve))
+        except InputError as error:
+            notify("recruits_left_out", str(error))
+    return fits

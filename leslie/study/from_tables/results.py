@@ -1,0 +1,143 @@
+"""The result of each table command's job. It imports no science, so that one command does not load another's."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ..._core.display import html_table
+from ..._core.notices import Notice
+from ..._core.parameters import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+    from ...field import CountGrowth, IndexFit, MeanLengthFit, MixedModel, RecruitRate, StockRecruitment, Trend
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableResult:
+    """What every estimate from a table has: how the table was read, and what is doubtful."""
+
+    readings: Sequence[str]
+    notices: Sequence[Notice]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Extinction:
+    """The chance of falling from the last count to a threshold: within each year from 1, and ever."""
+
+    threshold: float
+    probability: list[float]
+    ever: float
+    mean_years: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrendResult(TableResult):
+    """r_achieved, as a log-linear trend and from the counts' own steps."""
+
+    trend: Trend
+    counts: CountGrowth
+    extinction: Extinction | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeanLengthResult(TableResult):
+    """Total mortality from mean lengths."""
+
+    fit: MeanLengthFit
+
+
+@dataclass(frozen=True, kw_only=True)
+class IndexFitResult(TableResult):
+    """r_intrinsic and K from an index."""
+
+    fit: IndexFit
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecruitsResult(TableResult):
+    """The curves, with the headline first, and the rmax of each if the traits were given."""
+
+    fits: list[StockRecruitment]
+    rates: list[RecruitRate]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(TableResult):
+    """The median rmax of each group, and the mixed model if a trait was named."""
+
+    medians: pd.DataFrame
+    model: MixedModel | None
+    trait: str | None
+    seed: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis(TableResult):
+    """The result of `analyze`, with the transient bounds. Its attribute `census` says how the file was taken."""
+
+    dataset: xr.Dataset
+
+
+@dataclass(frozen=True, kw_only=True)
+class MortalityEstimate:
+    """One estimator's M at each age, and the work that it comes from."""
+
+    name: str
+    by_age: list[float]
+    varies_with_age: bool
+    source: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class MortalityResult:
+    """Every estimator of M that the traits allow."""
+
+    ages: list[float]
+    estimates: list[MortalityEstimate]
+    notices: Sequence[Notice] = ()
+
+
+@dataclass(frozen=True, repr=False)
+class SpeciesRates:
+    """`columns` are the results and `kept` the table's own, as typed. A row that failed has an `error`."""
+
+    name: str
+    columns: dict[str, list[Any]]
+    kept: dict[str, list[Any]]
+    readings: list[str]
+    lines: list[int]
+    seed: int | None
+    previous: Floats = field(repr=False)
+    """The published error with M = 1.65/maturity, to set beside the headline."""
+
+    @property
+    def methods(self) -> list[str]:
+        """The methods that some row allows."""
+        from .species_methods import METHODS
+
+        return [name for name in METHODS if name in self.columns]
+
+    @property
+    def failures(self) -> list[str]:
+        """A message for each row that failed."""
+        rows = zip(self.lines, self.columns["species"], self.columns["error"], strict=True)
+        return [f"row {line} ({species}): {error}" for line, species, error in rows if error]
+
+    def frame(self) -> pd.DataFrame:
+        """Return the results and then the kept columns."""
+        import pandas as pd
+
+        return pd.DataFrame(self.columns | self.kept)
+
+    def __repr__(self) -> str:
+        return repr(self.frame())
+
+    def _repr_html_(self) -> str:
+        return html_table(
+            self.name, list(self.columns), zip(*(cells[:50] for cells in self.columns.values()), strict=True)
+        )

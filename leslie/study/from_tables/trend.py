@@ -1,0 +1,40 @@
+"""r_achieved from a table of years and an index."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+
+from ..._core.notices import collected_notices
+from ...field import CountGrowth, count_growth, trend
+from ...tables.grid import ReadOptions
+from ...tables.series import read_index
+from .results import Extinction, TrendResult
+
+
+def trend_table(
+    path: Path,
+    options: ReadOptions,
+    *,
+    from_year: float | None,
+    to_year: float | None,
+    zeros: str,
+    threshold: float | None,
+    horizon: int,
+) -> TrendResult:
+    """Return both estimates of r_achieved and, given a `threshold`, the chance of falling to it within `horizon`."""
+    with collected_notices() as notices:
+        columns, readings = read_index(path, options)
+        fit = trend(columns["index"], columns["year"], from_year=from_year, to_year=to_year, zeros=zeros)
+        counts = count_growth(columns["index"], columns["year"], from_year=from_year, to_year=to_year, zeros=zeros)
+        extinction = None
+        if threshold is not None:
+            extinction = _extinction(counts, threshold, horizon)
+    return TrendResult(trend=fit, counts=counts, extinction=extinction, readings=readings, notices=notices)
+
+
+def _extinction(counts: CountGrowth, threshold: float, horizon: int) -> Extinction:
+    *by_year, ever = counts.extinction_probability([*range(1, horizon + 1), math.inf], threshold).tolist()
+    return Extinction(
+        threshold=threshold, probability=by_year, ever=ever, mean_years=counts.mean_time_to_extinction(threshold)
+    )

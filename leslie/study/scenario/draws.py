@@ -1,0 +1,118 @@
+"""A scenario's rates, priors and projections: at the inputs' centres, and over its draws by the Monte Carlo loop."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from functools import partial
+
+import numpy as np
+
+from ..._core.errors import InputError, Rejection, screening
+from ..._core.memory import require_room
+from ..._core.parameters import Floats
+from ...uncertainty.monte_carlo import Chunk, Progress, simulate
+from ...uncertainty.priors import log_sums, steepness
+from ...uncertainty.tally import Loss, Tally
+from ..findings import CatchRule
+from .growth_rates import Chain, possible_draws
+from .keys import Input, OfAlternative, OfFeasibility, OfObservation, Quantity, Reading, Sums
+from .limits import age_count
+from .projections import harvest_rules, project_alternatives
+from .reading import Scenario
+
+_LARGEST_CHUNK = 32_768
+_SMALLEST_CHUNK = 64
+_CHUNK_VALUES = 4_000_000
+_EXACT_VALUES = 20_000_000
+_NUMBERS_PER_DRAW = 20
+_MOST_HELD_DRAWS = 60_000
+
+
+def central_values(centre: Chain, seed: int) -> dict[Hashable, Floats]:
+    """Return every rate and reading at the inputs' centres, with no noise."""
+    values = _rates(centre)
+    for position, readings in enumerate(project_alternatives(centre, seed, None)):
+        for reading, value in (readings.series | readings.first_years | readings.numbers).items():
+            values[OfAlternative(position, reading)] = value
+    return values
+
+
+def run_draws(scenario: Scenario, centre: Chain, scheduler: str | None, progress: Progress | None) -> Tally:
+    """Run every draw. The chunks depend on the scenario alone, so the result is the same wherever they run."""
+    plan = centre.spec.projection
+    years = 0
+    series = 0
+    if plan:
+        years = plan.years
+        # Beside its total, a catch has its F and its shortfall.
+        series = sum(3 if isinstance(rule, CatchRule) else 1 for rule in harvest_rules(plan))
+    yearly_values = series * (years + 1)
+    require_room(
+        yearly_values * min(scenario.draws, _MOST_HELD_DRAWS),
+        f"the bands of {scenario.draws:,} draws over {years:,} years",
+        "ask for fewer years or draws",
+    )
+    width = max(years + 1, 4 * age_count(centre.life))
+    tally = simulate(
+        partial(_work_out, scenario),
+        scenario.draws,
+        chunk_size=int(np.clip(_CHUNK_VALUES // width // 16 * 16, _SMALLEST_CHUNK, _LARGEST_CHUNK)),
+        exact=scenario.draws * (yearly_values + _NUMBERS_PER_DRAW) <= _EXACT_VALUES,
+        scheduler=scheduler,
+        progress=progress,
+    )
+    if not tally.possible or not all(quantiles.count for quantiles in tally.series.values()):
+        rules = dict.fromkeys(cause.rule for cause in tally.left_out)
+        raise InputError(f"all {scenario.draws:,} draws are impossible: {'; '.join(rules)}")
+    return tally
+
+
+def _rates(chain: Chain) -> dict[Hashable, Floats]:
+    rates: dict[Hashable, Floats | None] = {}
+    for position, observation in enumerate(chain.observed):
+        for name, values in observation.items():
+            rates[OfObservation(position, name)] = values
+    for name, values in chain.feasibility.items():
+        rates[OfFeasibility(name)] = values
+    rates[Quantity.R_INTRINSIC] = chain.r_intrinsic
+    rates[Quantity.R_PROJECTED] = chain.r_projected
+    rates[Quantity.R_CONDITIONAL] = chain.r_conditional
+    rates[Quantity.CARRYING_CAPACITY] = chain.capacity
+    return {key: values for key, values in rates.items() if values is not None}
+
+
+def _work_out(scenario: Scenario, chunk: Chunk) -> None:
+    inputs = scenario.sampler(chunk.start, chunk.stop)
+    with screening() as rejections:
+        chain = Chain(scenario, inputs)
+        impossible = ~possible_draws(chain.rates(), chunk.size)
+        chunk.leave_out(Loss.IMPOSSIBLE, impossible, rejections, "a rate has no solution")
+        for key, values in _rates(chain).items():
+            chunk.keep_number(key, values)
+        if np.ndim(chain.r_projected):
+            _keep_prior(chain, chunk)
+        _keep_projections(chain, scenario.seed, chunk, rejections)
+    for name, values in inputs.items():
+        chunk.keep_sample(Input(name), values)
+
+
+def _keep_prior(chain: Chain, chunk: Chunk) -> None:
+    rate = chain.r_projected
+    chunk.add_sums(Sums.PRIOR, log_sums(rate[chunk.possible]))
+    chunk.keep_number(Quantity.STEEPNESS_BEVERTON_HOLT, steepness(chain.life, rate, curve="beverton_holt"))
+    chunk.keep_number(Quantity.STEEPNESS_RICKER, steepness(chain.life, rate, curve="ricker"))
+    chunk.keep_number(Quantity.GENERATION_TIME, chain.generation_time)
+
+
+def _keep_projections(chain: Chain, seed: int, chunk: Chunk, rejections: Sequence[Rejection]) -> None:
+    lost = np.zeros(chunk.size, dtype=bool)
+    for position, readings in enumerate(project_alternatives(chain, seed, chunk.indices)):
+        projected = ~np.isnan(readings.series[Reading.TOTAL][..., -1])
+        lost |= chunk.possible & ~projected
+        for reading, values in readings.series.items():
+            chunk.keep_series(OfAlternative(position, reading), values, projected)
+        for reading, values in (readings.first_years | readings.numbers).items():
+            chunk.keep_number(OfAlternative(position, reading), values, projected)
+        for reading, values in readings.first_years.items():
+            chunk.count_event(OfAlternative(position, reading), values, chain.spec.projection.years, projected)
+    chunk.leave_out(Loss.NOT_PROJECTED, lost, rejections, "the observations imply no carrying capacity")

@@ -1,0 +1,210 @@
+"""The computation of a scenario's harvest limits, curves and rebuilding, for one draw or for many."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ... import management
+from ..._core.notices import collected_notices
+from ..._core.parameters import Floats, Values
+from ...life import Fishing, LifeHistory
+from ...management.equilibria import Stock, is_stable
+from ...management.yields import HIGHEST_RATE, best_rate
+from ..findings import Equilibrium, HoenigGruberCurve, Limit, RebuildingLimit, RebuildingPlan, YieldCurve
+from . import model_building
+from .growth_rates import Chain
+from .projections import start_of
+
+_CURVE_POINTS = 61
+_MAPPED_AGES = 200
+_LEAST_GROWTH = 1e-12
+
+
+def age_count(life: LifeHistory) -> int:
+    """Return the number of ages of one life history, from 0."""
+    return int(life.max_age) + 1
+
+
+def harvest_limits(chain: Chain) -> dict[Limit, Floats]:
+    """Return each limit that the scenario allows. A draw that declines unfished bears no fishing, and is kept."""
+    limits = {Limit.CRITICAL: _critical_rate(chain)}
+    if stock := _stock(chain):
+        limits |= _equilibrium_limits(chain, stock)
+    rate = chain.spec.harvest.fishing_mortality
+    if rate is not None:
+        limits[Limit.SPAWNING_POTENTIAL_RATIO] = _spawning_potential_ratio(chain, rate)
+        limits |= _age_limits(chain, rate, limits[Limit.CRITICAL])
+    return limits
+
+
+def yield_curve(centre: Chain, highest_rate: float) -> YieldCurve | None:
+    """Return the equilibrium from no fishing to `highest_rate`, if there is density dependence."""
+    rates = np.linspace(0, highest_rate, _CURVE_POINTS)
+    stock = _stock(centre, rates)
+    if stock is None:
+        return None
+    level = stock.level(rates)
+    stable = None
+    if age_count(centre.life) <= _MAPPED_AGES:
+        with collected_notices():
+            stable = is_stable(stock.return_multiplier(rates, level)).tolist()
+    return YieldCurve(
+        fishing_mortality=rates.tolist(),
+        abundance=np.asarray(level.abundance).tolist(),
+        catch=np.asarray(level.catch).tolist(),
+        spawning_potential_ratio=np.asarray(_spawning_potential_ratio(centre, rates)).tolist(),
+        stable=stable,
+    )
+
+
+def equilibrium(centre: Chain, rate: float | None) -> Equilibrium | None:
+    """Return the equilibrium at one F, if there is an F and density dependence."""
+    stock = _stock(centre)
+    if stock is None or rate is None:
+        return None
+    level = stock.level(np.asarray(rate))
+    stable = is_stable(stock.return_multiplier(np.asarray(rate), level))
+    return Equilibrium(abundance=float(level.abundance), catch=float(level.catch), stable=bool(stable))
+
+
+def slot_map(centre: Chain) -> list[list[float]] | None:
+    """Return r_predicted for each first and last age fished, if there is an F and not too many ages."""
+    rate = centre.spec.harvest.fishing_mortality
+    if rate is None or age_count(centre.life) > _MAPPED_AGES:
+        return None
+    with collected_notices():
+        return management.slot_map(centre.life, rate, **{centre.basis: centre.basis_rate}).values.tolist()
+
+
+def hoenig_gruber_curve(centre: Chain, highest_rate: float) -> HoenigGruberCurve | None:
+    """Return a live-bearer's curve, to a little past its upper limit or, where it has none, to `highest_rate`."""
+    life = centre.life
+    if life.egg_stage:
+        return None
+    ages = _fished_ages(centre)
+    limit = float(management.hoenig_gruber_curve(life, [0.0], **ages)["upper_limit"])
+    if 0 < limit < math.inf:
+        highest_rate = 1.25 * limit
+    rates = np.linspace(0, highest_rate, _CURVE_POINTS)
+    needed = management.hoenig_gruber_curve(life, rates, **ages)
+    return HoenigGruberCurve(
+        upper_limit=limit,
+        adult_survival=float(needed["adult_survival"]),
+        fishing_mortality=rates.tolist(),
+        first_year_survival=needed["first_year_survival"].values.tolist(),
+    )
+
+
+def rebuilding(chain: Chain, draws: int, seed: int) -> RebuildingPlan:
+    """Return the highest F and catch that rebuild. Each is one search over all of the chain's draws together."""
+    plan = chain.spec.harvest
+    life, response = chain.dynamics
+    target = plan.rebuild_target
+    if target is None:
+        target = chain.capacity / 2
+    noise = model_building.noise(chain.spec.noise)
+    start = start_of(chain)
+    if noise:
+        start = _for_each_draw(start, draws)
+    question: dict[str, Any] = {
+        "target": target,
+        "years": plan.rebuild_years,
+        "probability": plan.rebuild_probability,
+        "noise": noise,
+        "seed": seed,
+        **start,
+        **model_building.fished_ages(plan, life),
+    }
+    by_rate = management.rebuilding_fishing_mortality(life, response, **question)
+    return RebuildingPlan(
+        target=float(np.nanmedian(target)),
+        years=plan.rebuild_years,
+        wanted_probability=plan.rebuild_probability,
+        fishing_mortality=RebuildingLimit(
+            highest=by_rate.fishing_mortality, probability=by_rate.probability, standard_error=by_rate.standard_error
+        ),
+        catch=None,
+        unfished_probability=by_rate.unfished_probability,
+        trajectories=by_rate.trajectories,
+        seed=by_rate.seed,
+    )
+
+
+def _for_each_draw(start: dict[str, Values], draws: int) -> dict[str, Values]:
+    """Repeat the start, so that every draw has random years of its own even where no input is uncertain."""
+    if start["initial"] is not None:
+        return {"initial": np.broadcast_to(start["initial"], draws)}
+    by_age = start["initial_by_age"]
+    return {"initial_by_age": np.broadcast_to(by_age, (draws, by_age.shape[-1]))}
+
+
+def _fished_ages(chain: Chain) -> dict[str, Values]:
+    return model_building.fished_ages(chain.spec.harvest, chain.life)
+
+
+def _catch_weights(chain: Chain) -> Values:
+    if not chain.spec.harvest.catch_in_weight:
+        return None
+    return model_building.weight_at_age(chain.spec.life_history, chain.life)
+
+
+def _stock(chain: Chain, rates: Values = 0.0) -> Stock | None:
+    if chain.r_intrinsic is None or chain.capacity is None or np.all(np.isnan(chain.capacity)):
+        return None
+    weights = _catch_weights(chain)
+    response = model_building.response(chain.spec.density, np.maximum(chain.r_projected, 0), chain.capacity)
+    return Stock(chain.life, response, model_building.fishing(rates, chain.spec.harvest, chain.life), weights)
+
+
+def _declines(chain: Chain) -> Values:
+    return chain.basis_rate <= 0
+
+
+def _growth(chain: Chain) -> dict[str, Values]:
+    """Return the growth rate as the limits take it. It is kept above 0, and the declining draws are set afterwards."""
+    return {chain.basis: np.maximum(chain.basis_rate, _LEAST_GROWTH)}
+
+
+def _critical_rate(chain: Chain) -> Floats:
+    rate = management.critical_fishing_mortality(chain.life, **_growth(chain), **_fished_ages(chain))
+    return np.where(_declines(chain), 0.0, rate)
+
+
+def _equilibrium_limits(chain: Chain, stock: Stock) -> dict[Limit, Floats]:
+    extinction = np.where(_declines(chain), 0.0, stock.extinction_rate())
+    # A possible draw with no equilibrium even unfished bears no fishing.
+    possible = ~np.isnan(stock.r + stock.capacity)
+    extinction = np.where(possible & np.isnan(extinction), 0.0, extinction)
+    best = best_rate(stock, extinction)
+    level = stock.level(best)
+    return {
+        Limit.EXTINCTION: extinction,
+        Limit.F_MSY: np.where(best == HIGHEST_RATE, np.inf, best),
+        Limit.MSY: level.catch,
+        Limit.ABUNDANCE_AT_MSY: level.abundance,
+    }
+
+
+def _spawning_potential_ratio(chain: Chain, rates: Values) -> Floats:
+    return management.spawning_potential_ratio(chain.life, Fishing(rates, **_fished_ages(chain)))
+
+
+def _age_limits(chain: Chain, rate: Values, critical_rate: Floats) -> dict[Limit, Floats]:
+    life = chain.life
+    # As a batch, so that a slot that does not exist is NaN and not an error.
+    impossible = np.isnan(np.asarray(life.max_age) + critical_rate)
+    rates = np.where(impossible, np.nan, np.atleast_1d(rate))
+    from_age = _fished_ages(chain)["from_age"]
+    if from_age is None:
+        from_age = 0
+    youngest = management.youngest_age_at_first_capture(life, rates, **_growth(chain))
+    youngest = np.where(_declines(chain), math.inf, youngest)
+    oldest = management.oldest_age_at_last_capture(life, rates, from_age=from_age, **_growth(chain))
+    oldest = np.where(_declines(chain), math.nan, oldest)
+    return {
+        Limit.YOUNGEST_FIRST_CAPTURE: youngest,
+        Limit.OLDEST_LAST_CAPTURE: np.where(np.isnan(oldest) & ~np.isnan(youngest), -math.inf, oldest),
+    }

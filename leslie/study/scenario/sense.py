@@ -1,0 +1,112 @@
+"""Refuse keys that are each well formed but do not go together, or that nothing would use."""
+
+from __future__ import annotations
+
+from ..._core.errors import InputError
+from ..._core.notices import notify
+from ..._core.parameters import whole
+from ...projection.calendar import MOST_YEARS
+from .schema import Density, Observed, Projection, Spec
+
+_WITHOUT_LIFE_HISTORY = {"name", "random_matrices", "uncertainty"}
+_INDEX_KEYS = {"from_year", "to_year", "zeros", "columns", "sheet", "decimal"}
+_REBUILDING_KEYS = {"rebuild_target", "rebuild_probability", "rebuild_years"}
+
+
+def require_sense(spec: Spec) -> None:
+    """Raise for the first thing that is wrong."""
+    density = spec.density or Density()
+    observations = spec.observed or []
+    _require_life_history(spec)
+    for position, observed in enumerate(observations, 1):
+        _require_one_rate(observed, position)
+        _require_abundance(observed, position, density, len(observations))
+    _require_all_weights_or_none(observations)
+    _require_limits_around_r_intrinsic(density)
+    _require_observations_for_degree(density, len(observations))
+    _note_idle_noise(spec)
+    if spec.projection is not None:
+        whole("projection.years", spec.projection.years, 1, MOST_YEARS)
+        _require_one_start(spec.projection)
+        _require_a_rate_for_each_year(spec.projection)
+    _require_rebuilding_inputs(spec)
+
+
+def _require_life_history(spec: Spec) -> None:
+    matrices_alone = spec.random_matrices is not None and spec.model_fields_set <= _WITHOUT_LIFE_HISTORY
+    if spec.life_history is None and not matrices_alone:
+        raise InputError("the table [life_history] is missing")
+
+
+def _require_one_rate(observed: Observed, position: int) -> None:
+    sources = (observed.r, observed.first_year_survival, observed.index)
+    if sum(source is not None for source in sources) != 1:
+        raise InputError(f"observed.{position} must give exactly one of r, first_year_survival and index")
+    idle = observed.model_fields_set & _INDEX_KEYS
+    if idle and observed.index is None:
+        raise InputError(f"observed.{position}.{min(idle)} needs index, the file of the survey series")
+
+
+def _require_abundance(observed: Observed, position: int, density: Density, count: int) -> None:
+    extrapolated = density.r_intrinsic is None and (count > 1 or density.carrying_capacity is not None)
+    if extrapolated and observed.abundance is None and observed.index is None:
+        raise InputError(
+            f"observed.{position}.abundance is missing; r_intrinsic needs the abundance of each observation"
+        )
+
+
+def _require_all_weights_or_none(observations: list[Observed]) -> None:
+    if len({observed.weight is None for observed in observations}) > 1:
+        raise InputError("weight is missing from some of [[observed]]; give it for all of them, or for none")
+
+
+def _require_limits_around_r_intrinsic(density: Density) -> None:
+    limits = [("r_intrinsic_lower", density.r_intrinsic_lower, 1), ("r_intrinsic_upper", density.r_intrinsic_upper, -1)]
+    for key, limit, sign in limits:
+        if limit is None:
+            continue
+        if not isinstance(density.r_intrinsic, float):
+            raise InputError(f"density.{key} needs density.r_intrinsic as a plain number")
+        if sign * (limit - density.r_intrinsic) > 0:
+            raise InputError(f"density.{key} is {limit:g}, on the wrong side of r_intrinsic, {density.r_intrinsic:g}")
+
+
+def _require_observations_for_degree(density: Density, count: int) -> None:
+    if density.degree != 1 and count < 3:
+        raise InputError(
+            f"density.degree is for a regression, which needs three or more of [[observed]]; there are {count}"
+        )
+
+
+def _note_idle_noise(spec: Spec) -> None:
+    rebuilds = spec.harvest is not None and spec.harvest.rebuild_years is not None
+    if spec.noise is not None and spec.projection is None and not rebuilds:
+        notify(
+            "noise_without_projection",
+            "[noise] has no [projection] to act on, so it gives only the stochastic growth rate",
+        )
+
+
+def _require_one_start(plan: Projection) -> None:
+    if (plan.initial is None) == (plan.initial_by_age is None):
+        raise InputError(
+            "projection.initial is missing, or is given along with initial_by_age; give exactly one of them"
+        )
+
+
+def _require_a_rate_for_each_year(plan: Projection) -> None:
+    for rates in plan.fishing_alternatives:
+        if isinstance(rates, list) and len(rates) != plan.years:
+            raise InputError(
+                f"projection.fishing_mortality has a list of {len(rates)} rates; F by year needs "
+                f"{plan.years}, one a year"
+            )
+
+
+def _require_rebuilding_inputs(spec: Spec) -> None:
+    if spec.harvest is None or not spec.harvest.model_fields_set & _REBUILDING_KEYS:
+        return
+    if spec.harvest.rebuild_years is None:
+        raise InputError("harvest.rebuild_years is missing; a rebuilding limit needs it")
+    if spec.projection is None:
+        raise InputError("harvest.rebuild_years needs [projection], which gives the initial abundance")

@@ -1,0 +1,96 @@
+"""The stochastic growth rate, the account of the draws, and the prior that they make."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+
+import numpy as np
+
+from ...._core.errors import InputError
+from ...._core.notices import notify
+from ....projection.stochastic_rate import stochastic_growth_rate
+from ....uncertainty.priors import fowler_depletion, prior_from_sums, production_shape
+from ....uncertainty.summaries import drivers
+from ....uncertainty.tally import Loss, Tally
+from ...findings import Basis, Draws, NoAnswer, NoisyGrowth, ProductionPrior, StochasticRate
+from .. import model_building
+from ..growth_rates import Chain
+from ..keys import Input, OfAlternative, Quantity, Reading, Sums
+from ..reading import Scenario, under
+from .estimates import Estimates
+
+_CONSEQUENCES = {
+    Loss.IMPOSSIBLE: "are impossible, and every summary is of the rest",
+    Loss.NOT_PROJECTED: "cannot be projected, and the projections are of the rest",
+}
+_DRIVEN = {
+    "r_conditional": Quantity.R_CONDITIONAL,
+    "r_intrinsic": Quantity.R_INTRINSIC,
+    "years_to_half_capacity": OfAlternative(0, Reading.YEARS_TO_HALF_CAPACITY),
+}
+
+
+def noisy_growth(centre: Chain, seed: int) -> NoisyGrowth | NoAnswer | None:
+    """Return the unfished stochastic growth rate, if the environment varies."""
+    chance = centre.spec.noise
+    if chance is None or not (chance.recruitment_sd or chance.survival_sd or chance.catastrophe_probability):
+        return None
+    life = centre.growing_at(centre.basis_rate)
+    try:
+        noise = model_building.noise(chance.model_copy(update={"demographic": False}))
+        rate = stochastic_growth_rate(life, noise=noise, seed=seed)
+    except InputError as error:
+        notify("no_stochastic_growth_rate", f"there is no stochastic growth rate: {error}")
+        return NoAnswer()
+    return NoisyGrowth(Basis(centre.basis), StochasticRate(**asdict(rate)))
+
+
+def account_of_draws(tally: Tally, seed: int) -> Draws | None:
+    """Return how the draws went, if there were any, with a notice of those left out."""
+    if not tally.draws:
+        return None
+    for loss, consequence in _CONSEQUENCES.items():
+        if lost := tally.lost(loss):
+            rules = "; ".join(f"{rule} ({count:,})" for rule, count in lost.items())
+            notify("draws_left_out", f"{sum(lost.values()):,} of {tally.draws:,} draws {consequence}: {rules}")
+    return Draws(
+        count=tally.draws,
+        seed=seed,
+        impossible=tally.lost(Loss.IMPOSSIBLE),
+        not_projected=tally.lost(Loss.NOT_PROJECTED),
+        quantile_error=tally.quantile_error,
+        drivers=_drivers(tally),
+    )
+
+
+def _drivers(tally: Tally) -> dict[str, dict[str, float]]:
+    inputs = {key.name: draws for key, draws in tally.sample.items() if isinstance(key, Input)}
+    found = {}
+    for name, key in _DRIVEN.items():
+        draws = tally.sample.get(key)
+        if inputs and draws is not None and len(np.unique(draws[~np.isnan(draws)])) > 1:
+            found[name] = drivers(inputs, draws)
+    return found
+
+
+def production_prior(scenario: Scenario, estimates: Estimates) -> ProductionPrior | NoAnswer | None:
+    """Return the prior for a production model, if r_intrinsic is uncertain."""
+    sums = estimates.tally.sums.get(Sums.PRIOR)
+    if sums is None:
+        return None
+    generation_time = estimates.rate(Quantity.GENERATION_TIME)
+    shape = scenario.settings.production_shape
+    with under("uncertainty.production_shape"):
+        if shape == "fowler":
+            rate = estimates.rate(Quantity.R_PROJECTED)
+            shape = production_shape(fowler_depletion(rate.value, generation_time.value))
+        growing_draws = sums[0, 0]
+        if growing_draws < 2:
+            return NoAnswer()
+        prior = prior_from_sums(sums, estimates.tally.possible, shape)
+    return ProductionPrior(
+        **asdict(prior),
+        steepness_beverton_holt=estimates.rate(Quantity.STEEPNESS_BEVERTON_HOLT),
+        steepness_ricker=estimates.rate(Quantity.STEEPNESS_RICKER),
+        generation_time=generation_time,
+    )

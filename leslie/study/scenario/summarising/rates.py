@@ -1,0 +1,97 @@
+"""The observations, r_intrinsic and its feasibility."""
+
+from __future__ import annotations
+
+import math
+
+from ...._core.notices import notify
+from ...findings import Feasibility, GrowthRates, IndexTrend, IntrinsicRate, Method, Observation, Source
+from ..growth_rates import Chain
+from ..keys import OfFeasibility, OfObservation, Quantity
+from ..reading import Scenario
+from ..schema import Observed
+from .estimates import Estimates
+from .fished_ages import fishing_ages_text
+
+
+def growth_rates(scenario: Scenario, centre: Chain, estimates: Estimates) -> GrowthRates:
+    """Return the argument from the observations to r_intrinsic."""
+    observations = [
+        _observation(centre, position, scenario.trends.get(position), estimates)
+        for position in range(len(centre.observed))
+    ]
+    r_intrinsic = _r_intrinsic(centre, estimates)
+    feasibility = None
+    if r_intrinsic and centre.feasibility:
+        feasibility = _feasibility(r_intrinsic, estimates)
+    return GrowthRates(
+        observations=observations,
+        r_intrinsic=r_intrinsic,
+        basis_rate=estimates.rate(Quantity.R_PROJECTED if r_intrinsic else Quantity.R_CONDITIONAL),
+        carrying_capacity=estimates.rate(Quantity.CARRYING_CAPACITY),
+        feasibility=feasibility,
+        response=centre.spec.density.response if r_intrinsic else None,
+    )
+
+
+def _observation(centre: Chain, position: int, trend: IndexTrend | None, estimates: Estimates) -> Observation:
+    given = centre.spec.observed[position]
+    numbers = {name: estimates.rate(OfObservation(position, name)) for name in centre.observed[position]}
+    return Observation(source=_source(given), fished_ages=fishing_ages_text(given), trend=trend, **numbers)
+
+
+def _source(given: Observed) -> Source:
+    if given.index:
+        return Source.INDEX
+    if given.first_year_survival is not None:
+        return Source.FIRST_YEAR_SURVIVAL
+    return Source.RATE
+
+
+def _r_intrinsic(centre: Chain, estimates: Estimates) -> IntrinsicRate | None:
+    if centre.method is None:
+        return None
+    given = centre.spec.density
+    rate = estimates.rate(Quantity.R_INTRINSIC)
+    kind = None
+    lower = rate.lower
+    upper = rate.upper
+    if given.r_intrinsic_lower is not None or given.r_intrinsic_upper is not None:
+        kind = "given"
+        lower = given.r_intrinsic_lower
+        upper = given.r_intrinsic_upper
+    elif rate.lower is not None:
+        kind = "central 95% of draws"
+    elif centre.regression:
+        kind = "95% confidence"
+        lower = centre.regression.lower
+        upper = centre.regression.upper
+    return IntrinsicRate(value=rate.value, method=Method(centre.method), lower=lower, upper=upper, interval_kind=kind)
+
+
+def _feasibility(rate: IntrinsicRate, estimates: Estimates) -> Feasibility:
+    upper_bound = estimates.rate(OfFeasibility("upper_bound"))
+    return Feasibility(
+        first_year_survival_needed=estimates.rate(OfFeasibility("first_year_survival_needed")),
+        adult_survival=estimates.rate(OfFeasibility("adult_survival")),
+        upper_bound=upper_bound,
+        range=_feasible_range(rate, upper_bound.value),
+    )
+
+
+def _feasible_range(rate: IntrinsicRate, bound: float) -> tuple[float, float] | None:
+    lowest = rate.value if rate.lower is None else rate.lower
+    if lowest > bound:
+        if rate.lower is not None:
+            notify(
+                "interval_above_upper_bound",
+                f"the whole interval of r_intrinsic lies above the upper bound, {bound:.3g}: no value is feasible",
+            )
+        return None
+    if rate.upper is not None:
+        highest = rate.upper
+    elif rate.lower is not None:
+        highest = math.inf
+    else:
+        highest = rate.value
+    return lowest, min(highest, bound)
