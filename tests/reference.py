@@ -1,6 +1,10 @@
-"""A slow, dense implementation of the model, which shares no code with the product."""
+"""A slow, dense implementation of the model, which shares no code with the product.
 
-from dataclasses import dataclass, field
+The steps of a year have the names that they have in leslie/projection/_year.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.optimize import brentq
@@ -50,22 +54,189 @@ class Dense:
         return n if self.egg is None else n[1:]
 
     def project(self, years, initial, r_intrinsic=None, capacity=None, rate=0.0, selectivity=None, cap=np.inf):
-        """Return the totals, the catches and S0."""
+        """Return the totals, the catches and S0, under the logistic or with no density dependence."""
+        response = None if r_intrinsic is None else Response("logistic", r_intrinsic, capacity, cap=cap)
+        run = project([self] * years, initial, response, Harvest(rate=rate, selectivity=selectivity))
+        return run["total"], run["catch"], run["S0"]
 
-        def first_year(total):
-            return self.survival[0] if r_intrinsic is None else min(self.s0(r_intrinsic * (1 - total / capacity)), cap)
 
-        n = self.stable(first_year(initial), initial) if np.ndim(initial) == 0 else np.array(initial, dtype=float)
-        totals, catches, first_years = [self.counted(n).sum()], [], []
-        for f in np.broadcast_to(rate, years):
-            s0 = first_year(totals[-1])
-            fishing = (f * (np.ones(len(self.survival)) if selectivity is None else selectivity))[1:]
-            z = fishing - np.log(self.natural(s0)[1:])
-            catches.append((self.counted(n) * fishing / z * (1 - np.exp(-z))).sum())
-            n = self.matrix(s0, f, selectivity) @ n
-            totals.append(self.counted(n).sum())
-            first_years.append(s0)
-        return np.array(totals), np.array(catches), np.array(first_years)
+GROWTH_RATES = {
+    "logistic": lambda n, k, r: r * (1 - n / k),
+    "theta_logistic": lambda n, k, r, theta: r * (1 - (n / k) ** theta),
+    "allee": lambda n, k, r, threshold: r * (1 - n / k) * (1 - threshold / n),
+}
+RECRUITMENT_CURVES = {
+    "beverton_holt": lambda b, highest, level: highest / (1 + (highest / level - 1) * b),
+    "ricker": lambda b, highest, level: highest * (level / highest) ** b,
+    "shepherd": lambda b, highest, level, beta: highest / (1 + (highest / level - 1) * b**beta),
+}
+
+
+@dataclass
+class Response:
+    name: str
+    r_intrinsic: float
+    capacity: float
+    own: tuple = ()
+    cap: float = np.inf
+    on_fecundity: bool = False
+    baseline: Dense | None = None
+
+    def growth_rate(self, total):
+        """The response's own r, or the logistic's where it sets S0."""
+        if self.name in GROWTH_RATES:
+            return GROWTH_RATES[self.name](total, self.capacity, self.r_intrinsic, *self.own)
+        return GROWTH_RATES["logistic"](total, self.capacity, self.r_intrinsic)
+
+
+@dataclass
+class Harvest:
+    """A rate or a catch, each one number or one a year. Without a selectivity, every year of life is fished."""
+
+    rate: object = 0.0
+    catch: object = None
+    selectivity: np.ndarray | None = None
+    weights: object = 1.0
+
+
+@dataclass
+class Deviations:
+    """For each year: what multiplies S0, the odds of later survival, and every survival."""
+
+    recruitment: np.ndarray
+    odds: np.ndarray
+    catastrophe: np.ndarray
+
+
+@dataclass
+class Year:
+    """A year's rates before fishing. Age 0 of `survival` is S0."""
+
+    survival: np.ndarray
+    fecundity: np.ndarray
+    egg: float | None
+    plus: bool
+
+
+def autoregression(normals, autocorrelation):
+    series = np.array(normals, dtype=float)
+    for year in range(1, len(series)):
+        series[year] = autocorrelation * series[year - 1] + np.sqrt(1 - autocorrelation**2) * series[year]
+    return series
+
+
+def deviations_of_years(noise, recruitment, survival, catastrophe):
+    """Turn two standard normal series and a uniform one into `Deviations`. `noise` has the arguments of `Noise`."""
+    sd = noise["recruitment_sd"]
+    return Deviations(
+        np.exp(sd * autoregression(recruitment, noise["autocorrelation"]) - sd**2 / 2),
+        np.exp(noise["survival_sd"] * autoregression(survival, noise["autocorrelation"])),
+        np.where(catastrophe < noise["catastrophe_probability"], noise["catastrophe_survival"], 1.0),
+    )
+
+
+def as_recruitment(s0, response, baseline):
+    """Return S0 and the multiple of fecundity that have the effect of this S0."""
+    if response.on_fecundity:
+        return baseline.survival[0], s0 / baseline.survival[0]
+    return min(s0, response.cap), 1.0
+
+
+def spread_over_starting_ages(total, response, baseline):
+    if response is None:
+        return baseline.stable(baseline.survival[0], total)
+    s0, multiple = as_recruitment(baseline.s0(max(response.growth_rate(total), 0)), response, baseline)
+    return replace(baseline, fecundity=baseline.fecundity * multiple).stable(s0, total)
+
+
+def density_sets_first_year_survival(n, response, baseline, life):
+    if response is None:
+        return baseline.survival[0], 1.0
+    if response.name in GROWTH_RATES:
+        return as_recruitment(baseline.s0(response.growth_rate(life.counted(n).sum())), response, baseline)
+    level = baseline.s0(0.0)
+    at_capacity = (
+        (baseline.egg or 1) * baseline.fecundity[1:] @ baseline.counted(baseline.stable(level, response.capacity))
+    )
+    if life.egg is not None and not response.on_fecundity:
+        entering = n[0]
+    else:
+        entering = (life.egg or 1) * life.fecundity[1:] @ life.counted(n)
+    curve = RECRUITMENT_CURVES[response.name]
+    return as_recruitment(
+        curve(entering / at_capacity, baseline.s0(response.r_intrinsic), level, *response.own), response, baseline
+    )
+
+
+def apply_rates_and_deviations(s0, multiple, baseline, life, shock=1.0, odds=1.0, catastrophe=1.0):
+    survival = life.natural(s0 * life.survival[0] / baseline.survival[0])
+    survival[0] *= shock
+    survival[1:] = survival[1:] * odds / (1 + np.minimum(survival[1:], 1) * (odds - 1))
+    egg = None if life.egg is None else life.egg * catastrophe
+    return Year(survival * catastrophe, life.fecundity * multiple, egg, life.plus)
+
+
+def by_age(year, harvest):
+    """Return the selectivity and the natural mortality of the ages 1 and up."""
+    selectivity = np.ones(len(year.survival)) if harvest.selectivity is None else harvest.selectivity
+    return selectivity[1:], -np.log(np.minimum(year.survival[1:], 1))
+
+
+def baranov_catch(counted, year, harvest, rate):
+    """Return the numbers caught at each age from 1."""
+    selectivity, mortality = by_age(year, harvest)
+    total = mortality + rate * selectivity
+    return counted * rate * selectivity / total * -np.expm1(-total)
+
+
+def harvest_rule_gives_fishing_mortality(counted, year, harvest, rate, catch):
+    """Return F and the shortfall."""
+    if catch is None:
+        return rate, 0.0
+
+    def untaken(rate):
+        return catch - (harvest.weights * baranov_catch(counted, year, harvest, rate)).sum()
+
+    if untaken(3.0) > 0:
+        return 3.0, untaken(3.0)
+    return brentq(untaken, 0, 3, xtol=1e-15), 0.0
+
+
+def observe(counted, year, harvest, rate, weights=1.0, timing=0.0):
+    selectivity, mortality = by_age(year, harvest)
+    return (weights * counted * np.exp(-timing * (mortality + rate * selectivity))).sum()
+
+
+def advance(n, year, harvest, rate):
+    return Dense(year.survival, year.fecundity, year.egg, year.plus).matrix(None, rate, harvest.selectivity) @ n
+
+
+def project(lives, initial, response=None, harvest=None, deviations=None, sums=None):
+    """Project through a life history for each year. `sums` maps names to the weights and timing of `observe`."""
+    years = len(lives)
+    harvest = harvest or Harvest()
+    deviations = deviations or Deviations(*np.ones((3, years)))
+    baseline = (response and response.baseline) or lives[0]
+    n = spread_over_starting_ages(initial, response, baseline) if np.ndim(initial) == 0 else np.array(initial, float)
+    rates = np.broadcast_to(harvest.rate, years)
+    catches = np.broadcast_to(harvest.catch, years)
+    found = defaultdict(list)
+    for t, life in enumerate(lives):
+        counted = life.counted(n)
+        s0, multiple = density_sets_first_year_survival(n, response, baseline, life)
+        chance = deviations.recruitment[t], deviations.odds[t], deviations.catastrophe[t]
+        year = apply_rates_and_deviations(s0, multiple, baseline, life, *chance)
+        rate, shortfall = harvest_rule_gives_fishing_mortality(counted, year, harvest, rates[t], catches[t])
+        found["total"].append(observe(counted, year, harvest, rate))
+        for name, (weights, timing) in (sums or {}).items():
+            found[name].append(observe(counted, year, harvest, rate, weights, timing))
+        found["catch"].append(baranov_catch(counted, year, harvest, rate).sum())
+        found["S0"].append(year.survival[0] / deviations.catastrophe[t])
+        found["fishing_mortality"].append(rate)
+        found["shortfall"].append(shortfall)
+        n = advance(n, year, harvest, rate)
+    found["total"].append(lives[-1].counted(n).sum())
+    return {name: np.array(values) for name, values in found.items()} | {"last_ages": n}
 
 
 FORMS = [

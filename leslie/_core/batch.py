@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -17,10 +17,41 @@ from .quantities import attributes
 if TYPE_CHECKING:
     import xarray as xr
 
+Operands = TypeVar("Operands", bound=tuple[Any, ...])
+
 LANES = 16
 _CHUNK_COST = 4_000_000  # age-steps a kernel call: a few milliseconds, so that Ctrl-C is seen
 _THREADED_COST = 400_000
 _GATHERED_VALUES = 100_000  # bounds the copy made for a parameter that spans only some batch axes
+
+
+def _own_rows(inputs: Sequence[Any]) -> list[Any]:
+    """`_each_parameter` for one member, where a call for each parameter would be a fifth of the whole time."""
+    return [item.rows if type(item) is Parameter else tuple.__new__(type(item), _own_rows(item)) for item in inputs]
+
+
+def _each_parameter(inputs: Sequence[Any], change: Callable[[Parameter], Any]) -> list[Any]:
+    """Return the inputs with each parameter changed, and each named tuple still one."""
+    return [
+        change(item) if type(item) is Parameter else tuple.__new__(type(item), _each_parameter(item, change))
+        for item in inputs
+    ]
+
+
+def changed_operands(operands: Operands, change: Callable[[Parameter], Parameter]) -> Operands:
+    """Return a named tuple of parameters, or of more such tuples, with each parameter changed."""
+    return _each_parameter([operands], change)[0]
+
+
+def parameters_in(operands: Sequence[Any]) -> list[Parameter]:
+    """Return the parameters of a named tuple of them, or of more such tuples, in order."""
+    found = []
+    for item in operands:
+        if type(item) is Parameter:
+            found.append(item)
+        else:
+            found += parameters_in(item)
+    return found
 
 
 class Batch:
@@ -100,7 +131,7 @@ class Batch:
     def run(
         self,
         kernel: Callable[..., None],
-        inputs: Sequence[Parameter | tuple[Parameter, ...]],
+        inputs: Sequence[Any],
         widths: Sequence[int],
         settings: Sequence[Any] = (),
         *,
@@ -109,23 +140,18 @@ class Batch:
     ) -> list[Floats]:
         """Call `kernel(*inputs, *outputs, scratch, *settings)` over the members, and return the outputs.
 
-        Each input reaches the kernel as rows: one for each member of the chunk, or one that all share.
-        `widths` are the outputs' columns, `scratch` the vectors of work space, `cost` the age-steps a member.
+        An input is a parameter, or a named tuple of inputs. Each parameter reaches the kernel as rows: one for each
+        member of the chunk, or one that all share. `widths` are the outputs' columns, `scratch` the vectors of work
+        space, and `cost` the age-steps a member.
         """
         outputs = [np.empty((self.size, width)) for width in widths]
         space = (scratch + 1) * LANES
         if not self.shape:
-            rows = [tuple([p.rows for p in i]) if isinstance(i, tuple) else i.rows for i in inputs]
-            kernel(*rows, *outputs, np.empty(space), *settings)
+            kernel(*_own_rows(inputs), *outputs, np.empty(space), *settings)
             return [out[0] for out in outputs]
 
-        readers = {id(p): self._reader(p) for i in inputs for p in (i if isinstance(i, tuple) else (i,))}
-
         def work(start: int, stop: int) -> None:
-            rows = [
-                tuple([readers[id(p)](start, stop) for p in i]) if isinstance(i, tuple) else readers[id(i)](start, stop)
-                for i in inputs
-            ]
+            rows = _each_parameter(inputs, lambda p: self._rows(p, start, stop))
             kernel(*rows, *[out[start:stop] for out in outputs], np.empty(space), *settings)
 
         members = _CHUNK_COST // cost
@@ -145,19 +171,16 @@ class Batch:
     def _is_direct(self, p: Parameter) -> bool:
         return len(p.rows) == 1 or (p.shape == self.shape and p.dims in (None, self.dims))
 
-    def _reader(self, p: Parameter) -> Callable[[int, int], Floats]:
+    def _rows(self, p: Parameter, start: int, stop: int) -> Floats:
+        """Return a parameter's rows for some members, gathering them if it spans only part of the batch."""
         if len(p.rows) == 1:
-            return lambda start, stop: p.rows
+            return p.rows
         if self._is_direct(p):
-            return lambda start, stop: p.rows[start:stop]
+            return p.rows[start:stop]
         spread = np.broadcast_to(self.aligned(p), (*self.shape, p.rows.shape[1]))
-
-        def gather(start: int, stop: int) -> Floats:
-            rows = np.ascontiguousarray(spread[np.unravel_index(np.arange(start, stop), self.shape)])
-            rows.setflags(write=False)
-            return rows
-
-        return gather
+        rows = np.ascontiguousarray(spread[np.unravel_index(np.arange(start, stop), self.shape)])
+        rows.setflags(write=False)
+        return rows
 
     def explain(self, values: Any, why: str = "the equation has no solution for these inputs") -> None:
         """Account for NaN in `values`: an error for one member, a warning for a batch."""

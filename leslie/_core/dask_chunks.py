@@ -12,8 +12,8 @@ import numpy as np
 import xarray as xr
 
 from .errors import InputError
-from .inputs import Inputs
-from .laziness import Recipe
+from .inputs import Checked
+from .laziness import MayBeLazy, Recipe
 from .parameters import Parameter
 from .quantities import attributes
 
@@ -26,11 +26,12 @@ class _Leaf:
 
 
 @dataclass(frozen=True)
-class _Checked:
-    """Stands for an input object that was checked already, with its batched parts as leaves."""
+class _Hollowed:
+    """Stands for a record that was checked already. Each batched parameter in `shell` is a stand-in for a leaf."""
 
-    shell: Inputs
-    parts: dict[str, _Leaf]
+    shell: Checked
+    leaves: list[_Leaf | None]
+    """For each of the record's parameters in turn, its leaf, or None where all members share it."""
 
 
 class _Leaves:
@@ -43,12 +44,11 @@ class _Leaves:
         if isinstance(value, Recipe):
             arguments = {key: self.take(item, key in value.schedules) for key, item in value.arguments.items()}
             return Recipe(value.function, arguments)
-        if isinstance(value, Inputs):
-            if value._recipe is not None:
-                return self.take(value._recipe)
-            batched = {name: p for name, p in value._parts.items() if p.shape}
-            shell = value._changed({name: Parameter(p.name, np.zeros(1)) for name, p in batched.items()})
-            return _Checked(shell, {name: self._part(p) for name, p in batched.items()})
+        if isinstance(value, MayBeLazy):
+            return self.take(value._recipe())
+        if isinstance(value, Checked):
+            shell = value.mapped(lambda p: Parameter(p.name, np.zeros(1)) if p.shape else p)
+            return _Hollowed(shell, [self._part(p) if p.shape else None for p in value.parameters])
         if isinstance(value, dict):
             return {key: self.take(item) for key, item in value.items()}
         if isinstance(value, xr.DataArray):
@@ -73,11 +73,17 @@ def _filled(plan: Any, arrays: list[xr.DataArray]) -> Any:
         return arrays[plan.position]
     if isinstance(plan, Recipe):
         return plan.function(**_filled(plan.arguments, arrays))
-    if isinstance(plan, _Checked):
-        chunks = {name: arrays[leaf.position] for name, leaf in plan.parts.items()}
-        return plan.shell._changed(
-            {name: Parameter(name, a.values, a.dims[:-1], _coords(a)) for name, a in chunks.items()}
-        )
+    if isinstance(plan, _Hollowed):
+        leaves = iter(plan.leaves)
+
+        def refilled(stand_in: Parameter) -> Parameter:
+            leaf = next(leaves)
+            if leaf is None:
+                return stand_in
+            chunk = arrays[leaf.position]
+            return Parameter(stand_in.name, chunk.values, chunk.dims[:-1], _coords(chunk))
+
+        return plan.shell.mapped(refilled)
     if isinstance(plan, dict):
         return {key: _filled(item, arrays) for key, item in plan.items()}
     return plan

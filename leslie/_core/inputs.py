@@ -1,76 +1,174 @@
-"""What every public function and input object has in common: one warning a call, and lazy Dask input."""
+"""The base of the objects that users build: frozen dataclasses, checked once and readable afterwards.
+
+An `Input` is what a user holds. Its fields are the arguments, read back. What the engine works on is its `Checked`
+form, which `checked` returns: named `Parameter`s, which the layers above may replace without checking them again.
+"""
 
 from __future__ import annotations
 
-import sys
-from typing import Any, ParamSpec, TypeVar
+import dataclasses
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, ClassVar, Generic, NoReturn, Self, TypeVar, dataclass_transform
 
-from .laziness import Recipe
-from .parameters import Parameter, is_labelled
+import numpy as np
 
-Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
+from .batch import Batch
+from .laziness import MayBeLazy, Recipe, computed, is_lazy
+from .parameters import Parameter, Rule, Values, number
 
 
-class Inputs:
-    """A read-only set of checked parameters. Given Dask arrays, it holds a recipe, followed chunk by chunk."""
+@dataclasses.dataclass(frozen=True, eq=False)
+class Checked:
+    """A base for frozen dataclasses whose fields are parameters, other `Checked` records, and plain settings."""
 
-    _recipe: Recipe | None = None
-    _parts: dict[str, Parameter]
-    _settings: dict[str, Any]
+    def _items(self) -> Iterator[tuple[str, Any]]:
+        for name in self.__dataclass_fields__:
+            yield name, getattr(self, name)
 
-    def _hold(self, parts: dict[str, Parameter], **settings: Any) -> None:
-        vars(self).update(_parts=parts, _settings=settings)
+    @cached_property
+    def parameters(self) -> tuple[Parameter, ...]:
+        """Every parameter, in the order of the fields, which sets the order of a result's dimensions."""
+        found: list[Parameter] = []
+        for _, value in self._items():
+            if isinstance(value, Parameter):
+                found.append(value)
+            elif isinstance(value, Checked):
+                found.extend(value.parameters)
+        return tuple(found)
 
-    def _defer(self, recipe: Recipe) -> bool:
-        lazy = is_lazy(recipe.arguments)
-        if lazy:
-            vars(self).update(_recipe=recipe)
-        return lazy
+    def mapped(self, change: Callable[[Parameter], Parameter]) -> Self:
+        """Return a copy in which `change` has been applied to every parameter."""
+        changes: dict[str, Any] = {}
+        for name, value in self._items():
+            if isinstance(value, Parameter):
+                changes[name] = change(value)
+            elif isinstance(value, Checked):
+                changes[name] = value.mapped(change)
+        return dataclasses.replace(self, **changes)
 
-    def _changed(self: Result, parts: dict[str, Parameter], **settings: Any) -> Result:
-        """Return a copy with some parts or settings replaced, unchecked."""
-        source: Any = self
-        copy = object.__new__(type(source))
-        copy._hold({**source._parts, **parts}, **{**source._settings, **settings})
-        return copy
+    def equals(self, other: object) -> bool:
+        """Say whether `other` holds the same numbers, labels and settings."""
+        if type(other) is not type(self):
+            return False
+        for name, value in self._items():
+            others = getattr(other, name)
+            if isinstance(value, Parameter | Checked):
+                if not value.equals(others):
+                    return False
+            elif value != others:
+                return False
+        return True
 
-    def __getattr__(self, name: str) -> Any:
-        if self._recipe is None or name not in ("_parts", "_settings"):
-            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
-        built = self._recipe.function(**_computed(self._recipe.arguments))
-        self._hold(built._parts, **built._settings)
-        return vars(self)[name]
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        raise AttributeError(f"a {type(self).__name__} is read-only; make a new one")
+Form = TypeVar("Form", bound=Checked)
+Kind = TypeVar("Kind", bound=type)
 
-    def __delattr__(self, name: str) -> None:
-        raise AttributeError(f"a {type(self).__name__} is read-only; make a new one")
+
+class Input(MayBeLazy, Generic[Form]):
+    """A set of arguments that is checked when it is made or, if it holds Dask arrays, chunk by chunk when used."""
+
+    __dataclass_fields__: ClassVar[dict[str, dataclasses.Field[Any]]]
+    _by_age: ClassVar[tuple[str, ...]] = ()
+    """The fields whose last axis is age."""
+
+    def _check(self) -> Form:
+        """Check the fields, by `_read_back` where a field is to hold what was checked."""
+        raise NotImplementedError
+
+    def __post_init__(self) -> None:
+        if not self._is_lazy():
+            vars(self)["_checked"] = self._check()
+
+    @cached_property
+    def _checked(self) -> Form:
+        recipe = self._recipe()
+        return checked(recipe.function(**computed(recipe.arguments)))
+
+    def _read_back(self, name: str, parameter: Parameter) -> Parameter:
+        """Put a parameter's read-only values in the field `name`, so that no later edit of the caller's reaches it."""
+        vars(self)[name] = as_given(parameter, name, by_age=name in self._by_age)
+        return parameter
+
+    def _number(self, name: str, rule: Rule, label: str | None = None) -> Parameter:
+        """Check a field that has one value for each member, and read it back. Errors call it `label`."""
+        return self._read_back(name, number(label or name, getattr(self, name), rule))
+
+    def _fields(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+    def _is_lazy(self) -> bool:
+        return "_checked" not in vars(self) and is_lazy(vars(self))
+
+    def _recipe(self) -> Recipe:
+        return Recipe(type(self)._from_fields, self._fields(), self._by_age)
+
+    @classmethod
+    def _from_fields(cls, **fields: Any) -> Self:
+        """Build without `__init__`, to which a user's subclass may have given other arguments."""
+        made = object.__new__(cls)
+        vars(made).update(fields)
+        made.__post_init__()
+        return made
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Input) or type(other) is not type(self):
+            return NotImplemented
+        if self._is_lazy() or other._is_lazy():
+            return self is other
+        return self._checked.equals(other._checked)
+
+    def __hash__(self) -> int:
+        if self._is_lazy():
+            return id(self)
+        return hash((type(self), *(parameter.values.shape for parameter in self._checked.parameters)))
 
     def __repr__(self) -> str:
-        if self._recipe is not None:
+        if self._is_lazy():
             return f"{type(self).__name__}(lazy)"
-        shown = [
-            f"{name}={p.values[0]:.6g}" if p.values.shape == (1,) else f"{name}=<{p.values.size:,} values>"
-            for name, p in self._parts.items()
-            if name not in self._settings.get("unset", ())
-        ]
+        shown = []
+        for field in dataclasses.fields(self):
+            value = getattr(self, field.name)
+            is_default = value is None or (isinstance(value, str | bool) and value == field.default)
+            if not is_default:
+                shown.append(f"{field.name}={_brief(value)}")
         return f"{type(self).__name__}({', '.join(shown)})"
 
 
-def is_lazy(value: Any) -> bool:
-    """Say whether `value` is, or holds, a chunked DataArray."""
-    if "dask.array" not in sys.modules:
-        return False
-    if isinstance(value, Inputs):
-        return value._recipe is not None
-    if isinstance(value, dict):
-        return any(map(is_lazy, value.values()))
-    return is_labelled(value) and value.chunks is not None
+def _brief(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if isinstance(value, str | bool | Input):
+        return repr(value)
+    return f"<{np.size(value):,} values>"
 
 
-def _computed(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _computed(item) for key, item in value.items()}
-    return value.compute() if is_labelled(value) else value
+def checked(given: Input[Form]) -> Form:
+    """Return what the engine works on. A lazy input is computed."""
+    return given._checked
+
+
+def as_given(parameter: Parameter, name: str, *, by_age: bool = False) -> Values:
+    """Return a parameter as the kind of thing that was passed in: a number, a read-only array or a DataArray."""
+    if not by_age:
+        if not parameter.shape:
+            return float(parameter.values[0])
+        return Batch(parameter).label(parameter.values[..., 0], name)
+    if not parameter.dims:
+        return parameter.values
+    return Batch(parameter).array(parameter.values, name, age=np.arange(parameter.rows.shape[1]))
+
+
+def _refuse_change(self: object, *_: object) -> NoReturn:
+    raise dataclasses.FrozenInstanceError(
+        f"a {type(self).__name__} is read-only; make a new one, as dataclasses.replace does"
+    )
+
+
+@dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(dataclasses.field,))
+def frozen_input(kind: Kind) -> Kind:
+    """Make a class a frozen dataclass that keeps its own `__init__`, if it has one, and compares as `Input` does."""
+    made: Any = dataclasses.dataclass(frozen=True, eq=False, repr=False, init="__init__" not in vars(kind))(kind)
+    made.__setattr__ = _refuse_change
+    made.__delattr__ = _refuse_change
+    return made

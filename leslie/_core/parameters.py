@@ -6,7 +6,7 @@ import math
 import numbers
 import sys
 from collections.abc import Hashable, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,6 +65,20 @@ class Parameter:
     def __reduce__(self) -> tuple[Any, ...]:
         return Parameter, (self.name, self.values, self.dims, self.coords)
 
+    def equals(self, other: object) -> bool:
+        """Say whether `other` holds the same numbers under the same labels."""
+        return (
+            isinstance(other, Parameter)
+            and self.dims == other.dims
+            and np.array_equal(self.values, other.values, equal_nan=True)
+            and self.coords.keys() == other.coords.keys()
+            and all(coord.equals(other.coords[name]) for name, coord in self.coords.items())
+        )
+
+    def varies_along(self, dim: str) -> bool:
+        """Say whether this parameter has the batch dimension `dim`."""
+        return self.dims is not None and dim in self.dims
+
     def holding(self, values: Floats) -> Parameter:
         """Return a parameter with the same labels and other values."""
         return Parameter(self.name, values, self.dims, self.coords)
@@ -84,9 +98,15 @@ def constant(name: str, value: float) -> Parameter:
     return Parameter(name, np.array([value]))
 
 
-def is_labelled(value: object) -> bool:
+def is_labelled(value: object) -> TypeGuard[Any]:
     """Say whether `value` is a DataArray, without loading xarray."""
     kind = getattr(sys.modules.get("xarray"), "DataArray", None)
+    return kind is not None and isinstance(value, kind)
+
+
+def is_dataset(value: object) -> TypeGuard[Any]:
+    """Say whether `value` is a Dataset, without loading xarray."""
+    kind = getattr(sys.modules.get("xarray"), "Dataset", None)
     return kind is not None and isinstance(value, kind)
 
 

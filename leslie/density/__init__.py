@@ -3,7 +3,7 @@
 from .bounds import Feasibility, feasibility, proxies, upper_bound
 from .intrinsic import r_conditional, r_intrinsic_from_depletion, r_intrinsic_two_point
 from .regression import Regression, r_intrinsic_regression
-from .responses import Allee, BevertonHolt, Logistic, RateResponse, RecruitmentResponse, Ricker, ThetaLogistic
+from .responses import Allee, BevertonHolt, Logistic, RateResponse, RecruitmentResponse, Ricker, Shepherd, ThetaLogistic
 
 __all__ = [
     "Allee",
@@ -14,6 +14,7 @@ __all__ = [
     "RecruitmentResponse",
     "Regression",
     "Ricker",
+    "Shepherd",
     "ThetaLogistic",
     "feasibility",
     "proxies",

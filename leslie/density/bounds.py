@@ -45,8 +45,8 @@ class Feasibility(Record):
 
 
 def _bound(model: Model) -> Floats:
-    model.life._need_fecundity("the upper bound")
-    bound = unfished_rate(model, model.batch.numbers(model.life._adult_survival)[0])
+    model.life.need_fecundity("the upper bound")
+    bound = unfished_rate(model, model.batch.numbers(model.life.adult_survival)[0])
     model.batch.explain(bound, "there is no adult survival for S0 to equal: no age breeds and then survives")
     return bound
 
@@ -91,7 +91,7 @@ def feasibility(life: LifeHistory, r_intrinsic: Values, *, lower: Values = None,
         )
     return Feasibility(
         batch.label(needed, "first_year_survival"),
-        batch.label(batch.numbers(life._adult_survival)[0], "adult_survival"),
+        batch.label(batch.numbers(model.life.adult_survival)[0], "adult_survival"),
         batch.label(bound, "upper_bound"),
         batch.label(np.where(empty, np.nan, low), "lower"),
         batch.label(np.where(empty, np.nan, np.minimum(high, bound)), "upper"),
@@ -112,11 +112,11 @@ def proxies(life: LifeHistory, *, constant_survival: Values = None, empirical_su
     found = {"adult_survival": _bound(model)} | {
         name: unfished_rate(model, batch.numbers(p)[0]) for name, p in parts.items()
     }
-    adult, last = batch.numbers(life._adult_survival, life._parts["max_age"])
-    if "age_at_maturity" in life._parts:
-        maturity = batch.numbers(life._parts["age_at_maturity"])[0]
+    adult, last = batch.numbers(model.life.adult_survival, model.life.max_age)
+    if model.life.age_at_maturity is not None:
+        maturity = batch.numbers(model.life.age_at_maturity)[0]
     else:
-        fecundity = batch.aligned(life._parts["fecundity"])
+        fecundity = batch.aligned(model.life.fecundity)
         maturity = np.argmax(fecundity >= fecundity.max(axis=-1, keepdims=True) / 2, axis=-1)
     found["rebound"] = rmax.rebound(
         age_at_maturity=np.minimum(maturity, last), max_age=last, natural_mortality=-np.log(adult)

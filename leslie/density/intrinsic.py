@@ -38,7 +38,7 @@ def r_conditional(life: LifeHistory, r_achieved: Values, fishing: Fishing | None
     """
     seen = number("r_achieved", r_achieved)
     model = Model(life, fishing, seen)
-    if life._has_followers and life._assumes("egg_survival"):
+    if model.life.has_followers and model.life.assumes("egg_survival"):
         notify(
             "egg_survival_assumed",
             "egg_survival was not given and is taken to equal the rest, which bears on the ages that follow S0",
@@ -52,7 +52,7 @@ def r_conditional(life: LifeHistory, r_achieved: Values, fishing: Fishing | None
 def unfished_rate(model: Model, first_year: Floats) -> Floats:
     """Return r with this S0 and no fishing."""
     solved = model.batch.parameter("first_year_survival", first_year[..., None])
-    return rate_of(Model(model.life._with_first_year(solved), None, *model.batch.parameters))
+    return rate_of(Model(model.life.with_first_year_survival(solved), None, *model.batch.parameters))
 
 
 @elementwise("r_intrinsic")

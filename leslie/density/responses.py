@@ -1,92 +1,189 @@
-"""How density sets first-year survival. A new response is one class here, with its formula in plain arithmetic.
+"""How density sets first-year survival. A new response is one class, with its formula in plain arithmetic.
 
 The projection kernel compiles the formula, and the equilibrium solver calls it on arrays.
 """
 
 from __future__ import annotations
 
+import dataclasses
 import math
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
 
 from .._core.batch import Batch
 from .._core.errors import InputError, one_of
-from .._core.inputs import Inputs
-from .._core.laziness import Recipe
-from .._core.parameters import NOT_NEGATIVE, POSITIVE, POSITIVE_PROBABILITY, Parameter, Values, constant, number
+from .._core.inputs import Checked, Input, checked, frozen_input
+from .._core.parameters import (
+    FINITE,
+    NOT_NEGATIVE,
+    POSITIVE,
+    POSITIVE_PROBABILITY,
+    Parameter,
+    Rule,
+    Values,
+    constant,
+)
+from ..life import LifeHistory
+from ..life.vital_rates import VitalRates
 
-_NO_CAP, _NO_SHAPE = constant("max_first_year_survival", math.inf), constant("shape", 0.0)
+NO_CAP = constant("max_first_year_survival", math.inf)
+_NO_OWN_PARAMETER = constant("shape", 0.0)
 
 
-class Response(Inputs):
-    """Density dependence with a given r_intrinsic and carrying capacity K, in females aged 1 and up.
+@dataclass(frozen=True)
+class _Declaration:
+    """What a response says of one of its own parameters, in that field's metadata."""
 
-    `max_first_year_survival` caps S0. With `acts_on="fecundity"`, density scales fecundity and S0 stays as it stands.
-    Any parameter may change over time, as a DataArray with a `year` dimension.
+    rule: Rule = FINITE
+    label: str | None = None
+    is_abundance: bool = False
+    """Whether it is in the units of K and below it. The formula then gets it as a share of K."""
+
+
+def _own(rule: Rule, label: str | None = None, *, is_abundance: bool = False) -> Any:
+    return field(metadata={_Declaration: _Declaration(rule, label, is_abundance)})
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CheckedResponse(Checked):
+    """A density response as the engine holds it."""
+
+    r_intrinsic: Parameter
+    carrying_capacity: Parameter
+    max_first_year_survival: Parameter
+    own: Parameter
+    """What the formula takes after its standard arguments, along the last axis."""
+    own_count: int
+    baseline: VitalRates | None
+    formula: Callable[..., Any]
+    sets_growth_rate: bool
+    """Whether the formula gives r. Otherwise it gives S0."""
+    acts_on_fecundity: bool
+    is_capped: bool
+
+
+def _no_formula(first: Any, second: Any, third: Any, /) -> Any:
+    """See `RateResponse` and `RecruitmentResponse`."""
+    raise NotImplementedError
+
+
+@frozen_input
+class Response(Input[CheckedResponse]):
+    """Density dependence with a given r_intrinsic and carrying capacity.
+
+    Any number may change over time, as a DataArray with a `year` dimension. A subclass declares parameters of its own
+    as the fields of a frozen dataclass; its formula takes them last, and a scenario takes them as keys.
+
+    Parameters
+    ----------
+    r_intrinsic
+        The growth rate without fishing as abundance goes to zero, per year.
+    carrying_capacity
+        K, the unfished equilibrium, in females aged 1 and up.
+    max_first_year_survival
+        A cap on the S0 that density sets.
+    acts_on
+        "first_year_survival", or "fecundity", which density then scales while S0 stays as it stands.
+    baseline
+        The life history on which r_intrinsic and K hold. It is the first year's unless given. Density sets S0 from
+        it, and each year's own survival and fecundity act afterwards, so a bad year lowers abundance.
     """
 
     name: ClassVar[str]
+    """What a scenario calls it."""
 
-    def __init__(
-        self,
-        r_intrinsic: Values,
-        carrying_capacity: Values,
-        *,
-        max_first_year_survival: Values = None,
-        acts_on: str = "first_year_survival",
-    ) -> None:
-        self._build(r_intrinsic, carrying_capacity, max_first_year_survival, acts_on)
+    formula: ClassVar[Callable[..., Any]] = staticmethod(_no_formula)
 
-    def _build(
-        self, r_intrinsic: Values, carrying_capacity: Values, cap: Values, acts_on: str, **shape: Values
-    ) -> None:
-        arguments = {"r_intrinsic": r_intrinsic, "carrying_capacity": carrying_capacity, "max_first_year_survival": cap}
-        if self._defer(Recipe(type(self), {**arguments, "acts_on": acts_on, **shape})):
-            return
-        on_fecundity = one_of("acts_on", acts_on, ["first_year_survival", "fecundity"]) == "fecundity"
-        if on_fecundity and cap is not None:
+    r_intrinsic: Values
+    carrying_capacity: Values
+    _: KW_ONLY
+    max_first_year_survival: Values | None = None
+    acts_on: str = "first_year_survival"
+    baseline: LifeHistory | None = None
+
+    def __init_subclass__(cls) -> None:
+        # `dataclass` would give a subclass a comparison and a hash that fail on arrays, unless it has its own.
+        for method in ("__eq__", "__hash__", "__repr__"):
+            if method not in vars(cls):
+                setattr(cls, method, getattr(cls, method))
+
+    @classmethod
+    def own_parameters(cls) -> tuple[str, ...]:
+        """Return the names of the parameters that this response has beyond those of every response."""
+        return tuple(own.name for own in dataclasses.fields(cls) if own.name not in Response.__dataclass_fields__)
+
+    @classmethod
+    def needs_carrying_capacity(cls) -> bool:
+        """Say whether K bears on the response's shape, and not only on its scale."""
+        return any(cls._declared(name).is_abundance for name in cls.own_parameters())
+
+    @classmethod
+    def _declared(cls, name: str) -> _Declaration:
+        return cls.__dataclass_fields__[name].metadata.get(_Declaration, _Declaration())
+
+    def _check(self) -> CheckedResponse:
+        on_fecundity = one_of("acts_on", self.acts_on, ["first_year_survival", "fecundity"]) == "fecundity"
+        if on_fecundity and self.max_first_year_survival is not None:
             raise InputError("max_first_year_survival has no effect where density acts on fecundity")
-        parts = {
-            "r_intrinsic": number("r_intrinsic", r_intrinsic, NOT_NEGATIVE),
-            "carrying_capacity": number("carrying_capacity", carrying_capacity, POSITIVE),
-            "max_first_year_survival": _NO_CAP
-            if cap is None
-            else number("max_first_year_survival", cap, POSITIVE_PROBABILITY),
-        }
-        parts["shape"] = self._shape(parts["carrying_capacity"], *shape.values())
-        unset = ["max_first_year_survival"] * (cap is None) + ["shape"] * (not shape)
-        self._hold(parts, on_fecundity=on_fecundity, unset=tuple(unset))
+        if not isinstance(self.baseline, LifeHistory | None):
+            raise InputError(f"baseline is {self.baseline!r}; it must be a LifeHistory")
+        r_intrinsic = self._number("r_intrinsic", NOT_NEGATIVE)
+        capacity = self._number("carrying_capacity", POSITIVE)
+        cap = NO_CAP
+        if self.max_first_year_survival is not None:
+            cap = self._number("max_first_year_survival", POSITIVE_PROBABILITY)
+        own = [self._own_parameter(name, capacity) for name in self.own_parameters()]
+        sets_growth_rate = isinstance(self, RateResponse)
+        own_count = len(own)
+        if sets_growth_rate and not own and type(self).formula.__code__.co_argcount == 3:
+            own_count = 1  # the formula has a place for a shape that it does not use
+        return CheckedResponse(
+            r_intrinsic=r_intrinsic,
+            carrying_capacity=capacity,
+            max_first_year_survival=cap,
+            own=_side_by_side(own),
+            own_count=own_count,
+            baseline=None if self.baseline is None else checked(self.baseline),
+            formula=type(self).formula,
+            sets_growth_rate=sets_growth_rate,
+            acts_on_fecundity=on_fecundity,
+            is_capped=cap is not NO_CAP,
+        )
 
-    def _shape(self, capacity: Parameter, value: Values = None) -> Parameter:
-        """Check the response's own parameter, if it has one, and return it as the formula takes it."""
-        return _NO_SHAPE
+    def _own_parameter(self, name: str, capacity: Parameter) -> Parameter:
+        declared = self._declared(name)
+        given = self._number(name, declared.rule, declared.label)
+        if not declared.is_abundance:
+            return given
+        batch = Batch(given, capacity)
+        low, high = batch.numbers(given, capacity)
+        return batch.require(
+            low >= high,
+            f"{given.name} must be below carrying_capacity",
+            lambda i: f"{given.name} is {low[i]:g}; it must be below carrying_capacity, which is {high[i]:g}",
+            batch.parameter(name, np.asarray(low / high)[..., None]),
+        )
 
-    @property
-    def r_intrinsic(self) -> Values:
-        """The growth rate without fishing as abundance goes to zero."""
-        return self._value("r_intrinsic")
 
-    @property
-    def carrying_capacity(self) -> Values:
-        """The unfished equilibrium, K."""
-        return self._value("carrying_capacity")
-
-    def _value(self, name: str) -> Values:
-        return Batch(self._parts[name]).label(self._parts[name].values[..., 0], name)
-
-    @staticmethod
-    def formula(first: Any, second: Any, third: Any, /) -> Any:
-        """See `RateResponse` and `RecruitmentResponse`."""
-        raise NotImplementedError
+def _side_by_side(parameters: list[Parameter]) -> Parameter:
+    if not parameters:
+        return _NO_OWN_PARAMETER
+    if len(parameters) == 1:
+        return parameters[0]
+    batch = Batch(*parameters)
+    names = " and ".join(parameter.name for parameter in parameters)
+    return batch.parameter(names, np.stack(batch.numbers(*parameters), axis=-1))
 
 
 class RateResponse(Response):
-    """A response whose `formula(N/K, r_intrinsic, shape)` is the unfished growth rate that S0 is set to give."""
+    """A response whose `formula(N/K, r_intrinsic, *own)` is the unfished growth rate that S0 is set to give."""
 
 
 class RecruitmentResponse(Response):
-    """A response whose `formula(B/B_K, S0_max, S0_K)` is S0, for B animals entering their first year.
+    """A response whose `formula(B/B_K, S0_max, S0_K, *own)` is S0, for B animals entering their first year.
 
     S0_max gives r_intrinsic. S0_K gives r = 0, and B_K is B at the unfished equilibrium.
     """
@@ -103,24 +200,13 @@ class Logistic(RateResponse):
         return r_intrinsic * (1.0 - depletion)
 
 
+@frozen_input
 class ThetaLogistic(RateResponse):
-    """r = r_intrinsic·(1 − (N/K)^θ)."""
+    """r = r_intrinsic·(1 − (N/K)^θ), with `theta` above 0."""
 
     name = "theta_logistic"
 
-    def __init__(
-        self,
-        r_intrinsic: Values,
-        carrying_capacity: Values,
-        theta: Values,
-        *,
-        max_first_year_survival: Values = None,
-        acts_on: str = "first_year_survival",
-    ) -> None:
-        self._build(r_intrinsic, carrying_capacity, max_first_year_survival, acts_on, theta=theta)
-
-    def _shape(self, capacity: Parameter, value: Values = None) -> Parameter:
-        return number("theta", value, POSITIVE)
+    theta: Values = _own(POSITIVE)
 
     @staticmethod
     def formula(depletion: Any, r_intrinsic: Any, theta: Any, /) -> Any:
@@ -128,32 +214,13 @@ class ThetaLogistic(RateResponse):
         return r_intrinsic * (1.0 - depletion**theta)
 
 
+@frozen_input
 class Allee(RateResponse):
-    """r = r_intrinsic·(1 − N/K)·(1 − threshold/N), negative below the threshold (Cortés 2016, Fig. 1)."""
+    """r = r_intrinsic·(1 − N/K)·(1 − threshold/N), negative below the `threshold` (Cortés 2016, Fig. 1)."""
 
     name = "allee"
 
-    def __init__(
-        self,
-        r_intrinsic: Values,
-        carrying_capacity: Values,
-        threshold: Values,
-        *,
-        max_first_year_survival: Values = None,
-        acts_on: str = "first_year_survival",
-    ) -> None:
-        self._build(r_intrinsic, carrying_capacity, max_first_year_survival, acts_on, threshold=threshold)
-
-    def _shape(self, capacity: Parameter, value: Values = None) -> Parameter:
-        threshold = number("the Allee threshold", value, NOT_NEGATIVE)
-        batch = Batch(threshold, capacity)
-        low, high = batch.numbers(threshold, capacity)
-        return batch.require(
-            low >= high,
-            "the Allee threshold must be below carrying_capacity",
-            lambda i: f"the Allee threshold is {low[i]:g}; it must be below carrying_capacity, which is {high[i]:g}",
-            batch.parameter("threshold", np.asarray(low / high)[..., None]),
-        )
+    threshold: Values = _own(NOT_NEGATIVE, "the Allee threshold", is_abundance=True)
 
     @staticmethod
     def formula(depletion: Any, r_intrinsic: Any, threshold: Any, /) -> Any:
@@ -183,8 +250,30 @@ class Ricker(RecruitmentResponse):
         return highest * (at_capacity / highest) ** births
 
 
+@frozen_input
+class Shepherd(RecruitmentResponse):
+    """S0 = S0_max / (1 + (S0_max/S0_K − 1)·(B/B_K)^β), after Shepherd 1982, with `beta` above 0.
+
+    A `beta` of 1 is Beverton and Holt's curve. Above 1, recruitment falls again where spawners are many.
+    """
+
+    name = "shepherd"
+
+    beta: Values = _own(POSITIVE)
+
+    @staticmethod
+    def formula(births: Any, highest: Any, at_capacity: Any, beta: Any, /) -> Any:
+        """Return S0."""
+        return highest / (1.0 + (highest / at_capacity - 1.0) * births**beta)
+
+
 def by_name() -> dict[str, type[Response]]:
-    """Return the responses that a scenario can name."""
-    return {
-        kind.name: kind for base in Response.__subclasses__() for kind in base.__subclasses__() if "name" in vars(kind)
-    }
+    """Return the responses that a scenario can name: every subclass that has a `name` of its own."""
+    found = {}
+    waiting = Response.__subclasses__()
+    while waiting:
+        kind = waiting.pop(0)
+        waiting += kind.__subclasses__()
+        if "name" in vars(kind):
+            found[kind.name] = kind
+    return found

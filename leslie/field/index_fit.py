@@ -12,12 +12,14 @@ from .._core.display import Record
 from .._core.errors import InputError
 from .._core.notices import collected_notices, notify, public
 from .._core.parameters import OPEN_PROBABILITY, Floats, Parameter, Values, constant, single
+from ..density.population import Population
 from ..density.regression import t_quantile
 from ..density.responses import Logistic
 from ..life import Fishing, LifeHistory
-from ..life.operands import Model
+from ..life.fishing import CheckedFishing
+from ..life.operands import Model, fishing_of, vital_rates
 from ..matrix.solve import check_first_year, first_year_for
-from ..projection.life_histories import project_life, suited
+from ..projection.life_histories import project_population
 from ..projection.request import Request
 from .profile_likelihood import Surface
 from .series import by_year, positive_index
@@ -74,13 +76,13 @@ def fit_index(
     calendar = np.arange(times[0], times[-1] + 0.5)
     series = np.full(len(calendar), np.nan)
     series[np.rint(times - times[0]).astype(int)] = values
-    fishing = _by_step(Model(life, fishing, over_time=True).fishing, calendar)
-    if life.shape or any(p.shape for name, p in fishing._parts.items() if name != "rate"):
+    by_step = _by_step(fishing_of(vital_rates(life), fishing), calendar)
+    if life.shape or any(p.shape for p in by_step.parameters if p is not by_step.rate):
         raise InputError("fit_index takes one life history and one pattern of fishing, not a batch")
-    life = suited(life, _UNIT, None)
+    population = Population.of(life, _UNIT)
 
-    log_totals = partial(_log_totals, life, fishing, len(calendar) - 1)
-    ceiling = _cycles_set_in(life)
+    log_totals = partial(_log_totals, population, by_step, len(calendar) - 1)
+    ceiling = _cycles_set_in(population)
     surface = Surface(log_totals, np.log(series), math.log(LOWEST_R), ceiling)
     if surface.best[0] >= ceiling and ceiling < math.log(HIGHEST_R):
         wider = Surface(log_totals, np.log(series), math.log(LOWEST_R), math.log(HIGHEST_R))
@@ -118,25 +120,28 @@ def fit_index(
     )  # fmt: skip
 
 
-def _log_totals(life: LifeHistory, fishing: Fishing | None, years: int, log_r: Floats, log_depletion: Floats) -> Floats:
-    density = _UNIT._changed({"r_intrinsic": Parameter("r_intrinsic", np.exp(log_r)[:, None])})
+def _log_totals(
+    population: Population, fishing: CheckedFishing | None, years: int, log_r: Floats, log_depletion: Floats
+) -> Floats:
+    population = population.with_r_intrinsic(np.exp(log_r))
     with collected_notices(), np.errstate(divide="ignore", invalid="ignore"):
-        return np.log(project_life(life, density, fishing, None, Request(years, np.exp(log_depletion)))["total"])
+        return np.log(project_population(population, fishing, None, Request(years, np.exp(log_depletion)))["total"])
 
 
-def _cycles_set_in(life: LifeHistory) -> float:
+def _cycles_set_in(population: Population) -> float:
     """Return the ln r past which a small disturbance of the unfished equilibrium grows over a century.
 
     There, some cycle or chaotic trajectory matches any noise, so the search stays below unless the series demands more.
     """
     rates = np.linspace(math.log(0.05), math.log(HIGHEST_R), 128)
-    calm = np.abs(_log_totals(life, None, 100, rates, np.full(len(rates), -1e-6))[:, 70:]).max(axis=-1) < 1e-6
+    calm = np.abs(_log_totals(population, None, 100, rates, np.full(len(rates), -1e-6))[:, 70:]).max(axis=-1) < 1e-6
     return float(rates[-1] if calm.all() else rates[max(int(np.argmin(calm)) - 1, 0)])
 
 
-def _by_step(fishing: Fishing, calendar: Floats) -> Fishing:
+def _by_step(fishing: CheckedFishing, calendar: Floats) -> CheckedFishing:
     """Return the fishing with one rate, or one for each step of the series."""
-    rate, steps = fishing._parts["rate"], len(calendar) - 1
+    rate = fishing.rate
+    steps = len(calendar) - 1
     if not rate.shape:
         return fishing
     if len(rate.shape) > 1 or rate.dims not in (None, ("year",)):
@@ -152,7 +157,7 @@ def _by_step(fishing: Fishing, calendar: Floats) -> Fishing:
         )
     if np.isnan(values[:steps]).any():
         raise InputError(f"the fishing rate for year {calendar[np.argmax(np.isnan(values))]:g} is missing")
-    return fishing._changed({"rate": Parameter(rate.name, values[:steps, None], ("year",))})
+    return fishing.at_rate(Parameter(rate.name, values[:steps, None], ("year",)))
 
 
 def _check(life: LifeHistory, r: float, limits: list[float], surface: Surface) -> None:

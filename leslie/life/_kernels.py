@@ -8,15 +8,14 @@ from .._core.parameters import Floats
 from .._simd.blocks import read, read_one
 from .._simd.compiling import helper, routine
 from .._simd.elementary import exp
-from .._simd.lanes import Block, Lanes, any_lane, as_block, splat, where
-from .operands import LIFE_BLOCKS
-
-Operands = tuple[Floats, ...]
-Form = tuple[int, bool, bool, bool]
+from .._simd.lanes import Block, Lanes, any_lane, splat, where
+from .fishing import FishingOperands
+from .operands import LIFE_BLOCKS, Form
+from .vital_rates import LifeOperands
 
 
 class Life(NamedTuple):
-    """Sixteen life histories. Each block has a row for each age from 0 to `oldest`.
+    """A life history in each lane. Each block has a row for each age from 0 to `oldest`.
 
     A shorter life with a plus group repeats its last age to the end; without one, `kept` cuts it off.
     """
@@ -28,8 +27,8 @@ class Life(NamedTuple):
     kept: Block  # 1 where survival to the next age is in use, else 0
     spared: Block  # `kept` times the survival from fishing; set by `fish`
     used: Block  # survival in force; set by `survive`
-    net: Block  # for the Euler–Lotka sum's own use
-    spare: Block  # one row
+    reachable: Block  # fecundity at the ages that anyone reaches; set by the Euler–Lotka sum
+    spare: Block  # one row, for moving single numbers in and out
     free: Block  # the rest of the scratch space
     egg: Lanes
     egg_selectivity: float
@@ -42,48 +41,67 @@ class Life(NamedTuple):
 
 
 @routine
-def load(operands: Operands, form: Form, first: int, year: int, scratch: Floats) -> Life:
+def load(
+    rates: LifeOperands[Floats], fishing: FishingOperands[Floats], form: Form, first: int, year: int, space: Block
+) -> Life:
     """Read the members from `first` on, as they are in `year`."""
-    survivals, fecundities, first_years, eggs, last_ages, weights, _, from_ages, to_ages, selectivities = operands
-    ages, egg_stage, plus_group, takes_eggs = form
-    natural = as_block(scratch)
-    fecundity, follows, selectivity, kept = natural + ages, natural + 2 * ages, natural + 3 * ages, natural + 4 * ages
-    spare = natural + LIFE_BLOCKS * ages
-    read(survivals, first, ages, year, natural)
-    read(fecundities, first, ages, year, fecundity)
-    read(weights, first, ages, year, follows)
-    read(selectivities, first, ages, year, selectivity)
-    natural[0] = read_one(first_years, first, year, spare)
-    last = read_one(last_ages, first, year, spare)
-    low, high = read_one(from_ages, first, year, spare), read_one(to_ages, first, year, spare)
+    ages = form.ages
+    natural = space
+    fecundity = space + ages
+    follows = space + 2 * ages
+    selectivity = space + 3 * ages
+    kept = space + 4 * ages
+    spare = space + LIFE_BLOCKS * ages
+    read(rates.survival, first, ages, year, natural)
+    read(rates.fecundity, first, ages, year, fecundity)
+    read(rates.follows_first_year, first, ages, year, follows)
+    read(fishing.selectivity, first, ages, year, selectivity)
+    natural[0] = read_one(rates.first_year_survival, first, year, spare)
+    max_age = read_one(rates.max_age, first, year, spare)
+    from_age = read_one(fishing.from_age, first, year, spare)
+    to_age = read_one(fishing.to_age, first, year, spare)
+    has_selectivity = fishing.selectivity.shape[1] > 1
+    weighted_ages = rates.follows_first_year.shape[1]
 
-    followed, followers, graded = 0, 0, False
-    weight, chosen = splat(0.0), splat(0.0)
+    followed = 0
+    followers = 0
+    graded = False
+    weight = splat(0.0)
+    selected = splat(0.0)
     for age in range(ages):
-        own = last >= age
-        given = selectivity[age] if selectivities.shape[1] > 1 else splat(1.0)
-        chosen = where(own, where((low <= age) & (high >= age), given, 0.0), chosen)
-        weight = where(own, follows[age] if age < weights.shape[1] else splat(0.0), weight)
-        selectivity[age] = chosen
-        kept[age] = splat(1.0) if plus_group else where(last > age, 1.0, 0.0)
+        is_own_age = max_age >= age
+        given = selectivity[age] if has_selectivity else splat(1.0)
+        selected = where(is_own_age, where((from_age <= age) & (to_age >= age), given, 0.0), selected)
+        weight = where(is_own_age, follows[age] if age < weighted_ages else splat(0.0), weight)
+        selectivity[age] = selected
+        kept[age] = splat(1.0) if form.plus_group else where(max_age > age, 1.0, 0.0)
         follows[age] = weight * kept[age]
-        if weights.shape[1] > 1 and any_lane(follows[age] > 0.0):
-            followed, followers = age, followers + 1
-        if selectivities.shape[1] > 1 and any_lane((chosen > 0.0) & (chosen != 1.0)):
+        if weighted_ages > 1 and any_lane(follows[age] > 0.0):
+            followed = age
+            followers += 1
+        if has_selectivity and any_lane((selected > 0.0) & (selected != 1.0)):
             graded = True
-    egg = read_one(eggs, first, year, spare)
-    spared, used, net, free = kept + ages, kept + 2 * ages, kept + 3 * ages, spare + 1
-    egg_selectivity = 1.0 if egg_stage and takes_eggs else 0.0
+    egg_selectivity = 1.0 if form.egg_stage and form.takes_eggs else 0.0
     return Life(
-        natural, fecundity, follows, selectivity, kept, spared, used, net, spare, free,
-        egg, egg_selectivity, ages - 1, followed, followers, graded, egg_stage, plus_group,
-    )  # fmt: skip
-
-
-@helper
-def fishing_rate(operands: Operands, first: int, year: int, life: Life) -> Lanes:
-    """Return F in a year."""
-    return read_one(operands[6], first, year, life.spare)
+        natural=natural,
+        fecundity=fecundity,
+        follows=follows,
+        selectivity=selectivity,
+        kept=kept,
+        spared=space + 5 * ages,
+        used=space + 6 * ages,
+        reachable=space + 7 * ages,
+        spare=spare,
+        free=spare + 1,
+        egg=read_one(rates.egg_survival, first, year, spare),
+        egg_selectivity=egg_selectivity,
+        oldest=ages - 1,
+        followed=followed,
+        followers=followers,
+        graded=graded,
+        egg_stage=form.egg_stage,
+        plus_group=form.plus_group,
+    )
 
 
 @routine
@@ -98,14 +116,14 @@ def fish(life: Life, rate: Lanes) -> Lanes:
 
 
 @helper
-def natural_survival(life: Life, age: int, first_year: Lanes) -> Lanes:
+def natural_survival(life: Life, age: int, first_year_survival: Lanes) -> Lanes:
     """Return survival at an age past 0, after following S0 and before fishing."""
-    return life.natural[age] + life.follows[age] * (first_year - life.natural[age])
+    return life.natural[age] + life.follows[age] * (first_year_survival - life.natural[age])
 
 
 @helper
-def survive(life: Life, spared: Block, first_year: Lanes) -> None:
+def survive(life: Life, spared: Block, first_year_survival: Lanes) -> None:
     """Set `life.used` for this S0, with `life.spared` for the fished population or `life.kept` for the unfished."""
-    life.used[0] = first_year * spared[0]
+    life.used[0] = first_year_survival * spared[0]
     for age in range(1, life.oldest + 1):
-        life.used[age] = natural_survival(life, age, first_year) * spared[age]
+        life.used[age] = natural_survival(life, age, first_year_survival) * spared[age]

@@ -1,30 +1,88 @@
-"""Fishing mortality and the ages that it falls on."""
+"""The two harvest rules, a fishing mortality and a catch, and the ages that they fall on."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from typing import Generic, NamedTuple
 
 import numpy as np
 
 from .._core.batch import Batch
-from .._core.inputs import Inputs
-from .._core.laziness import Recipe
-from .._core.parameters import NOT_NEGATIVE, Parameter, Rule, Values, constant, number, schedule
+from .._core.inputs import Checked, Input, frozen_input
+from .._core.parameters import NOT_NEGATIVE, Parameter, Rule, Values, constant, is_labelled, schedule
+from .vital_rates import Operand
 
 _LAST_AGE = Rule(0.0, math.inf, "0 or more")
-_DEFAULTS = {
-    "from_age": constant("from_age", 0.0),
-    "to_age": constant("to_age", math.inf),
-    "selectivity": constant("selectivity", 1.0),
-}
+_NO_RATE = constant("the fishing rate", 0.0)
+_FROM_BIRTH = constant("from_age", 0.0)
+_TO_DEATH = constant("to_age", math.inf)
+_FULLY_SELECTED = constant("selectivity", 1.0)
 
 
-class Fishing(Inputs):
-    """Survival at age x is multiplied by exp(−rate·selectivity[x]).
+class FishingOperands(NamedTuple, Generic[Operand]):
+    """What a kernel reads of fishing."""
 
-    With only a `rate`, every year of life is fished, a year in the egg too. Giving `from_age` (the age at first
-    capture), `to_age` (the last age fished) or `selectivity` (a value for each age from 0) spares the eggs.
-    A rate that changes over time is a DataArray with a `year` dimension.
+    rate: Operand
+    from_age: Operand
+    to_age: Operand
+    selectivity: Operand
+
+
+@dataclass(frozen=True, eq=False)
+class CheckedFishing(Checked):
+    """A fishing mortality and its ages. The defaults are no fishing, on every year of life."""
+
+    rate: Parameter = _NO_RATE
+    from_age: Parameter = _FROM_BIRTH
+    to_age: Parameter = _TO_DEATH
+    selectivity: Parameter = _FULLY_SELECTED
+    has_selectivity: bool = False
+    takes_eggs: bool = True
+
+    @cached_property
+    def operands(self) -> FishingOperands[Parameter]:
+        """What a kernel reads."""
+        return FishingOperands(rate=self.rate, from_age=self.from_age, to_age=self.to_age, selectivity=self.selectivity)
+
+    def at_rate(self, rate: Parameter) -> CheckedFishing:
+        """Return fishing on the same ages at another rate."""
+        return replace(self, rate=rate)
+
+
+UNFISHED = CheckedFishing()
+
+
+@dataclass(frozen=True, eq=False)
+class CheckedCatch(Checked):
+    """A catch, the ages that it is taken from, and their weights if it is in weight."""
+
+    amount: Parameter
+    ages: CheckedFishing
+    weights: Parameter | None
+
+
+@frozen_input
+class Fishing(Input[CheckedFishing]):
+    """A fishing mortality: survival at age x is multiplied by exp(−rate·selectivity[x]).
+
+    With only a `rate`, every year of life is fished, a year in the egg too. Any of the other three spares the eggs.
+
+    Parameters
+    ----------
+    rate
+        F, instantaneous, per year. One that changes over time is a DataArray with a `year` dimension.
+    from_age
+        The age at first capture, in whole years.
+    to_age
+        The last age fished, in whole years.
+    selectivity
+        A multiple of F for each age from 0.
+
+    See Also
+    --------
+    Catch : A fixed catch in place of a fixed rate.
 
     Examples
     --------
@@ -32,38 +90,107 @@ class Fishing(Inputs):
     Fishing(rate=0.2, from_age=3)
     """
 
-    def __init__(
-        self, rate: Values, *, from_age: Values = None, to_age: Values = None, selectivity: Values = None
-    ) -> None:
-        ages = {"from_age": from_age, "to_age": to_age, "selectivity": selectivity}
-        if self._defer(Recipe(Fishing, {"rate": rate, **ages}, ("selectivity",))):
-            return
-        parts = {"rate": number("the fishing rate", rate, NOT_NEGATIVE), **_DEFAULTS}
-        if from_age is not None:
-            parts["from_age"] = _whole_age(number("from_age", from_age, NOT_NEGATIVE))
-        if to_age is not None:
-            last = _whole_age(number("to_age", to_age, _LAST_AGE))
-            batch = Batch(parts["from_age"], last)
-            low, high = batch.numbers(parts["from_age"], last)
-            parts["to_age"] = batch.require(
-                high < low,
-                "to_age must not be below from_age",
-                lambda i: f"to_age is {high[i]:g}; it must not be below from_age, which is {low[i]:g}",
-                last,
+    rate: Values
+    _: KW_ONLY
+    from_age: Values | None = None
+    to_age: Values | None = None
+    selectivity: Values | None = None
+
+    _by_age = ("selectivity",)
+
+    def _check(self) -> CheckedFishing:
+        rate = self._number("rate", NOT_NEGATIVE, "the fishing rate")
+        if self.from_age is None and self.to_age is None and self.selectivity is None:
+            return CheckedFishing(rate)
+        return _fished_ages(self, rate, UNFISHED.from_age)
+
+
+@frozen_input
+class Catch(Input[CheckedCatch]):
+    """A catch to be taken each year. F is then the root of Baranov's equation, and is at most 3.
+
+    C = Σ w·n·(F·v/Z)·(1 − exp(−Z)) over the ages 1 and up, with selectivity v and Z = F·v + M. What F = 3 leaves
+    untaken is the year's shortfall. Animals of age 0 die of F·v, if it falls on them, but are not counted in C.
+
+    Parameters
+    ----------
+    amount
+        C, a year: in the units of abundance, times those of `weights` if there are any. One that changes over time
+        is a DataArray with a `year` dimension.
+    from_age
+        The age at first capture, in whole years. It is 1 unless this or `selectivity` is given.
+    to_age
+        The last age fished, in whole years.
+    selectivity
+        A multiple of F for each age from 0. It is used as it stands, age 0 included. Eggs are never fished.
+    weights
+        The weight of an animal at each age, from 0 or from 1. Without them the catch is in numbers.
+
+    See Also
+    --------
+    Fishing : A fixed rate in place of a fixed catch.
+
+    Examples
+    --------
+    >>> from leslie import LifeHistory, Logistic, project
+    >>> shark = LifeHistory.from_traits(age_at_maturity=4, max_age=12, fecundity=2.5, survival=0.78)
+    >>> run = project(shark, years=10, initial_by_age=[10] * 12, density=Logistic(0.15, 1000), fishing=Catch(8))
+    >>> round(float(run.fishing_mortality[0]), 4), round(float(run.total[10]), 1)
+    (0.0781, 318.1)
+    """
+
+    amount: Values
+    _: KW_ONLY
+    from_age: Values | None = None
+    to_age: Values | None = None
+    selectivity: Values | None = None
+    weights: Values | None = None
+
+    _by_age = ("selectivity", "weights")
+
+    def _check(self) -> CheckedCatch:
+        amount = self._number("amount", NOT_NEGATIVE, "the catch")
+        youngest = constant("from_age", 1.0) if self.selectivity is None else UNFISHED.from_age
+        ages = _fished_ages(self, UNFISHED.rate, youngest)
+        if self.weights is None:
+            return CheckedCatch(amount, ages, None)
+        # Only the life history shows whether bare weights start at age 0 or 1, so labelled ones keep their labels.
+        if not is_labelled(self.weights):
+            return CheckedCatch(
+                amount, ages, self._read_back("weights", schedule("weights", self.weights, NOT_NEGATIVE))
             )
-        if selectivity is not None:
-            parts["selectivity"] = schedule("selectivity", selectivity, NOT_NEGATIVE)
-        self._hold(parts, unset=tuple(name for name, value in ages.items() if value is None))
+        vars(self)["weights"] = self.weights.copy()
+        return CheckedCatch(
+            amount, ages, schedule("weights", self.weights.drop_vars("age", errors="ignore"), NOT_NEGATIVE)
+        )
 
-    @property
-    def rate(self) -> Values:
-        """The instantaneous fishing mortality F, per year."""
-        rate = self._parts["rate"]
-        return Batch(rate).label(rate.values[..., 0], "fishing_mortality")
 
-    @property
-    def _takes_eggs(self) -> bool:
-        return len(self._settings["unset"]) == len(_DEFAULTS)
+def _fished_ages(rule: Fishing | Catch, rate: Parameter, from_age: Parameter) -> CheckedFishing:
+    """Check the ages of a rule that spares the eggs. `from_age` stands where the rule gives none."""
+    to_age = UNFISHED.to_age
+    selectivity = UNFISHED.selectivity
+    if rule.from_age is not None:
+        from_age = _whole_age(rule._number("from_age", NOT_NEGATIVE))
+    if rule.to_age is not None:
+        to_age = _whole_age(rule._number("to_age", _LAST_AGE))
+        batch = Batch(from_age, to_age)
+        low, high = batch.numbers(from_age, to_age)
+        to_age = batch.require(
+            high < low,
+            "to_age must not be below from_age",
+            lambda i: f"to_age is {high[i]:g}; it must not be below from_age, which is {low[i]:g}",
+            to_age,
+        )
+    if rule.selectivity is not None:
+        selectivity = rule._read_back("selectivity", schedule("selectivity", rule.selectivity, NOT_NEGATIVE))
+    return CheckedFishing(
+        rate=rate,
+        from_age=from_age,
+        to_age=to_age,
+        selectivity=selectivity,
+        has_selectivity=rule.selectivity is not None,
+        takes_eggs=False,
+    )
 
 
 def _whole_age(age: Parameter) -> Parameter:
@@ -72,6 +199,3 @@ def _whole_age(age: Parameter) -> Parameter:
     return Batch(age).require(
         np.floor(values) < values, f"{age.name} {rule}", lambda i: f"{age.name} is {values[i]:g}; it {rule}", age
     )
-
-
-UNFISHED = Fishing(0.0)

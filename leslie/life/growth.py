@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import KW_ONLY, dataclass
+
 import numpy as np
 
 from .._core.batch import Batch
 from .._core.errors import InputError
-from .._core.inputs import Inputs
-from .._core.parameters import NOT_NEGATIVE, POSITIVE, Floats, Parameter, Values, number
+from .._core.inputs import Checked, Input, checked, frozen_input
+from .._core.parameters import FINITE, NOT_NEGATIVE, POSITIVE, Floats, Parameter, Values, number
 
 
 def length_at(age: Floats, linf: Floats, k: Floats, t0: Floats) -> Floats:
@@ -28,8 +30,29 @@ def t0_from_birth_length(birth_length: Parameter, linf: Parameter, k: Parameter)
     return batch.parameter("t0", np.log1p(-batch.aligned(birth_length) / batch.aligned(linf)) / batch.aligned(k))
 
 
-class VonBertalanffy(Inputs):
-    """A growth curve in cm, from `t0` or `birth_length`, and weight in g as `weight_a`·length^`weight_b`.
+@dataclass(frozen=True, eq=False)
+class _Curve(Checked):
+    linf: Parameter
+    k: Parameter
+    weight_a: Parameter | None
+    weight_b: Parameter | None
+    t0: Parameter
+
+
+@frozen_input
+class VonBertalanffy(Input[_Curve]):
+    """A growth curve, L∞·(1 − exp(−k·(age − t0))), with weight as `weight_a`·length^`weight_b`.
+
+    Parameters
+    ----------
+    linf
+        L∞, the length that the old approach, in cm.
+    k
+        How fast they approach it, per year.
+    t0, birth_length
+        One of them: the age of length 0, in years, or the length at birth, in cm.
+    weight_a, weight_b
+        The relation of weight in g to length in cm. Only `weight` needs them.
 
     Examples
     --------
@@ -37,31 +60,26 @@ class VonBertalanffy(Inputs):
     97.363
     """
 
-    def __init__(
-        self,
-        *,
-        linf: Values,
-        k: Values,
-        t0: Values = None,
-        birth_length: Values = None,
-        weight_a: Values = None,
-        weight_b: Values = None,
-    ) -> None:
-        if (t0 is None) == (birth_length is None):
+    _: KW_ONLY
+    linf: Values
+    k: Values
+    t0: Values | None = None
+    birth_length: Values | None = None
+    weight_a: Values | None = None
+    weight_b: Values | None = None
+
+    def _check(self) -> _Curve:
+        if (self.t0 is None) == (self.birth_length is None):
             raise InputError("give exactly one of t0 and birth_length")
-        positive = {"linf": linf, "k": k, "weight_a": weight_a, "weight_b": weight_b}
-        parts = {
-            name: number(name, value, POSITIVE)
-            for name, value in positive.items()
-            if name in ("linf", "k") or value is not None
-        }
-        if t0 is None:
-            parts["t0"] = t0_from_birth_length(
-                number("birth_length", birth_length, POSITIVE), parts["linf"], parts["k"]
-            )
+        linf = self._number("linf", POSITIVE)
+        k = self._number("k", POSITIVE)
+        weight_a = None if self.weight_a is None else self._number("weight_a", POSITIVE)
+        weight_b = None if self.weight_b is None else self._number("weight_b", POSITIVE)
+        if self.t0 is None:
+            t0 = t0_from_birth_length(self._number("birth_length", POSITIVE), linf, k)
         else:
-            parts["t0"] = number("t0", t0)
-        self._hold(parts)
+            t0 = self._number("t0", FINITE)
+        return _Curve(linf=linf, k=k, weight_a=weight_a, weight_b=weight_b, t0=t0)
 
     def length(self, age: Values) -> Values:
         """Return the length at an age; 0 before t0."""
@@ -70,15 +88,15 @@ class VonBertalanffy(Inputs):
 
     def weight(self, age: Values) -> Values:
         """Return the wet weight at an age."""
-        if not {"weight_a", "weight_b"} <= set(self._parts):
+        curve = checked(self)
+        if curve.weight_a is None or curve.weight_b is None:
             raise InputError("weight needs weight_a and weight_b, the length-weight relation")
         batch, length = self._length(age)
-        a, b = batch.numbers(self._parts["weight_a"], self._parts["weight_b"])
+        a, b = batch.numbers(curve.weight_a, curve.weight_b)
         return batch.label(a * length**b, "weight")
 
     def _length(self, age: Values) -> tuple[Batch, Floats]:
+        curve = checked(self)
         ages = number("age", age, NOT_NEGATIVE)
-        batch = Batch(*self._parts.values(), ages)
-        return batch, np.maximum(
-            length_at(*batch.numbers(ages, *(self._parts[name] for name in ("linf", "k", "t0")))), 0
-        )
+        batch = Batch(*curve.parameters, ages)
+        return batch, np.maximum(length_at(*batch.numbers(ages, curve.linf, curve.k, curve.t0)), 0)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._core.batch import Batch
 from .._core.display import html_table
 from .._core.errors import InputError
-from .._core.inputs import Inputs
-from .._core.laziness import Recipe
+from .._core.inputs import Input, as_given, checked, frozen_input
+from .._core.laziness import Recipe, is_lazy
 from .._core.notices import notify
 from .._core.parameters import (
     NOT_NEGATIVE,
@@ -22,12 +23,14 @@ from .._core.parameters import (
     Values,
     constant,
     flag,
+    is_labelled,
     number,
     schedule,
     whole,
 )
 from .._core.quantities import describe
 from . import life_table, traits
+from .vital_rates import NO_EGG_STAGE, NO_FOLLOWERS, VitalRates
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,11 +43,69 @@ describe(
     first_year_survival=("natural survival through the first year, S0", "1"),
 )
 
-_NO_EGG_STAGE, _NO_FOLLOWERS = constant("egg_survival", 1.0), constant("follows_first_year", 0.0)
 _SHOWN_AGES = 60
 
 
-class LifeHistory(Inputs):
+def _by_age(rates: VitalRates, values: Floats, name: str) -> Values:
+    values = np.broadcast_to(values, (*rates.batch.shape, len(rates.ages)))
+    if not rates.batch.dims:
+        return values
+    return rates.batch.array(values, name, age=rates.ages.astype(int))
+
+
+def _by_member(rates: VitalRates, parameter: Parameter, name: str) -> Values:
+    return rates.batch.label(rates.batch.aligned(parameter)[..., 0], name)
+
+
+def _survival(rates: VitalRates) -> Values:
+    """Natural survival by age, before `follows_first_year`. A shorter life in a batch is padded."""
+    values = rates.natural_survival(rates.batch)
+    last = rates.batch.aligned(rates.max_age)
+    if not rates.plus_group:
+        values = np.where((rates.ages >= last) & (last < rates.ages[-1]), 0.0, values)
+    return _by_age(rates, values, "survival")
+
+
+def _fecundity(rates: VitalRates) -> Values | None:
+    """Daughters, or female eggs, a year by age. None for an egg-layer that left it out."""
+    if rates.assumes("fecundity"):
+        return None
+    values = rates.batch.aligned(rates.fecundity)
+    if not rates.plus_group:
+        values = np.where(rates.ages > rates.batch.aligned(rates.max_age), 0.0, values)
+    return _by_age(rates, values, "fecundity")
+
+
+def _egg_survival(rates: VitalRates) -> Values | None:
+    """Survival through the egg year, as given or assumed. None for a live-bearer."""
+    if not rates.egg_stage:
+        return None
+    return _by_member(rates, rates.egg_survival, "egg_survival")
+
+
+def _plus_group(rates: VitalRates) -> bool:
+    """Whether the last age stands for all older ones too."""
+    return rates.plus_group
+
+
+def _follows_first_year(rates: VitalRates) -> dict[int, Values] | None:
+    """The weight on S0 at each age that follows it. None if no age does."""
+    if not rates.has_followers:
+        return None
+    weights = rates.follows_first_year
+    return {
+        age: as_given(weights.holding(weights.values[..., age : age + 1]), "follows_first_year")
+        for age in np.flatnonzero(weights.rows.any(axis=0)).tolist()
+    }
+
+
+def _read_on_demand(read: Callable[[VitalRates], object]) -> Any:
+    """Return a field that is worked out when it is read, since a batch's schedules are too large to hold twice."""
+    return property(lambda life: read(checked(life)), doc=read.__doc__)
+
+
+@frozen_input
+class LifeHistory(Input[VitalRates]):
     """Females' survival and fecundity at ages 0..w, counted just before the year's one birth pulse.
 
     Parameters
@@ -67,6 +128,12 @@ class LifeHistory(Inputs):
     3
     """
 
+    survival: Values = _read_on_demand(_survival)
+    fecundity: Values = _read_on_demand(_fecundity)
+    egg_survival: Values | None = _read_on_demand(_egg_survival)
+    plus_group: bool = _read_on_demand(_plus_group)
+    follows_first_year: Mapping[int, Values] | None = _read_on_demand(_follows_first_year)
+
     def __init__(
         self,
         survival: Values,
@@ -78,9 +145,11 @@ class LifeHistory(Inputs):
     ) -> None:
         arguments = {"survival": survival, "fecundity": fecundity, "egg_survival": egg_survival}
         arguments |= {"plus_group": plus_group, "follows_first_year": follows_first_year}
-        if self._defer(Recipe(LifeHistory, arguments, ("survival", "fecundity"))):
+        if is_lazy(arguments):
+            vars(self)["_deferred"] = Recipe(LifeHistory, arguments, ("survival", "fecundity"))
             return
-        alive, births = schedule("survival", survival, PROBABILITY), schedule("fecundity", fecundity, NOT_NEGATIVE)
+        alive = schedule("survival", survival, PROBABILITY)
+        births = schedule("fecundity", fecundity, NOT_NEGATIVE)
         ages = alive.rows.shape[1]
         if births.rows.shape[1] != ages:
             raise InputError(
@@ -98,11 +167,15 @@ class LifeHistory(Inputs):
             lambda i: f"fecundity at age 0 is {at_birth[i]:g}; it must be 0, since the schedules start at birth",
             births,
         )
-        parts = {"survival": alive, "fecundity": births, "max_age": constant("max_age", ages - 1)}
-        parts["first_year"] = alive.holding(alive.values[..., :1].copy())
-        if egg_survival is not None:
-            parts["egg"] = number("egg_survival", egg_survival, PROBABILITY)
-        self._finish(parts, plus_group, follows_first_year)
+        rates = VitalRates(
+            egg_survival=NO_EGG_STAGE if egg_survival is None else number("egg_survival", egg_survival, PROBABILITY),
+            max_age=constant("max_age", ages - 1),
+            survival=alive,
+            fecundity=births,
+            first_year_survival=alive.holding(alive.values[..., :1].copy()),
+            egg_stage=egg_survival is not None,
+        )
+        vars(self)["_checked"] = _completed(rates, plus_group, follows_first_year)
 
     @classmethod
     def from_traits(
@@ -146,9 +219,10 @@ class LifeHistory(Inputs):
         }
         life = object.__new__(cls)
         rest = {"plus_group": plus_group, "follows_first_year": follows_first_year}
-        if not life._defer(Recipe(cls.from_traits, given | rest, ("maturity",))):
-            parts, assumed = traits.schedules(**given)
-            life._finish(parts, plus_group, follows_first_year, assumed)
+        if is_lazy(given | rest):
+            vars(life)["_deferred"] = Recipe(cls.from_traits, given | rest, ("maturity",))
+        else:
+            vars(life)["_checked"] = _completed(traits.schedules(**given), plus_group, follows_first_year)
         return life
 
     @classmethod
@@ -182,7 +256,7 @@ class LifeHistory(Inputs):
 
         if self.shape:
             raise InputError(f"a life table is of one life history, and this is a batch of shape {self.shape}")
-        self._use_as_it_stands("a life table")
+        checked(self).use_as_it_stands("a life table")
         if self.egg_stage:
             notify(
                 "egg_year_left_out",
@@ -191,181 +265,118 @@ class LifeHistory(Inputs):
         rates = Model(self).rates()
         return life_table.table(rates.survival, rates.fecundity)
 
-    def _finish(
-        self, parts: dict[str, Parameter], plus_group: bool, follows: Any, assumed: frozenset[str] = frozenset()
-    ) -> None:
-        egg_stage = "egg" in parts
-        parts = {"egg": _NO_EGG_STAGE, "follows": _followers(follows, parts["survival"].rows.shape[1] - 1)} | parts
-        Batch(*parts.values())
-        if follows and "fecundity" in assumed:
-            raise InputError(
-                "follows_first_year needs fecundity: it depends on S0 itself, not only on the recruitment product"
-            )
-        self._hold(parts, egg_stage=egg_stage, plus_group=flag("plus_group", plus_group), assumed=assumed)
-
     @property
     def egg_stage(self) -> bool:
         """Whether a year in the egg comes before age 0."""
-        return bool(self._settings["egg_stage"])
-
-    @property
-    def plus_group(self) -> bool:
-        """Whether the last age stands for all older ones too."""
-        return bool(self._settings["plus_group"])
+        return checked(self).egg_stage
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of the batch; () for one life history."""
-        return self._batch.shape
+        return checked(self).batch.shape
 
     @property
     def max_age(self) -> Values:
         """The last age of each life history."""
-        ages = self._number("max_age", "max_age")
+        rates = checked(self)
+        ages = _by_member(rates, rates.max_age, "max_age")
         return int(ages) if isinstance(ages, float) else ages
-
-    @property
-    def survival(self) -> Values:
-        """Natural survival by age, before `follows_first_year`. A shorter life in a batch is padded."""
-        values = self._natural(self._batch)
-        last = self._batch.aligned(self._parts["max_age"])
-        if not self.plus_group:
-            values = np.where((self._ages >= last) & (last < self._ages[-1]), 0.0, values)
-        return self._by_age(values, "survival")
-
-    @property
-    def fecundity(self) -> Values:
-        """Daughters, or female eggs, a year by age. None for an egg-layer that left it out."""
-        if self._assumes("fecundity"):
-            return None
-        values = self._batch.aligned(self._parts["fecundity"])
-        if not self.plus_group:
-            values = np.where(self._ages > self._batch.aligned(self._parts["max_age"]), 0.0, values)
-        return self._by_age(values, "fecundity")
 
     @property
     def maturity(self) -> Values:
         """The mature share at each age: as given, or else all of every age from the first that breeds."""
-        batch = self._batch
-        if "maturity" in self._parts:
-            return self._by_age(batch.aligned(self._parts["maturity"]), "maturity")
-        if "age_at_maturity" in self._parts:
-            return self._by_age(
-                traits.mature_share(batch.aligned(self._parts["age_at_maturity"]), self._ages), "maturity"
-            )
-        return self._by_age(
-            np.maximum.accumulate(batch.aligned(self._parts["fecundity"]) > 0, axis=-1) * 1.0, "maturity"
-        )
+        rates = checked(self)
+        aligned = rates.batch.aligned
+        if rates.maturity is not None:
+            share = aligned(rates.maturity)
+        elif rates.age_at_maturity is not None:
+            share = traits.mature_share(aligned(rates.age_at_maturity), rates.ages)
+        else:
+            share = np.maximum.accumulate(aligned(rates.fecundity) > 0, axis=-1).astype(float)
+        return _by_age(rates, share, "maturity")
 
     @property
     def first_year_survival(self) -> Values:
         """S0, as given or assumed."""
-        return self._number("first_year", "first_year_survival")
-
-    @property
-    def egg_survival(self) -> Values:
-        """Survival through the egg year, as given or assumed. None for a live-bearer."""
-        return self._number("egg", "egg_survival") if self.egg_stage else None
+        rates = checked(self)
+        return _by_member(rates, rates.first_year_survival, "first_year_survival")
 
     @property
     def adult_survival(self) -> Values:
         """The mean of the survivals in use at the ages that breed."""
-        return self._batch.label(self._adult_survival.values[..., 0], "adult_survival")
+        rates = checked(self)
+        return rates.batch.label(rates.adult_survival.values[..., 0], "adult_survival")
 
     def with_first_year_survival(self, first_year_survival: Values) -> LifeHistory:
         """Return this life history with another S0. A solved S0 above 1 is accepted, so that it can be checked."""
-        self._need_fecundity("a first-year survival")
-        life = self._with_first_year(number("first_year_survival", first_year_survival, NOT_NEGATIVE))
-        if np.any(life._parts["first_year"].values > 1):
+        rates = checked(self)
+        rates.need_fecundity("a first-year survival")
+        given = number("first_year_survival", first_year_survival, NOT_NEGATIVE)
+        if np.any(given.values > 1):
             notify("first_year_survival_above_one", "first_year_survival is above 1, which is impossible")
-        return life
+        return life_history_of(rates.with_first_year_survival(given), type(self))
 
-    @cached_property
-    def _batch(self) -> Batch:
-        return Batch(*self._parts.values())
+    def _is_lazy(self) -> bool:
+        return "_deferred" in vars(self)
 
-    @cached_property
-    def _ages(self) -> Floats:
-        return np.arange(self._parts["survival"].rows.shape[1], dtype=float)
-
-    @cached_property
-    def _operands(self) -> tuple[Parameter, ...]:
-        """The parameters in the order that `_kernels.load` takes them."""
-        return tuple(self._parts[name] for name in ("survival", "fecundity", "first_year", "egg", "max_age", "follows"))
-
-    @cached_property
-    def _adult_survival(self) -> Parameter:
-        """Where only the last age breeds and none survives it, no survival is in use: that age's own stands in."""
-        batch = self._batch
-        survival, fecundity, last = (batch.aligned(self._parts[name]) for name in ("survival", "fecundity", "max_age"))
-        total, count, final = np.zeros(batch.shape), np.zeros(batch.shape), np.full(batch.shape, np.nan)
-        for age in range(1, len(self._ages)):  # an age at a time, to make no temporary as large as a schedule
-            breeds = fecundity[..., age] > 0
-            used = breeds & (age < last[..., 0] + self.plus_group)
-            total += used * survival[..., age]
-            count += used
-            np.copyto(final, survival[..., age], where=breeds & (age == last[..., 0]) & (survival[..., age] > 0))
-        return batch.parameter("adult_survival", np.divide(total, count, out=final, where=count > 0)[..., None])
-
-    @property
-    def _has_followers(self) -> bool:
-        return self._parts["follows"].rows.shape[1] > 1
-
-    def _assumes(self, name: str) -> bool:
-        return name in self._settings["assumed"]
-
-    def _with_first_year(self, first_year: Parameter) -> LifeHistory:
-        assumed = self._settings["assumed"] - {"first_year_survival"}
-        return self._changed({"first_year": first_year}, assumed=assumed)
-
-    def _need_fecundity(self, what: str) -> None:
-        if self._assumes("fecundity"):
-            raise InputError(
-                f"{what} needs fecundity, which this egg-layer leaves out: only its recruitment product can be found"
-            )
-
-    def _use_as_it_stands(self, what: str) -> None:
-        """Refuse or doubt a result that rests on an S0 or a fecundity that nobody gave."""
-        if assumed := self._settings["assumed"]:
-            self._need_fecundity(what)
-            names = " and ".join(sorted(assumed))
-            notify(
-                "survival_assumed",
-                f"without {names} the young are taken to survive as well as the rest, so the result is an upper bound",
-            )
-
-    def _natural(self, batch: Batch) -> Floats:
-        """Return the survival schedule with the S0 now in force."""
-        return np.where(
-            self._ages == 0, batch.aligned(self._parts["first_year"]), batch.aligned(self._parts["survival"])
-        )
-
-    def _number(self, part: str, name: str) -> Values:
-        return self._batch.label(self._batch.aligned(self._parts[part])[..., 0], name)
-
-    def _by_age(self, values: Floats, name: str) -> Values:
-        values = np.broadcast_to(values, (*self.shape, len(self._ages)))
-        return self._batch.array(values, name, age=self._ages.astype(int)) if self._batch.dims else values
-
-    def _title(self) -> str:
-        notes = [f"batch of shape {self.shape}"] if self.shape else []
-        notes += [
-            f"ages 0 to {len(self._ages) - 1}{'+' * self.plus_group}",
-            "egg-layer" if self.egg_stage else "live-bearer",
-        ]
-        notes += [f"{name} not given" for name in sorted(self._settings["assumed"])]
-        return f"LifeHistory({', '.join(notes)})"
+    def _recipe(self) -> Recipe:
+        if self._is_lazy():
+            return vars(self)["_deferred"]
+        return Recipe(life_history_of, {"rates": checked(self)})
 
     def __repr__(self) -> str:
-        return super().__repr__() if self._recipe else self._title()
+        if self._is_lazy():
+            return super().__repr__()
+        rates = checked(self)
+        notes = [f"batch of shape {self.shape}"] if self.shape else []
+        notes.append(f"ages 0 to {len(rates.ages) - 1}{'+' if rates.plus_group else ''}")
+        notes.append("egg-layer" if rates.egg_stage else "live-bearer")
+        notes += [f"{name} not given" for name in sorted(rates.assumed)]
+        return f"LifeHistory({', '.join(notes)})"
 
     def _repr_html_(self) -> str | None:
-        if self._recipe or self.shape:
+        if self._is_lazy() or self.shape:
             return None
-        name = "mature share" if self.fecundity is None else "fecundity"
-        rows = list(zip(range(_SHOWN_AGES), self.survival, self._parts["fecundity"].values, strict=False))
-        more = [("...", "", "")] * (len(self._ages) > _SHOWN_AGES)
-        return html_table(self._title(), ("age", "survival", name), [*rows, *more])
+        rates = checked(self)
+        name = "mature share" if rates.assumes("fecundity") else "fecundity"
+        rows: list[Any] = list(zip(range(_SHOWN_AGES), self.survival, rates.fecundity.values, strict=False))
+        if len(rates.ages) > _SHOWN_AGES:
+            rows.append(("...", "", ""))
+        return html_table(repr(self), ("age", "survival", name), rows)
+
+
+def life_history_of(rates: VitalRates, kind: type[LifeHistory] = LifeHistory) -> LifeHistory:
+    """Return rates that the engine has worked out as a `LifeHistory`, unchecked."""
+    life = object.__new__(kind)
+    vars(life)["_checked"] = rates
+    return life
+
+
+def counted_ages(life: LifeHistory) -> NDArray[np.int_]:
+    """Return the ages of the matrix's classes. Of a lazy life history this computes max_age, and nothing else."""
+    if not life._is_lazy():
+        rates = checked(life)
+        return np.arange(rates.youngest_class, len(rates.ages))
+    given = life._recipe().arguments
+    youngest = 0 if given.get("egg_stage") or given["egg_survival"] is not None else 1
+    if "max_age" in given:
+        return np.arange(youngest, int(np.rint(np.nanmax(given["max_age"]))) + 1)
+    survival = given["survival"]
+    if is_labelled(survival) and "age" in survival.dims:
+        return np.arange(youngest, survival.sizes["age"])
+    return np.arange(youngest, np.shape(survival)[-1])
+
+
+def _completed(rates: VitalRates, plus_group: bool, follows_first_year: Mapping[int, Values] | None) -> VitalRates:
+    """Add what both ways of building a life history share, and check that the batch shapes fit together."""
+    followers = _followers(follows_first_year, len(rates.ages) - 1)
+    if follows_first_year and rates.assumes("fecundity"):
+        raise InputError(
+            "follows_first_year needs fecundity: it depends on S0 itself, not only on the recruitment product"
+        )
+    rates = replace(rates, follows_first_year=followers, plus_group=flag("plus_group", plus_group))
+    Batch(*rates.parameters)
+    return rates
 
 
 def _followers(follows: Any, oldest: int) -> Parameter:
@@ -373,7 +384,7 @@ def _followers(follows: Any, oldest: int) -> Parameter:
     if follows is not None and not isinstance(follows, Mapping):
         raise InputError(f"follows_first_year is {follows!r}; it must map ages to weights, as in {{1: 0.5}}")
     if not follows:
-        return _NO_FOLLOWERS
+        return NO_FOLLOWERS
     weights = {
         whole("an age in follows_first_year", age, 1, oldest): number(
             f"follows_first_year at age {age}", weight, PROBABILITY

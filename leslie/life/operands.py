@@ -9,13 +9,24 @@ import numpy as np
 
 from .._core.batch import Batch
 from .._core.errors import InputError
+from .._core.inputs import checked
 from .._core.notices import notify
 from .._core.parameters import Floats, Parameter
-from .fishing import UNFISHED, Fishing
+from .fishing import UNFISHED, Catch, CheckedFishing, Fishing
 from .history import LifeHistory
+from .vital_rates import VitalRates
 
 LIFE_BLOCKS = 8
-"""The blocks, a row an age, that `_kernels.load` takes from the start of the scratch space."""
+"""The blocks, a row an age, that `_kernels.load` takes from the space that it is given. It takes one more row."""
+
+
+class Form(NamedTuple):
+    """What every member of a batch of life histories and their fishing shares."""
+
+    ages: int
+    egg_stage: bool
+    plus_group: bool
+    takes_eggs: bool
 
 
 class Rates(NamedTuple):
@@ -33,76 +44,103 @@ class Rates(NamedTuple):
     last: Floats
 
 
+def vital_rates(life: LifeHistory | VitalRates) -> VitalRates:
+    """Return a life history as the engine holds it, or say that this is none."""
+    if isinstance(life, LifeHistory):
+        return checked(life)
+    if not isinstance(life, VitalRates):
+        raise InputError(f"expected a LifeHistory, not {type(life).__name__}")
+    return life
+
+
+def fishing_of(life: VitalRates, fishing: Fishing | CheckedFishing | None) -> CheckedFishing:
+    """Return fishing as the engine holds it, once its ages are found to fit the life history."""
+    if fishing is None:
+        return UNFISHED
+    if isinstance(fishing, Fishing):
+        fishing = checked(fishing)
+    elif isinstance(fishing, Catch):
+        raise InputError("fishing is a Catch, whose F depends on abundance; this needs a rate, as in Fishing(0.1)")
+    elif not isinstance(fishing, CheckedFishing):
+        raise InputError(f"fishing is {fishing!r}; it must be a Fishing, as in Fishing(0.1)")
+    if not fishing.takes_eggs:
+        _check_ages(life, fishing)
+    return fishing
+
+
+def _check_ages(life: VitalRates, fishing: CheckedFishing) -> None:
+    given = fishing.selectivity.rows.shape[1]
+    ages = len(life.ages)
+    if fishing.has_selectivity and given != ages:
+        raise InputError(f"selectivity has {given} ages; it must have {ages}, one for each age from 0 to {ages - 1}")
+    if life.plus_group:
+        from_age = fishing.from_age.along("year")
+        batch = Batch(from_age, life.max_age)
+        if np.any(batch.aligned(from_age) > batch.aligned(life.max_age)):
+            notify(
+                "nothing_fished",
+                "from_age is past the start of the plus group, so nothing is fished; extend max_age to reach it",
+            )
+
+
+def form_of(life: VitalRates, fishing: CheckedFishing) -> Form:
+    """Return what a kernel is told of every member alike."""
+    return Form(len(life.ages), life.egg_stage, life.plus_group, fishing.takes_eggs)
+
+
 class Model:
     """The checked pair, with the batch that they and any `others` broadcast to."""
 
-    __slots__ = ("ages", "batch", "fishing", "life", "operands")
+    __slots__ = ("ages", "batch", "fishing", "life")
 
     def __init__(
-        self, life: LifeHistory, fishing: Fishing | None = None, *others: Parameter, over_time: bool = False
+        self, life: LifeHistory | VitalRates, fishing: Fishing | CheckedFishing | None = None, *others: Parameter
     ) -> None:
-        if not isinstance(life, LifeHistory):
-            raise InputError(f"expected a LifeHistory, not {type(life).__name__}")
-        self.life, self.ages = life, len(life._ages)
-        if fishing is None:
-            fishing = UNFISHED
-        elif not isinstance(fishing, Fishing):
-            raise InputError(f"fishing is {fishing!r}; it must be a Fishing, as in Fishing(0.1)")
-        elif not fishing._takes_eggs:
-            self._check_ages(fishing)
-        self.fishing = fishing
-        self.operands = (*life._operands, *fishing._parts.values())
-        if not over_time:  # a projection sets the batch itself, since to it `year` is not a batch dimension
-            self.batch = Batch(*life._parts.values(), *fishing._parts.values(), *others)
-
-    def _check_ages(self, fishing: Fishing) -> None:
-        given = fishing._parts["selectivity"].rows.shape[1]
-        if "selectivity" not in fishing._settings["unset"] and given != self.ages:
-            raise InputError(
-                f"selectivity has {given} ages; it must have {self.ages}, one for each age from 0 to {self.ages - 1}"
-            )
-        if self.life.plus_group:
-            ages = fishing._parts["from_age"].along("year"), self.life._parts["max_age"]
-            if np.any(np.greater(*map(Batch(*ages).aligned, ages))):
-                notify(
-                    "nothing_fished",
-                    "from_age is past the start of the plus group, so nothing is fished; extend max_age to reach it",
-                )
+        self.life = vital_rates(life)
+        self.fishing = fishing_of(self.life, fishing)
+        self.ages = len(self.life.ages)
+        self.batch = Batch(*self.life.parameters, *self.fishing.parameters, *others)
 
     def run(
         self,
         kernel: Callable[..., None],
         inputs: Sequence[Any],
         widths: Sequence[int],
-        settings: Sequence[Any] = (),
         *,
         scratch: int = 0,
         passes: int = 20,
-    ) -> list[Floats]:
-        """Run a kernel whose first input is the life's operands, and whose first setting is their form."""
-        form = (
-            self.ages,
-            self.life._settings["egg_stage"],
-            self.life._settings["plus_group"],
-            self.fishing._takes_eggs,
-        )
-        scratch += LIFE_BLOCKS * self.ages + 1
+    ) -> Sequence[Floats]:
+        """Run `kernel(life, fishing, *inputs, *outputs, scratch, form)`, which makes so many passes over the ages."""
         return self.batch.run(
-            kernel, (self.operands, *inputs), widths, (form, *settings), scratch=scratch, cost=passes * self.ages
+            kernel,
+            (self.life.operands, self.fishing.operands, *inputs),
+            widths,
+            (form_of(self.life, self.fishing),),
+            scratch=scratch + LIFE_BLOCKS * self.ages + 1,
+            cost=passes * self.ages,
         )
 
     def rates(self) -> Rates:
         """Return the schedules in force, as arrays that broadcast against the batch."""
-        life, age = self.life, self.life._ages
-        _, fecundity, first_year, egg, last, follows, rate, low, high, selectivity = map(
-            self.batch.aligned, self.operands
-        )
-        natural = life._natural(self.batch)
-        if life._has_followers:
+        life = self.life
+        aligned = self.batch.aligned
+        natural = life.natural_survival(self.batch)
+        if life.has_followers:
+            follows = aligned(life.follows_first_year)
             weight = np.concatenate([follows, np.zeros((*follows.shape[:-1], self.ages - follows.shape[-1]))], axis=-1)
-            natural = weight * first_year + (1 - weight) * natural
-        fishing = rate * selectivity * ((age >= low) & (age <= high))
-        survival = natural * np.exp(-fishing) * (age < last + life.plus_group)
-        if life.egg_stage and self.fishing._takes_eggs:
+            natural = weight * aligned(life.first_year_survival) + (1 - weight) * natural
+        rate = aligned(self.fishing.rate)
+        is_fished = (life.ages >= aligned(self.fishing.from_age)) & (life.ages <= aligned(self.fishing.to_age))
+        fishing = rate * aligned(self.fishing.selectivity) * is_fished
+        last = aligned(life.max_age)
+        egg = aligned(life.egg_survival)
+        if life.egg_stage and self.fishing.takes_eggs:
             egg = egg * np.exp(-rate)
-        return Rates(survival, fecundity * (age <= last), egg, natural, fishing, last)
+        return Rates(
+            survival=natural * np.exp(-fishing) * (life.ages < last + life.plus_group),
+            fecundity=aligned(life.fecundity) * (life.ages <= last),
+            egg=egg,
+            natural=natural,
+            fishing=fishing,
+            last=last,
+        )

@@ -23,6 +23,7 @@ from .._core.parameters import (
     number,
     schedule,
 )
+from .vital_rates import NO_EGG_STAGE, VitalRates
 
 OLDEST_AGE = 10_000
 MAX_AGE = Rule(1.0, OLDEST_AGE, f"between 1 and {OLDEST_AGE:,}")
@@ -83,8 +84,8 @@ def schedules(
     egg_stage: bool,
     egg_survival: Values,
     maturity: Values,
-) -> tuple[dict[str, Parameter], frozenset[str]]:
-    """Return the parts of a `LifeHistory`, and the names of those that had to be assumed."""
+) -> VitalRates:
+    """Return the rates by age, noting those that had to be assumed."""
     if (survival is None) == (natural_mortality is None):
         raise InputError("give exactly one of survival and natural_mortality")
     if age_at_maturity is None and maturity is None:
@@ -103,43 +104,63 @@ def schedules(
     lifespan = number("max_age", max_age, MAX_AGE)
     ages = np.arange(oldest(lifespan) + 1.0)
     last = lifespan.holding(np.rint(lifespan.values))
-    parts, assumed = {"max_age": last}, set()
+    matures_at = None
+    ogive = None
     if age_at_maturity is not None:
-        parts["age_at_maturity"] = matures_in_time(number("age_at_maturity", age_at_maturity, POSITIVE), lifespan)
+        matures_at = matures_in_time(number("age_at_maturity", age_at_maturity, POSITIVE), lifespan)
     if maturity is not None:
-        ogive = maturity if is_labelled(maturity) else schedule("maturity", maturity, PROBABILITY)
-        parts["maturity"] = _trait("maturity", ogive, PROBABILITY, len(ages))[0]
+        given = maturity if is_labelled(maturity) else schedule("maturity", maturity, PROBABILITY)
+        ogive = _trait("maturity", given, PROBABILITY, len(ages))[0]
 
     if survival is None:
         deaths, has_age_0 = _trait("natural_mortality", natural_mortality, NOT_NEGATIVE, len(ages))
         alive = deaths.holding(np.exp(-deaths.values))
     else:
         alive, has_age_0 = _trait("survival", survival, PROBABILITY, len(ages))
-    per_mature = (
-        constant("fecundity", 1.0) if fecundity is None else _trait("fecundity", fecundity, NOT_NEGATIVE, len(ages))[0]
-    )
-    size = Batch(*parts.values(), alive, per_mature).size
+    assumed = set()
+    if fecundity is None:
+        per_mature = constant("fecundity", 1.0)
+        assumed.add("fecundity")
+    else:
+        per_mature = _trait("fecundity", fecundity, NOT_NEGATIVE, len(ages))[0]
+    maturing = [parameter for parameter in (matures_at, ogive) if parameter is not None]
+    size = Batch(last, *maturing, alive, per_mature).size
     require_room(
         3 * size * len(ages),
         f"the schedules of {size:,} life histories",
         "pass chunked Dask arrays, or fewer at a time",
     )
 
-    parts["survival"] = held_past(last, alive, len(ages))
-    parts["fecundity"] = held_past(last, _births(parts, per_mature, ages), len(ages))
-    parts["first_year"] = alive.holding(alive.values[..., :1].copy())
+    at_age_0 = alive.holding(alive.values[..., :1].copy())
+    first_year = at_age_0
     if first_year_survival is not None:
-        parts["first_year"] = number("first_year_survival", first_year_survival, PROBABILITY)
+        first_year = number("first_year_survival", first_year_survival, PROBABILITY)
     elif not has_age_0:
         assumed.add("first_year_survival")
+    egg = NO_EGG_STAGE
     if egg_survival is not None:
-        parts["egg"] = number("egg_survival", egg_survival, PROBABILITY)
+        egg = number("egg_survival", egg_survival, PROBABILITY)
     elif egg_stage:
-        parts["egg"] = alive.holding(alive.values[..., :1].copy())
+        egg = at_age_0
         assumed.add("egg_survival")
-    if fecundity is None:
-        assumed.add("fecundity")
-    return parts, frozenset(assumed)
+
+    batch = Batch(maturing[-1], per_mature)
+    if ogive is None:
+        share = mature_share(batch.aligned(maturing[-1]), ages)
+    else:
+        share = batch.aligned(ogive) * (ages > 0)
+    births = batch.parameter("fecundity", share * batch.aligned(per_mature))
+    return VitalRates(
+        egg_survival=egg,
+        max_age=last,
+        age_at_maturity=matures_at,
+        maturity=ogive,
+        survival=held_past(last, alive, len(ages)),
+        fecundity=held_past(last, births, len(ages)),
+        first_year_survival=first_year,
+        egg_stage=egg_stage,
+        assumed=frozenset(assumed),
+    )
 
 
 def _trait(name: str, value: Values, rule: Rule, ages: int) -> tuple[Parameter, bool]:
@@ -152,13 +173,6 @@ def _trait(name: str, value: Values, rule: Rule, ages: int) -> tuple[Parameter, 
     if end < ages - 1:
         raise InputError(f"{name} ends at age {end}; it must reach max_age, {ages - 1}")
     return checked.holding(checked.values[..., np.maximum(np.arange(ages) - start, 0)]), not start
-
-
-def _births(parts: dict[str, Parameter], per_mature: Parameter, ages: Floats) -> Parameter:
-    source = parts.get("maturity") or parts["age_at_maturity"]
-    batch = Batch(source, per_mature)
-    share = batch.aligned(source) * (ages > 0) if "maturity" in parts else mature_share(batch.aligned(source), ages)
-    return batch.parameter("fecundity", share * batch.aligned(per_mature))
 
 
 def held_past(last: Parameter, rates: Parameter, ages: int) -> Parameter:

@@ -9,18 +9,20 @@ from .limits import (
     spawning_potential_ratio,
     youngest_age_at_first_capture,
 )
-from .rebuilding import Rebuilding, rebuilding_fishing_mortality
+from .rebuilding import Rebuilding, RebuildingCatch, rebuilding_catch, rebuilding_fishing_mortality
 from .yields import MaximumYield, extinction_fishing_mortality, maximum_yield
 
 __all__ = [
     "MaximumYield",
     "Rebuilding",
+    "RebuildingCatch",
     "critical_fishing_mortality",
     "equilibrium",
     "extinction_fishing_mortality",
     "hoenig_gruber_curve",
     "maximum_yield",
     "oldest_age_at_last_capture",
+    "rebuilding_catch",
     "rebuilding_fishing_mortality",
     "slot_map",
     "spawning_potential_ratio",

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,15 +14,20 @@ from .._core.display import Record
 from .._core.errors import InputError
 from .._core.notices import collected_notices, notify, public
 from .._core.parameters import OPEN_PROBABILITY, POSITIVE, Mask, Values, number, single
+from ..density.population import Population
 from ..density.responses import Response
-from ..life import Fishing, LifeHistory
-from ..projection.life_histories import project_life
+from ..life import Catch, Fishing, LifeHistory
+from ..projection.life_histories import project_population
 from ..projection.noise import Noise
-from ..projection.request import Request, checked_seed
+from ..projection.request import Request, Trajectories, WeightedSum, checked_seed
 from .limits import ONLY_AT_THAT_DENSITY
 from .yields import HIGHEST_RATE
 
-_LADDER = np.append(0.0, np.geomspace(HIGHEST_RATE / 2**12, HIGHEST_RATE, 25))
+_LADDER = np.append(0.0, np.geomspace(2.0**-12, 1.0, 25))  # as shares of the most that is tried
+# How narrow the last bracket is, as a share of the same: for one trajectory, and for a probability.
+_EXACT = 5e-11
+_CLOSE = 5e-7
+_MORE_THAN_ANY_STOCK = 1e300
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,19 +44,118 @@ class Rebuilding(Record):
     seed: int | None
 
 
+@dataclass(frozen=True, repr=False)
+class RebuildingCatch(Record):
+    """The highest constant catch that the stock supplies and that rebuilds it; NaN if not even none does."""
+
+    catch: float
+    probability: float
+    """Of rebuilding under that catch; where there is no such catch, with no fishing."""
+    standard_error: float
+    """Of the probability, from the number of trajectories."""
+    unfished_probability: float
+    trajectories: int
+    seed: int | None
+
+
+class _Highest(NamedTuple):
+    level: float
+    probability: float
+    standard_error: float
+    unfished_probability: float
+    trajectories: int
+
+
+class _Goal:
+    """A population, its start and its random years, and the target that it is to be at in the last of them."""
+
+    def __init__(
+        self,
+        life: LifeHistory | Population,
+        density: Response | None,
+        noise: Noise | None,
+        request: Request,
+        target: Values,
+    ) -> None:
+        self.population = life if isinstance(life, Population) else Population.of(life, density)
+        if not isinstance(life, Population) and density is None:
+            self.population.life.use_as_it_stands("a projection without density dependence")
+            notify("only_at_that_density", ONLY_AT_THAT_DENSITY)
+        self.noise = noise
+        self.request = request
+        self.target = number("target", target, POSITIVE)
+        if self.target.shape and not self.target.dims and request.replicates is not None:
+            self.target = self.target.holding(self.target.values[..., None])
+
+    def project(self, rule: Fishing | Catch) -> Trajectories:
+        return project_population(self.population, rule, self.noise, self.request)
+
+    def is_met(self, rule: Fishing | Catch) -> Mask:
+        """Say, for each possible trajectory, whether it ends at the target or above and supplies any catch."""
+        run = self.project(rule)
+        last = run["total"][..., -1:]
+        if isinstance(rule, Catch):
+            last = np.where((run["shortfall"] > 0).any(axis=-1, keepdims=True), 0 * last, last)
+        ends = run.batch.parameter("the projection", last)
+        gaps = np.subtract(*Batch(ends, self.target).numbers(ends, self.target)).ravel()
+        return gaps[~np.isnan(gaps)] >= 0
+
+
+def _highest(is_met: Callable[[float], Mask], most: float, wanted: float, years: int) -> _Highest:
+    """Raise the harvest from 0 until the goal is missed, and bisect. The level is infinity if even `most` meets it.
+
+    The share of trajectories is a step function of the harvest, so a search with slopes would gain nothing.
+    """
+    unfished = is_met(0.0)
+    if not unfished.size:
+        raise InputError("every trajectory is NaN, so there is nothing to rebuild")
+    level = math.nan
+    chance = unfished.mean()
+    if chance < wanted:
+        notify(
+            "does_not_rebuild",
+            f"even with no fishing, the chance of being at the target after {years} years is only {chance:.0%}",
+        )
+    else:
+        low = 0.0
+        high = math.inf
+        with collected_notices():
+            for rung in most * _LADDER[1:]:
+                if (found := is_met(rung).mean()) < wanted:
+                    high = rung
+                    break
+                low = rung
+                chance = found
+            while most * (_EXACT if unfished.size == 1 else _CLOSE) < high - low < math.inf:
+                middle = (low + high) / 2
+                if (found := is_met(middle).mean()) < wanted:
+                    high = middle
+                else:
+                    low = middle
+                    chance = found
+        level = float(low) if high < math.inf else math.inf
+    return _Highest(
+        level=level,
+        probability=float(chance),
+        standard_error=math.sqrt(chance * (1 - chance) / unfished.size),
+        unfished_probability=float(unfished.mean()),
+        trajectories=unfished.size,
+    )
+
+
 @public
 def rebuilding_fishing_mortality(
-    life: LifeHistory,
+    life: LifeHistory | Population,
     density: Response | None,
     *,
     target: Values,
     years: int,
     probability: float = 0.5,
-    initial: Values = None,
-    initial_by_age: Values = None,
-    from_age: Values = None,
-    to_age: Values = None,
-    selectivity: Values = None,
+    initial: Values | None = None,
+    initial_by_age: Values | None = None,
+    from_age: Values | None = None,
+    to_age: Values | None = None,
+    selectivity: Values | None = None,
     noise: Noise | None = None,
     replicates: int | None = None,
     seed: int | None = None,
@@ -58,40 +164,58 @@ def rebuilding_fishing_mortality(
 
     The members of a batch are taken as draws of one population, each with its `replicates`. Every F meets the same
     random years, and F is raised from 0, so every lower F that was tried rebuilds too.
+
+    See Also
+    --------
+    rebuilding_catch : The same for a constant catch.
     """
-    wanted, goal = single("probability", probability, OPEN_PROBABILITY), number("target", target, POSITIVE)
+    wanted = single("probability", probability, OPEN_PROBABILITY)
     request = Request(years, initial, initial_by_age, replicates=replicates, seed=checked_seed(seed))
+    goal = _Goal(life, density, noise, request, target)
 
-    def rebuilt(rate: float) -> Mask:
-        run = project_life(
-            life, density, Fishing(rate, from_age=from_age, to_age=to_age, selectivity=selectivity), noise, request
-        )
-        ends = run.batch.parameter("the projection", run["total"][..., -1:])
-        bare_goal = goal if goal.dims or not goal.shape or replicates is None else goal.holding(goal.values[..., None])
-        gaps = np.subtract(*Batch(ends, bare_goal).numbers(ends, bare_goal)).ravel()
-        return gaps[~np.isnan(gaps)] >= 0
+    def is_met(rate: float) -> Mask:
+        return goal.is_met(Fishing(rate, from_age=from_age, to_age=to_age, selectivity=selectivity))
 
-    unfished = rebuilt(0.0)
-    if not unfished.size:
-        raise InputError("every trajectory is NaN, so there is nothing to rebuild")
-    if density is None:
-        notify("only_at_that_density", ONLY_AT_THAT_DENSITY)
-    if unfished.mean() < wanted:
-        notify(
-            "does_not_rebuild",
-            f"even with no fishing, the chance of being at the target after {years} years is only "
-            f"{unfished.mean():.0%}",
-        )
-        rate, chance = math.nan, unfished.mean()
-    else:
-        with collected_notices():
-            failing = next((step for step in range(1, len(_LADDER)) if rebuilt(_LADDER[step]).mean() < wanted), None)
-            low, high = (HIGHEST_RATE, HIGHEST_RATE) if failing is None else _LADDER[failing - 1 : failing + 1]
-            while high - low > (1e-9 if unfished.size == 1 else 1e-5):
-                middle = (low + high) / 2
-                low, high = (middle, high) if rebuilt(middle).mean() >= wanted else (low, middle)
-            rate, chance = math.inf if failing is None else float(low), rebuilt(low).mean()
-    error = math.sqrt(chance * (1 - chance) / unfished.size)
-    return Rebuilding(
-        rate, float(chance), error, float(unfished.mean()), unfished.size, request.seed if noise else None
-    )
+    return Rebuilding(*_highest(is_met, HIGHEST_RATE, wanted, years), seed=request.seed if noise else None)
+
+
+@public
+def rebuilding_catch(
+    life: LifeHistory | Population,
+    density: Response | None,
+    *,
+    target: Values,
+    years: int,
+    probability: float = 0.5,
+    initial: Values | None = None,
+    initial_by_age: Values | None = None,
+    from_age: Values | None = None,
+    to_age: Values | None = None,
+    selectivity: Values | None = None,
+    weights: Values | None = None,
+    noise: Noise | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+) -> RebuildingCatch:
+    """Return the highest constant catch that leaves the total at or above `target` after `years`.
+
+    It does so with this `probability`. A trajectory that cannot supply the catch in some year counts as a failure.
+    The ages and `weights` are those of `Catch`, and the rest is as for `rebuilding_fishing_mortality`.
+    The target is in numbers whatever the catch is in.
+    """
+    wanted = single("probability", probability, OPEN_PROBABILITY)
+    request = Request(years, initial, initial_by_age, replicates=replicates, seed=checked_seed(seed))
+    goal = _Goal(life, density, noise, request, target)
+
+    def rule(amount: float) -> Catch:
+        return Catch(amount, from_age=from_age, to_age=to_age, selectivity=selectivity, weights=weights)
+
+    # No constant catch can be more than the first year can supply.
+    first_year = request._replace(caught_sums={"supply": WeightedSum(weights)})
+    with collected_notices():
+        supply = project_population(goal.population, rule(_MORE_THAN_ANY_STOCK), noise, first_year)["supply"][..., 0]
+    most = float(np.fmax.reduce(supply, axis=None, initial=0.0))
+    found = _highest(lambda amount: goal.is_met(rule(amount)), most, wanted, years)
+    if found.level == math.inf:
+        found = found._replace(level=most)
+    return RebuildingCatch(*found, seed=request.seed if noise else None)

@@ -11,9 +11,11 @@ from .._core.laziness import elementwise
 from .._core.notices import public
 from .._core.parameters import Floats, Values
 from .._core.quantities import describe
+from .._core.searches import golden_peak
+from ..density.population import Population
 from ..density.responses import Response
 from ..life import Fishing, LifeHistory
-from .equilibria import Stock, golden_peak, is_stable
+from .equilibria import Stock, is_stable
 
 describe(extinction_fishing_mortality=("F past which the population dies out", "1/year"))
 
@@ -38,7 +40,7 @@ def extinction_fishing_mortality(
     life: LifeHistory, density: Response, *, from_age: Values = None, to_age: Values = None, selectivity: Values = None
 ) -> Values:
     """Return the F on the given ages past which no equilibrium is left; infinity if no F is enough."""
-    stock = Stock(life, density, Fishing(0.0, from_age=from_age, to_age=to_age, selectivity=selectivity))
+    stock = Stock(Population.of(life, density), Fishing(0.0, from_age=from_age, to_age=to_age, selectivity=selectivity))
     rate = stock.extinction_rate()
     stock.batch.explain(rate, _NO_EQUILIBRIUM)
     return stock.batch.label(rate, "extinction_fishing_mortality")
@@ -70,7 +72,9 @@ def maximum_yield(
     weights: Values = None,
 ) -> MaximumYield:
     """Return the F on the given ages with the highest equilibrium catch, in numbers or in `weights` by age."""
-    stock = Stock(life, density, Fishing(0.0, from_age=from_age, to_age=to_age, selectivity=selectivity), weights)
+    stock = Stock(
+        Population.of(life, density), Fishing(0.0, from_age=from_age, to_age=to_age, selectivity=selectivity), weights
+    )
     batch, extinction = stock.batch, stock.extinction_rate()
     batch.explain(extinction, _NO_EQUILIBRIUM)
     rate = best_rate(stock, extinction)

@@ -10,9 +10,12 @@ from .._core.parameters import Floats
 from .._simd.blocks import read_one, write, write_one
 from .._simd.compiling import Kernel, helper, routine
 from .._simd.elementary import INF, NAN, exp, exp_near_zero, log
-from .._simd.lanes import Block, Lanes, any_lane, at_least, at_most, splat, sqrt, where
+from .._simd.lanes import Block, Lanes, any_lane, as_block, at_least, at_most, splat, sqrt, where
 from .._simd.roots import MOST_STEPS, NEWTON, Search, improve, root
-from ..life._kernels import Form, Life, Operands, fish, fishing_rate, load, natural_survival, survive
+from ..life._kernels import Life, fish, load, natural_survival, survive
+from ..life.fishing import FishingOperands
+from ..life.operands import Form
+from ..life.vital_rates import LifeOperands
 
 _HUGE = 1e150  # stands for an infinite sum where it is yet to be multiplied, perhaps by 0
 _ROUNDING = 1e-13
@@ -20,11 +23,11 @@ _ROUNDING = 1e-13
 
 @helper
 def _reachable_fecundity(life: Life, egg: Lanes) -> Lanes:
-    """Set `life.net` to fecundity where `life.used` lets anyone reach that age, and return its total."""
+    """Set `life.reachable` to fecundity where `life.used` lets anyone reach that age, and return its total."""
     alive, total = egg > 0.0, splat(0.0)
     for age in range(life.oldest + 1):
-        life.net[age] = where(alive, life.fecundity[age], 0.0)
-        total += life.net[age]
+        life.reachable[age] = where(alive, life.fecundity[age], 0.0)
+        total += life.reachable[age]
         alive = alive & (life.used[age] > 0.0)
     return total
 
@@ -36,14 +39,14 @@ def _lotka(life: Life, egg: Lanes, z: Lanes, by_fishing: bool) -> tuple[Lanes, L
     Horner's rule is nested with survival, so that neither l_x nor z^x is formed, to underflow or overflow.
     """
     last = life.oldest
-    stay = where(life.net[last] > 0.0, life.used[last] * z, 0.0)
-    value = where(stay < 1.0, life.net[last] / (1.0 - stay), INF)
+    stay = where(life.reachable[last] > 0.0, life.used[last] * z, 0.0)
+    value = where(stay < 1.0, life.reachable[last] / (1.0 - stay), INF)
     fall = value * stay / (1.0 - stay) * (life.selectivity[last] if by_fishing else splat(1.0))
     for age in range(last - 1, -1, -1):
         step = life.used[age] * z
         later = step * value
         fall = step * fall + (later * life.selectivity[age] if by_fishing else later)
-        value = step * value + life.net[age]
+        value = step * value + life.reachable[age]
     egg_years = life.egg_selectivity if by_fishing else 1.0 * life.egg_stage
     return log(value * (egg * z if life.egg_stage else egg)), fall / value + egg_years
 
@@ -53,7 +56,7 @@ def growth_root(life: Life, egg: Lanes, guess: Lanes) -> Lanes:
     """Return r for the survivals in `life.used`. It is never below the log of a plus group's survival."""
     fertile = _reachable_fecundity(life, egg) > 0.0
     least = log(life.used[life.oldest])
-    pole = where(life.net[life.oldest] > 0.0, least, -INF)
+    pole = where(life.reachable[life.oldest] > 0.0, least, -INF)
     search = Search(where(guess > pole, guess, pole + 0.1), pole, splat(INF), fertile)
     for _ in range(MOST_STEPS):
         if not any_lane(search.active):
@@ -64,11 +67,13 @@ def growth_root(life: Life, egg: Lanes, guess: Lanes) -> Lanes:
 
 
 @Kernel
-def growth_rate(operands: Operands, out: Floats, scratch: Floats, form: Form) -> None:
+def growth_rate(
+    rates: LifeOperands[Floats], fishing: FishingOperands[Floats], out: Floats, scratch: Floats, form: Form
+) -> None:
     """Solve for r."""
     for first in range(0, len(out), LANES):
-        life = load(operands, form, first, 0, scratch)
-        egg = fish(life, fishing_rate(operands, first, 0, life))
+        life = load(rates, fishing, form, first, 0, as_block(scratch))
+        egg = fish(life, read_one(fishing.rate, first, 0, life.spare))
         survive(life, life.spared, life.natural[0])
         write_one(growth_root(life, egg, splat(0.0)), out, first, 0, life.spare)
 
@@ -160,15 +165,21 @@ def first_year_for(
 
 
 @Kernel
-def first_year_survival(operands: Operands, rates: Floats, out: Floats, scratch: Floats, form: Form) -> None:
+def first_year_survival(
+    rates: LifeOperands[Floats],
+    fishing: FishingOperands[Floats],
+    targets: Floats,
+    out: Floats,
+    scratch: Floats,
+    form: Form,
+) -> None:
     """Solve for S0."""
     for first in range(0, len(out), LANES):
-        life = load(operands, form, first, 0, scratch)
-        egg = fish(life, fishing_rate(operands, first, 0, life))
-        prepare_tail(life, life.spared, life.net)
-        found = first_year_for(
-            life, life.spared, life.net, egg, read_one(rates, first, 0, life.spare), splat(0.5), True
-        )
+        life = load(rates, fishing, form, first, 0, as_block(scratch))
+        egg = fish(life, read_one(fishing.rate, first, 0, life.spare))
+        tail = life.free
+        prepare_tail(life, life.spared, tail)
+        found = first_year_for(life, life.spared, tail, egg, read_one(targets, first, 0, life.spare), splat(0.5), True)
         write_one(where((found > 0.0) & (found < INF), found, NAN), out, first, 0, life.spare)
 
 
@@ -181,11 +192,18 @@ def _lotka_under_fishing(life: Life, z: Lanes, rate: Lanes) -> tuple[Lanes, Lane
 
 
 @Kernel
-def fishing_mortality(operands: Operands, rates: Floats, out: Floats, scratch: Floats, form: Form) -> None:
+def fishing_mortality(
+    rates: LifeOperands[Floats],
+    fishing: FishingOperands[Floats],
+    targets: Floats,
+    out: Floats,
+    scratch: Floats,
+    form: Form,
+) -> None:
     """Solve for F: infinity where the unfished ages alone grow at r or more, NaN where all of them grow less."""
     for first in range(0, len(out), LANES):
-        life = load(operands, form, first, 0, scratch)
-        r = read_one(rates, first, 0, life.spare)
+        life = load(rates, fishing, form, first, 0, as_block(scratch))
+        r = read_one(targets, first, 0, life.spare)
         z, last = exp(-r), life.oldest
         unfished = _lotka_under_fishing(life, z, splat(0.0))[0]
         excess = log(life.used[last]) - r  # a plus group that does not breed must be fished down as well
@@ -204,23 +222,32 @@ def fishing_mortality(operands: Operands, rates: Floats, out: Floats, scratch: F
 
 @Kernel
 def elasticities(
-    operands: Operands, by_survival: Floats, by_fecundity: Floats, sums: Floats, scratch: Floats, form: Form
+    rates: LifeOperands[Floats],
+    fishing: FishingOperands[Floats],
+    by_survival: Floats,
+    by_fecundity: Floats,
+    sums: Floats,
+    scratch: Floats,
+    form: Form,
 ) -> None:
     """Find the elasticities of λ to the vital rates. `sums` gets r, T, and fertility, juvenile and adult survival.
 
     With φ_x the terms of Euler–Lotka and T = Σ x·φ_x, that to f_x is φ_x/T and that to S_x is Σ φ_y/T over y > x.
     """
     for first in range(0, len(sums), LANES):
-        life = load(operands, form, first, 0, scratch)
-        egg = fish(life, fishing_rate(operands, first, 0, life))
+        life = load(rates, fishing, form, first, 0, as_block(scratch))
+        egg = fish(life, read_one(fishing.rate, first, 0, life.spare))
         survive(life, life.spared, life.natural[0])
         r = growth_root(life, egg, splat(0.0))
-        z, last, terms, tails = exp(-r), life.oldest, life.net, life.spared
+        z = exp(-r)
+        last = life.oldest
+        terms = life.free
+        tails = terms + form.ages
         closure, time = _lotka(life, egg, z, False)
         time = where(abs(closure) < 1e-6, time, NAN)  # else λ is a plus group's survival, or 0
         share = (egg * z if life.egg_stage else egg) / time
         for age in range(last + 1):
-            terms[age] = where(terms[age] > 0.0, share * terms[age], 0.0 * time)
+            terms[age] = where(life.reachable[age] > 0.0, share * life.reachable[age], 0.0 * time)
             share *= life.used[age] * z
         stay = where(terms[last] > 0.0, life.used[last] * z, 0.0)
         terms[last] = terms[last] / (1.0 - stay)
@@ -242,6 +269,6 @@ def elasticities(
                 tails[0], tails[age] = tails[0] + borrowed, tails[age] - borrowed
         write(tails, last + 1, by_survival, first, 0)
         write(terms, last + 1, by_fecundity, first, 0)
-        found = life.free
+        found = tails + form.ages
         found[0], found[1], found[2], found[3], found[4] = r, time, 1.0 / time, juvenile, adult
         write(found, sums.shape[1], sums, first, 0)

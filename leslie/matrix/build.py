@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -19,14 +20,9 @@ from .solve import rate_of
 describe(dominant_eigenvalue=("asymptotic multiplier a time step, λ", "1"))
 
 
-def youngest_class(life: LifeHistory) -> int:
-    """Return the age of the first class that is counted: 0 for an egg-layer, else 1."""
-    return 0 if life.egg_stage else 1
-
-
 def survival_and_reproduction(model: Model) -> tuple[Floats, Floats]:
     """Return U and F, whose sum is the pre-breeding matrix. A shorter life fills only the top left corner."""
-    start, shape = youngest_class(model.life), model.batch.shape
+    start, shape = model.life.youngest_class, model.batch.shape
     n = model.ages - start
     require_room(
         3 * model.batch.size * n * n,
@@ -38,7 +34,7 @@ def survival_and_reproduction(model: Model) -> tuple[Floats, Floats]:
     reproduction[..., 0, :] = rates.fecundity[..., start:] * (
         rates.egg if model.life.egg_stage else rates.survival[..., :1]
     )
-    index, at_end = np.arange(n), model.life._ages[start:] == rates.last
+    index, at_end = np.arange(n), model.life.ages[start:] == rates.last
     survival[..., index[1:], index[:-1]] = (rates.survival[..., start:] * ~at_end)[..., :-1]
     survival[..., index, index] = rates.survival[..., start:] * at_end
     missing = model.batch.missing()
@@ -57,11 +53,16 @@ def leslie_matrix(life: LifeHistory, fishing: Fishing | None = None) -> Values:
     [[0.5, 2.0], [0.8, 0.0]]
     """
     model = Model(life, fishing)
-    life._use_as_it_stands("a Leslie matrix")
+    model.life.use_as_it_stands("a Leslie matrix")
     matrix = np.add(*survival_and_reproduction(model))
     model.batch.explain(matrix[..., 0, 0])
-    ages = np.arange(youngest_class(life), model.ages)
+    ages = np.arange(model.life.youngest_class, model.ages)
     return model.batch.array(matrix, "leslie_matrix", to_age=ages, from_age=ages) if model.batch.dims else matrix
+
+
+def _is_frame(value: object) -> bool:
+    kind = getattr(sys.modules.get("pandas"), "DataFrame", None)
+    return kind is not None and isinstance(value, kind)
 
 
 class Matrices:
@@ -85,7 +86,7 @@ class Matrices:
             dims = matrix.dims[:-2]
             coords = {key: c.variable for key, c in matrix.coords.items() if c.ndim and set(c.dims) <= set(dims)}
             self.stages = matrix[matrix.dims[-1]].values if matrix.dims[-1] in matrix.coords else self.stages
-        elif hasattr(matrix, "columns") and all(isinstance(label, str) for label in matrix.columns):
+        elif _is_frame(matrix) and all(isinstance(label, str) for label in matrix.columns):
             self.stages = np.array(list(matrix.columns))
         self.parameter = Parameter(name, values.reshape(*values.shape[:-2], self.n**2), dims, coords)
         self.batch = Batch(self.parameter)
@@ -108,7 +109,7 @@ def dominant_eigenvalue(life_or_matrix: Any) -> Values:
     """
     if isinstance(life_or_matrix, LifeHistory):
         model = Model(life_or_matrix)
-        life_or_matrix._use_as_it_stands("a growth rate")
+        model.life.use_as_it_stands("a growth rate")
         batch, found = model.batch, np.exp(rate_of(model))
     else:
         from .spectrum import spectral_radius

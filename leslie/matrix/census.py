@@ -32,11 +32,11 @@ def post_breeding_matrix(life: LifeHistory, fishing: Fishing | None = None) -> V
     [0.5, 3.2, 0.0]
     """
     model = Model(life, fishing)
-    life._use_as_it_stands("a post-breeding matrix")
+    model.life.use_as_it_stands("a post-breeding matrix")
     batch, rates, eggs = model.batch, model.rates(), int(life.egg_stage)
     n = model.ages + eggs
     require_room(batch.size * n * n, f"{batch.size:,} matrices of {n} × {n}", "growth_rate and project need no matrix")
-    matrix, index, at_end = np.zeros((*batch.shape, n, n)), np.arange(eggs, n), life._ages == rates.last
+    matrix, index, at_end = np.zeros((*batch.shape, n, n)), np.arange(eggs, n), model.life.ages == rates.last
     matrix[..., 0, eggs:] = rates.survival * np.where(at_end, rates.fecundity, np.roll(rates.fecundity, -1, axis=-1))
     matrix[..., index[1:], index[:-1]] = (rates.survival * ~at_end)[..., :-1]
     matrix[..., index, index] += rates.survival * at_end

@@ -11,8 +11,8 @@ from .._core.errors import InputError, first
 from .._core.memory import require_room
 from .._core.parameters import NOT_NEGATIVE, Floats, Values, schedule
 from ..life import Fishing, LifeHistory
-from ..life.operands import Model
-from .build import Matrices, survival_and_reproduction, youngest_class
+from ..life.operands import Model, vital_rates
+from .build import Matrices, survival_and_reproduction
 from .census import is_leslie
 from .spectrum import perron, spectral_radius
 
@@ -30,16 +30,16 @@ class Decomposition:
         if isinstance(life_or_matrix, LifeHistory):
             if reproduction is not None:
                 raise InputError("reproduction is for a plain matrix; a LifeHistory knows its own")
-            youngest = youngest_class(life_or_matrix)
+            youngest = vital_rates(life_or_matrix).youngest_class
             start = [] if initial is None else [schedule("initial", initial, NOT_NEGATIVE, youngest)]
             self.model = Model(life_or_matrix, fishing, *start)
-            life_or_matrix._use_as_it_stands("a matrix analysis")
+            self.model.life.use_as_it_stands("a matrix analysis")
             self.batch, self.stages = self.model.batch, np.arange(youngest, self.model.ages)
             survival, self.reproduction = survival_and_reproduction(self.model)
             self.matrix = survival + self.reproduction
             self.notes.append(f"pre-breeding census: the stages are the ages from {youngest}")
             self.own = np.broadcast_to(
-                self.stages <= self.batch.aligned(life_or_matrix._parts["max_age"]), self.matrix.shape[:-1]
+                self.stages <= self.batch.aligned(self.model.life.max_age), self.matrix.shape[:-1]
             )
         else:
             if fishing is not None:

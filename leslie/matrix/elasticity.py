@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._core.batch import Batch
 from .._core.laziness import elementwise
 from .._core.memory import require_room
 from .._core.notices import public
@@ -13,6 +14,7 @@ from .._core.parameters import Values
 from .._core.quantities import describe
 from ..life import Fishing, LifeHistory
 from ..life.operands import Model
+from ..life.vital_rates import VitalRates
 from .solve import kernels
 
 if TYPE_CHECKING:
@@ -47,22 +49,21 @@ def vital_rate_elasticities(model: Model) -> dict[str, Any]:
         "ask for fewer at a time",
     )
     survival, fecundity, sums = model.run(
-        kernels().elasticities, (), (model.ages, model.ages, len(_SUMS)), scratch=len(_SUMS)
+        kernels().elasticities, (), (model.ages, model.ages, len(_SUMS)), scratch=2 * model.ages + len(_SUMS)
     )
     found = {name: ((), sums[..., column]) for column, name in enumerate(_SUMS)}
     return found | {
-        "survival_elasticity": (("age",), fold_plus_group(model, survival)),
-        "fecundity_elasticity": (("age",), fold_plus_group(model, fecundity)),
+        "survival_elasticity": (("age",), fold_plus_group(model.life, model.batch, survival)),
+        "fecundity_elasticity": (("age",), fold_plus_group(model.life, model.batch, fecundity)),
     }
 
 
-def fold_plus_group(model: Model, values: Any, youngest: int = 0) -> Any:
+def fold_plus_group(life: VitalRates, batch: Batch, values: Any, youngest: int = 0) -> Any:
     """Gather, in place, what a shorter life's plus group has spread over the padding back into its own last age."""
-    last = model.operands[4]
-    if model.life.plus_group and last.shape:
-        own = model.batch.numbers(last)[0]
+    if life.plus_group and life.max_age.shape:
+        own = batch.numbers(life.max_age)[0]
         own = own.reshape(own.shape + (1,) * (values.ndim - own.ndim - 1))
-        for age in range(model.ages - 1, 1, -1):
+        for age in range(len(life.ages) - 1, 1, -1):
             moved = values[..., age - youngest] * (age > own)
             values[..., age - youngest] -= moved
             values[..., age - youngest - 1] += moved
@@ -83,7 +84,7 @@ def elasticities(life: LifeHistory, fishing: Fishing | None = None) -> xr.Datase
     (0.5, 0.5)
     """
     model = Model(life, fishing)
-    life._use_as_it_stands("an elasticity")
+    model.life.use_as_it_stands("an elasticity")
     found = vital_rate_elasticities(model)
     model.batch.explain(found["fertility_elasticity"][1], NOT_BY_REPRODUCTION)
     return model.batch.dataset(found, {"age": np.arange(model.ages)})
@@ -93,7 +94,7 @@ def elasticities(life: LifeHistory, fishing: Fishing | None = None) -> xr.Datase
 def generation_time(life: LifeHistory, fishing: Fishing | None = None) -> Values:
     """Return the mean age of the mothers of the newborn at the stable ages, counted from the egg where there is one."""
     model = Model(life, fishing)
-    life._use_as_it_stands("a generation time")
+    model.life.use_as_it_stands("a generation time")
     time = vital_rate_elasticities(model)["generation_time_age_difference"][1]
     model.batch.explain(time, NOT_BY_REPRODUCTION)
     return model.batch.label(time.copy(), "generation_time")

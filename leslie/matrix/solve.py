@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import functools
+from dataclasses import replace
 from types import ModuleType
 
 import numpy as np
 
 from .._core.laziness import elementwise
 from .._core.notices import notify
-from .._core.parameters import Floats, Parameter, Values, constant, number
+from .._core.parameters import Floats, Parameter, Values, number
 from .._core.quantities import describe
 from ..life import Fishing, LifeHistory
 from ..life.operands import Model
+from ..life.vital_rates import NO_EGG_STAGE, NO_FOLLOWERS, VitalRates
 
 describe(
     growth_rate=("ln λ: r_predicted with fishing, r_conditional without", "1/year"),
@@ -40,7 +42,7 @@ def rate_of(model: Model) -> Floats:
 
 def first_year_for(model: Model, r: Parameter) -> Floats:
     """Return the S0 that gives `r` for each member, or NaN, with no comment."""
-    return model.run(kernels().first_year_survival, (r,), (1,), passes=10)[0][..., 0]
+    return model.run(kernels().first_year_survival, (r,), (1,), scratch=model.ages, passes=10)[0][..., 0]
 
 
 @elementwise("growth_rate")
@@ -55,7 +57,7 @@ def growth_rate(life: LifeHistory, fishing: Fishing | None = None) -> Values:
     0.6931
     """
     model = Model(life, fishing)
-    life._use_as_it_stands("a growth rate")
+    model.life.use_as_it_stands("a growth rate")
     r = rate_of(model)
     model.batch.explain(r)
     return model.batch.label(r, "growth_rate")
@@ -77,8 +79,8 @@ def solve_first_year_survival(life: LifeHistory, r: Values, fishing: Fishing | N
     """
     target = number("r", r)
     model = Model(life, fishing, target)
-    life._need_fecundity("solving for first-year survival")
-    if life._assumes("egg_survival"):
+    model.life.need_fecundity("solving for first-year survival")
+    if model.life.assumes("egg_survival"):
         notify(
             "egg_survival_assumed",
             "egg_survival was not given and is taken to equal the rest, so this S0 is a lower bound",
@@ -91,10 +93,10 @@ def solve_first_year_survival(life: LifeHistory, r: Values, fishing: Fishing | N
 
 def check_first_year(model: Model, first_year: Floats) -> None:
     """Doubt a solved S0 that is impossible or implausible."""
-    life, batch = model.life, model.batch
-    if life._assumes("fecundity"):
+    batch = model.batch
+    if model.life.assumes("fecundity"):
         return
-    if life.egg_stage:
+    if model.life.egg_stage:
         if np.any(first_year > 1):
             least = first_year * _peak_times_egg(model)
             batch.notify(
@@ -106,7 +108,7 @@ def check_first_year(model: Model, first_year: Floats) -> None:
                 ),
             )
         return
-    adult = batch.numbers(life._adult_survival)[0]
+    adult = batch.numbers(model.life.adult_survival)[0]
     batch.notify(
         "first_year_survival_above_one",
         first_year > 1,
@@ -139,31 +141,32 @@ def solve_recruitment_product(life: LifeHistory, r: Values, fishing: Fishing | N
     """
     target = number("r", r)
     model = Model(life, fishing, target)
-    if life._has_followers:  # it is fecundity that is scaled, so the followers stay where S0 has them
-        life._use_as_it_stands("the recruitment product")
-        life = with_followers_fixed(life)
-    model = Model(life._changed({"egg": constant("egg_survival", 1.0)}), fishing, target, *life._parts.values())
+    rates = model.life
+    if rates.has_followers:  # it is fecundity that is scaled, so the followers stay where S0 has them
+        rates.use_as_it_stands("the recruitment product")
+        rates = with_followers_fixed(rates)
+    model = Model(replace(rates, egg_survival=NO_EGG_STAGE), fishing, target, *rates.parameters)
     product = first_year_for(model, target) * _peak_times_egg(model)
     model.batch.explain(product, NO_FIRST_YEAR.replace("first-year survival", "recruitment product"))
     return model.batch.label(product, "recruitment_product")
 
 
-def with_followers_fixed(life: LifeHistory) -> LifeHistory:
+def with_followers_fixed(life: VitalRates) -> VitalRates:
     """Return `life` with the following ages' survival written into its schedule."""
+    if not life.has_followers:
+        return life
     model = Model(life)
     natural = model.rates().natural
     if life.plus_group:
-        own = np.minimum(life._ages, np.nan_to_num(model.batch.aligned(life._parts["max_age"]))).astype(int)
+        own = np.minimum(life.ages, np.nan_to_num(model.batch.aligned(life.max_age))).astype(int)
         natural, own = np.broadcast_arrays(natural, own)
         natural = np.take_along_axis(natural, own, axis=-1)
-    return life._changed(
-        {"survival": model.batch.parameter("survival", natural), "follows": constant("follows_first_year", 0.0)}
-    )
+    return replace(life, survival=model.batch.parameter("survival", natural), follows_first_year=NO_FOLLOWERS)
 
 
 def _peak_times_egg(model: Model) -> Floats:
-    fecundity, egg = (model.batch.aligned(model.life._parts[name]) for name in ("fecundity", "egg"))
-    return fecundity.max(axis=-1) * egg[..., 0]
+    aligned = model.batch.aligned
+    return aligned(model.life.fecundity).max(axis=-1) * aligned(model.life.egg_survival)[..., 0]
 
 
 @elementwise("fishing_mortality")
@@ -181,7 +184,7 @@ def solve_fishing_mortality(
     """
     target = number("r", r)
     model = Model(life, Fishing(0.0, from_age=from_age, to_age=to_age, selectivity=selectivity), target)
-    life._use_as_it_stands("solving for fishing mortality")
+    model.life.use_as_it_stands("solving for fishing mortality")
     rate = fishing_for(model, target)
     model.batch.explain(rate, "no fishing mortality gives that r: the unfished growth rate is already below it")
     return model.batch.label(rate, "fishing_mortality")

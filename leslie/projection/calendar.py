@@ -15,7 +15,7 @@ MOST_YEARS = 1_000_000
 
 def varies(p: Parameter) -> bool:
     """Say whether a parameter has a `year` dimension."""
-    return p.dims is not None and "year" in p.dims
+    return p.varies_along("year")
 
 
 def year_labels(years: Any, parameters: Iterable[Parameter]) -> Any:

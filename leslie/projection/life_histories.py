@@ -1,211 +1,323 @@
-"""Project a life history."""
+"""Project a population: gather the kernel's inputs by name, run it, and label what comes back."""
 
 from __future__ import annotations
 
-import numpy as np
+from typing import Any
 
-from .._core.batch import Batch
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core.batch import Batch, changed_operands, parameters_in
 from .._core.errors import InputError
+from .._core.inputs import checked
 from .._core.notices import notify
-from .._core.parameters import NOT_NEGATIVE, Parameter, Values, constant, flag, is_labelled, number, schedule
-from ..density.responses import RateResponse, RecruitmentResponse, Response
-from ..life import Fishing, LifeHistory
-from ..life.operands import Model
-from ..life.traits import held_past
-from ..matrix.build import youngest_class
+from .._core.parameters import Floats, Parameter, constant, flag
+from ..density.population import Population, warn_if_egg_survival_is_assumed
+from ..density.responses import Response
+from ..life import Catch, Fishing, LifeHistory
+from ..life.fishing import CheckedFishing
+from ..life.operands import fishing_of, form_of
+from ..life.vital_rates import VitalRates
 from ..matrix.elasticity import fold_plus_group
-from ..matrix.solve import with_followers_fixed
+from ._year import kernel
+from ._year.layout import DensityOperands, DeviationOperands, Inputs, NoiseOperands, Outputs, Plan, scratch_rows
+from .by_age import checked_start, checked_weights, side_by_side
 from .calendar import fixed, varies, year_labels
-from .layout import STAGED_YEARS, Plan
-from .noise import Noise
-from .request import Request, Trajectories, account_for_overflow, checked_seed
+from .noise import CheckedNoise, Deviations, Noise
+from .request import Request, Trajectories, WeightedSum, account_for_overflow, checked_seed
 
 _UNUSED = constant("unused", 0.0)
-_RECORDS = ("abundance", "catch", "S0", "weighted_total", "weighted_catch")
+_NO_DENSITY = DensityOperands(_UNUSED, _UNUSED, _UNUSED, _UNUSED)
+_NO_NOISE = NoiseOperands(_UNUSED, _UNUSED, _UNUSED, _UNUSED, _UNUSED)
+_NONE_GIVEN = DeviationOperands(_UNUSED, _UNUSED, _UNUSED)
+# The cost of an age in a year, against the plain case's, which sets how many members a kernel call takes.
+_COST_OF_WHOLE_ANIMALS = 100
+_COST_OF_MORTALITY = 10
 
 
 def project_life(
-    life: LifeHistory, density: Response | None, fishing: Fishing | None, noise: Noise | None, request: Request
+    life: LifeHistory, density: Response | None, fishing: Fishing | Catch | None, noise: Noise | None, request: Request
 ) -> Trajectories:
-    """Check, run the kernel, and doubt what needs it."""
-    from . import _kernels
-
-    request.check(noise is not None)
-    by_age, weighted = flag("by_age", request.by_age), request.weights is not None
-    life = suited(life, density, noise)
-    model = Model(life, fishing, over_time=True)
-    start = _start(model, request)
-    weights = checked_weights(model, request.weights) if weighted else _UNUSED
-    fixed(start, weights, life._parts["max_age"], life._parts["follows"], model.fishing._parts["selectivity"])
-    given = [
-        *model.operands,
-        *(density._parts.values() if density else [_UNUSED] * 4),
-        *(noise._parts.values() if noise else [_UNUSED] * 5),
-        start,
-        weights,
-    ]
-    years = year_labels(request.years, given)
-    youngest = youngest_class(life)
-    widths = [
-        len(years) * columns
-        for columns in (by_age * (model.ages - youngest), by_age, by_age, weighted, by_age * weighted)
-    ]
-    model.batch, parts, member = request.members(
-        [p.along("year") for p in given], noise is not None, len(years) + sum(widths)
-    )
-    model.operands = tuple(parts[:10])
-
-    whole_animals = bool(noise and noise._settings["demographic"])
-    plan = _plan(model, given, noise, request, len(years) - 1)
-    kernel = _kernels.project.specialised(
-        RESPONSE=type(density).formula if density else None,
-        SETS_RATE=isinstance(density, RateResponse),
-        SETS_RECRUITMENT=isinstance(density, RecruitmentResponse),
-        ENVIRONMENT=bool(noise and noise._any("recruitment_sd", "survival_sd", "catastrophe_probability")),
-        WHOLE_ANIMALS=whole_animals,
-        SURVIVAL_VARIES=bool(noise and noise._any("survival_sd", "catastrophe_probability")),
-        ON_FECUNDITY=bool(density and density._settings["on_fecundity"]),
-        FOLLOWERS=life._has_followers or by_age or whole_animals,  # those are slow anyway, and so share a kernel
-        ON_THE_MOVE=plan.low <= plan.high,
-        REFISHED=varies(model.fishing._parts["rate"]) and plan.low > plan.high,
-        RECORDS=by_age or weighted,
-    )
-    totals, peaks, *records = model.run(
-        kernel,
-        (tuple(parts[10:14]), tuple(parts[14:19]), *parts[19:], member),
-        (len(years), 1, *widths),
-        (tuple(plan),),
-        scratch=3 * model.ages + STAGED_YEARS + 4,
-        passes=len(years) * (100 if whole_animals else 10 if by_age else 1),
-    )
-    batch = model.batch
-    account_for_overflow(batch, totals, years)
-    if density and not life.egg_stage:
-        batch.notify(
-            "density_sets_survival_above_one",
-            peaks[..., 0] > 1,
-            lambda i: (
-                f"density dependence sets first-year survival as high as {peaks[i][0]:.3g}, above 1, which is "
-                "impossible; "
-                "lower r_intrinsic or give max_first_year_survival"
-            ),
-        )
-    variables = {"total": (("year",), totals)} | {
-        name: (("year",), v) for name, v in zip(_RECORDS, records, strict=True) if v.shape[-1]
-    }
-    result = Trajectories(batch, dict(variables), {"year": years}, plan.seed if noise else None)
-    if by_age:
-        _add_ages(model, result)
-    return result
-
-
-def suited(life: LifeHistory, density: Response | None, noise: Noise | None) -> LifeHistory:
-    """Check that the life history gives what this density and noise need."""
-    if density is not None and not isinstance(density, RateResponse | RecruitmentResponse):
-        raise InputError(
-            f"density is {density!r}; it must be a response, as in Logistic(r_intrinsic, carrying_capacity)"
-        )
-    if noise is not None and not isinstance(noise, Noise):
-        raise InputError(f"noise is {noise!r}; it must be a Noise, as in Noise(recruitment_sd=0.3)")
+    """Project a life history under a density response, or as it stands."""
+    population = Population.of(life, density)
     if density is None:
-        life._use_as_it_stands("a projection without density dependence")
-        return life
-    needs_split = life._has_followers
-    if "max_first_year_survival" not in density._settings["unset"]:
-        life._need_fecundity("a cap on first-year survival")
-        needs_split = True
-    if noise and noise._settings["demographic"]:
-        life._need_fecundity("demographic noise")
-        needs_split = True
-    if needs_split and life._assumes("egg_survival"):
-        notify(
-            "egg_survival_assumed",
-            "egg_survival was not given and is taken to equal the rest, which bears on S0 in this projection",
+        population.life.use_as_it_stands("a projection without density dependence")
+    return project_population(population, fishing, noise, request)
+
+
+def project_population(
+    population: Population, fishing: Fishing | Catch | CheckedFishing | None, noise: Noise | None, request: Request
+) -> Trajectories:
+    """Check, run the kernel, and warn of what needs it."""
+    request.check(noise is not None)
+    run = _Run(population, fishing, _checked_noise(population, noise), request)
+    years = year_labels(request.years, run.parameters)
+    widths = run.widths(len(years))
+    batch, inputs = run.on_batch(sum(widths))
+    plan = run.plan(len(years) - 1)
+    specialised = kernel.project.specialised(**run.features())
+
+    def call(inputs: Inputs[Floats], *arrays: Floats) -> None:
+        *outputs, scratch = arrays
+        specialised(inputs, Outputs(*outputs), scratch, plan)
+
+    scratch = scratch_rows(plan, run.own_parameters)
+    outputs = Outputs(*batch.run(call, (inputs,), widths, scratch=scratch, cost=run.cost(len(years))))
+    account_for_overflow(batch, outputs.total, years)
+    _check_first_year_survival(population, batch, outputs)
+    return run.labelled(batch, outputs, years, plan.seed)
+
+
+def _checked_noise(population: Population, noise: Noise | None) -> CheckedNoise | None:
+    if noise is None:
+        return None
+    if not isinstance(noise, Noise):
+        raise InputError(f"noise is {noise!r}; it must be a Noise, as in Noise(recruitment_sd=0.3)")
+    if checked(noise).demographic and population.response is not None:
+        population.life.need_fecundity("demographic noise")
+        warn_if_egg_survival_is_assumed(population.life)
+    return checked(noise)
+
+
+def _check_first_year_survival(population: Population, batch: Batch, outputs: Outputs[Floats]) -> None:
+    if population.response is None or population.life.egg_stage:
+        return
+    highest = outputs.highest_first_year_survival[..., 0]
+    batch.notify(
+        "density_sets_survival_above_one",
+        highest > 1,
+        lambda i: (
+            f"density dependence sets first-year survival as high as {highest[i]:.3g}, above 1, which is impossible; "
+            "lower r_intrinsic or give max_first_year_survival"
+        ),
+    )
+
+
+def _selectivity_bands(fishing: CheckedFishing, ages: int) -> NDArray[np.int64]:
+    """Return where each run of ages with one selectivity starts, and then `ages`.
+
+    Where members differ, each age is a run of its own, so that no sum depends on which members share a chunk.
+    """
+    if fishing.takes_eggs:
+        return np.array([0, ages], dtype=np.int64)
+    if fishing.from_age.shape or fishing.to_age.shape or fishing.selectivity.shape:
+        return np.arange(ages + 1, dtype=np.int64)
+    age = np.arange(ages)
+    selected = fishing.selectivity.values * ((age >= fishing.from_age.values) & (age <= fishing.to_age.values))
+    return np.array([0, *(np.flatnonzero(np.diff(selected)) + 1), ages], dtype=np.int64)
+
+
+class _Run:
+    """One call's inputs, checked and under the names that the kernel reads."""
+
+    def __init__(
+        self,
+        population: Population,
+        rule: Fishing | Catch | CheckedFishing | None,
+        noise: CheckedNoise | None,
+        request: Request,
+    ) -> None:
+        self.population = population
+        self.life = life = population.life
+        self.noise = noise
+        self.request = request
+        self.by_age = flag("by_age", request.by_age)
+        self.takes_catch = isinstance(rule, Catch)
+        self.own_parameters = population.response.own_count if population.response else 0
+        self.abundance_sums, self.caught_sums = _sums(request, self.by_age)
+
+        catch = _UNUSED
+        catch_weights = _UNUSED
+        if isinstance(rule, Catch):
+            self.fishing = fishing_of(life, checked(rule).ages)
+            catch = checked(rule).amount
+            catch_weights = checked_weights(life, rule.weights)
+        else:
+            self.fishing = fishing_of(life, rule)
+        self.inputs = Inputs(
+            life=life.operands,
+            fishing=self.fishing.operands,
+            catch=catch,
+            catch_weights=catch_weights,
+            density=_density_operands(population),
+            baseline=population.baseline.operands,
+            noise=_NO_NOISE if noise is None else noise.operands,
+            deviations=_given_deviations(request.deviations, noise),
+            start=checked_start(life, request.initial, request.initial_by_age),
+            abundance_weights=_weights_of(life, self.abundance_sums),
+            caught_weights=_weights_of(life, self.caught_sums),
+            member=_UNUSED,
         )
-    if density._settings["on_fecundity"] and life._has_followers:
-        life._use_as_it_stands("compensation in fecundity")
-        return with_followers_fixed(life)
-    return life
+        # Only a batch has anything to broadcast, or a year dimension.
+        self.parameters = list(dict.fromkeys(parameter for parameter in parameters_in(self.inputs) if parameter.shape))
+        inputs = self.inputs
+        fixed(inputs.start, inputs.abundance_weights, inputs.caught_weights, inputs.catch_weights)
+        fixed(life.max_age, life.follows_first_year, self.fishing.selectivity)
 
+    @property
+    def is_drawn(self) -> bool:
+        """Whether the kernel draws any random number."""
+        if self.noise is None:
+            return False
+        return self.request.deviations is None or self.noise.demographic
 
-def _start(model: Model, request: Request) -> Parameter:
-    if request.initial is not None:
-        return number("initial", request.initial, NOT_NEGATIVE)
-    life = model.life
-    start = _by_class(model, "initial_by_age", request.initial_by_age, youngest_class(life))
-    if np.any(start.values[..., 0] > 0):
-        if not life.egg_stage:
-            raise InputError(
-                "initial_by_age has animals at age 0, but a live-bearer is counted from age 1: give "
-                f"{model.ages - 1} numbers"
-            )
-        life._need_fecundity("a number at age 0 in initial_by_age")
-    last = life._parts["max_age"]
-    if life.plus_group or not last.shape:
-        return start
-    batch = Batch(start, last)
-    rule = "initial_by_age has animals past max_age"
-    return batch.require(
-        ((batch.aligned(start) > 0) & (life._ages > batch.aligned(last))).any(axis=-1), rule, lambda i: rule, start
-    )
+    @property
+    def needs_mortality(self) -> bool:
+        return self.takes_catch or bool(self.caught_sums) or any(own.timing for own in self.abundance_sums.values())
 
-
-def checked_weights(model: Model, weights: Values) -> Parameter:
-    return held_past(model.life._parts["max_age"], _by_class(model, "weights", weights, 1), model.ages)
-
-
-def _by_class(model: Model, name: str, value: Values, youngest: int) -> Parameter:
-    """Check a number for each age, from 0 or from `youngest`, and return it from age 0."""
-    length = value.sizes["age"] if is_labelled(value) and "age" in value.dims else None
-    length = length or schedule(name, value, NOT_NEGATIVE, youngest).rows.shape[1]
-    if length not in (model.ages, model.ages - youngest):
-        raise InputError(
-            f"{name} has {length} ages; it must have {model.ages - youngest}, for the ages {youngest} to "
-            f"{model.ages - 1}"
+    def widths(self, years: int) -> Outputs[int]:
+        """Return the columns of each output, for so many labelled years."""
+        ages = len(self.life.ages)
+        fishing = years if self.takes_catch else 0
+        return Outputs(
+            total=years,
+            highest_first_year_survival=1,
+            years_above_one=1,
+            abundance=years * (ages - self.life.youngest_class) if self.by_age else 0,
+            first_year_survival=years if self.by_age else 0,
+            fishing_mortality=fishing,
+            shortfall=fishing,
+            abundance_sums=years * len(self.abundance_sums),
+            caught_sums=years * len(self.caught_sums),
+            last_ages=ages if self.request.last_ages else 0,
         )
-    checked = schedule(name, value, NOT_NEGATIVE, model.ages - length)
-    return (
-        checked
-        if length == model.ages
-        else checked.holding(np.concatenate([np.zeros((*checked.shape, 1)), checked.values], axis=-1))
+
+    def on_batch(self, columns: int) -> tuple[Batch, Inputs[Parameter]]:
+        """Return the batch, with any replicates, and the inputs on it with their years side by side."""
+        folded = [parameter.along("year") for parameter in self.parameters]
+        batch, placed, member = self.request.members(folded, self.is_drawn, columns)
+        inputs = self.inputs
+        if placed:
+            on_batch = dict(zip(self.parameters, placed, strict=True))
+            inputs = changed_operands(inputs, lambda parameter: on_batch.get(parameter, parameter))
+        return batch, inputs._replace(member=member)
+
+    def plan(self, years: int) -> Plan:
+        """Return the settings that every member shares."""
+        return Plan(
+            years=years,
+            seed=checked_seed(self.request.seed) if self.is_drawn else 0,
+            form=form_of(self.life, self.fishing),
+            starts_from_total=self.request.initial is not None,
+            first_year_survival_acts=self.population.first_year_survival_acts,
+            bands=_selectivity_bands(self.fishing, len(self.life.ages)),
+            timings=np.array([own.timing for own in self.abundance_sums.values()], dtype=float),
+            caught_sums=len(self.caught_sums),
+            needs_mortality=self.needs_mortality,
+        )
+
+    def features(self) -> dict[str, Any]:
+        """Return the constants of `_year/features.py`."""
+        population = self.population
+        response = population.response
+        noise = self.noise
+        whole_animals = noise is not None and noise.demographic
+        by_year = [parameter for parameter in self.parameters if varies(parameter)]
+        by_year_anyway = (self.fishing.rate, self.inputs.catch, *self.inputs.deviations)
+        has_followers = self.life.has_followers or population.baseline.has_followers
+        return {
+            "HAS_DENSITY": response is not None,
+            "SETS_GROWTH_RATE": response is not None and response.sets_growth_rate,
+            "FORMULA": response and response.formula,
+            "OWN_PARAMETERS": (0,) * self.own_parameters,
+            "ACTS_ON_FECUNDITY": response is not None and response.acts_on_fecundity,
+            "HAS_FOLLOWERS": has_followers or self.by_age or whole_animals,  # slow anyway, so they share a kernel
+            "INPUTS_CHANGE": population.baseline is not self.life or any(p not in by_year_anyway for p in by_year),
+            "HAS_DEVIATIONS": noise is not None and noise.has_deviations,
+            "SURVIVAL_DEVIATES": noise is not None and noise.survival_deviates,
+            "DEVIATIONS_ARE_GIVEN": self.request.deviations is not None,
+            "WHOLE_ANIMALS": whole_animals,
+            "FISHING_CHANGES": self.takes_catch or varies(self.fishing.rate),
+            "TAKES_CATCH": self.takes_catch,
+            "OBSERVES_MORE": self.needs_mortality or bool(self.abundance_sums),
+        }
+
+    def cost(self, years: int) -> int:
+        """Return the age-steps that one member takes."""
+        steps = years * len(self.life.ages)
+        if self.noise is not None and self.noise.demographic:
+            return steps * _COST_OF_WHOLE_ANIMALS
+        if self.needs_mortality:
+            return steps * _COST_OF_MORTALITY
+        return steps
+
+    def labelled(self, batch: Batch, outputs: Outputs[Floats], years: Floats, seed: int) -> Trajectories:
+        """Return the outputs that were asked for, under their names."""
+        life = self.life
+        series = {"total": outputs.total}
+        if self.by_age:
+            series["S0"] = outputs.first_year_survival
+        for sums, found in ((self.caught_sums, outputs.caught_sums), (self.abundance_sums, outputs.abundance_sums)):
+            for position, name in enumerate(sums):
+                series[name] = found[..., position * len(years) : (position + 1) * len(years)]
+        if self.takes_catch:
+            series["fishing_mortality"] = outputs.fishing_mortality
+            series["shortfall"] = outputs.shortfall
+        result = Trajectories(
+            batch=batch,
+            variables={name: (("year",), values) for name, values in series.items()},
+            coords={"year": years},
+            seed=seed if self.is_drawn else None,
+        )
+        if self.request.last_ages:
+            result.variables["last_ages"] = (("age_from_0",), outputs.last_ages)
+        if self.by_age:
+            abundance = outputs.abundance.reshape(*outputs.total.shape, len(life.ages) - life.youngest_class)
+            _add_ages(life, result, abundance)
+        return result
+
+
+def _sums(request: Request, by_age: bool) -> tuple[dict[str, WeightedSum], dict[str, WeightedSum]]:
+    """Return the sums of the numbers and those of the catch, under the names that they have in the result."""
+    of_numbers = dict(request.abundance_sums)
+    of_catch = dict(request.caught_sums)
+    if by_age:
+        of_catch["catch"] = WeightedSum()
+    if request.weights is not None:
+        of_numbers["weighted_total"] = WeightedSum(request.weights)
+        if by_age:
+            of_catch["weighted_catch"] = WeightedSum(request.weights)
+    return of_numbers, of_catch
+
+
+def _weights_of(life: VitalRates, sums: dict[str, WeightedSum]) -> Parameter:
+    if not sums:
+        return _UNUSED
+    return side_by_side([checked_weights(life, own.weights) for own in sums.values()])
+
+
+def _density_operands(population: Population) -> DensityOperands[Parameter]:
+    response = population.response
+    if response is None:
+        return _NO_DENSITY
+    return DensityOperands(
+        r_intrinsic=response.r_intrinsic,
+        carrying_capacity=response.carrying_capacity,
+        max_first_year_survival=response.max_first_year_survival,
+        own=response.own,
     )
 
 
-def _plan(model: Model, given: list[Parameter], noise: Noise | None, request: Request, years: int) -> Plan:
-    life, fishing = model.life, model.fishing
-    rate, from_age, to_age, selectivity = fishing._parts.values()
-    low, high = 1, 0
-    plain = not (
-        from_age.shape
-        or to_age.shape
-        or selectivity.values.size > 1
-        or request.by_age
-        or (noise and noise._settings["demographic"])
-    )
-    if varies(rate) and plain and (fishing._takes_eggs or not (life.plus_group and life._parts["max_age"].shape)):
-        low, high = int(min(from_age.values[0], model.ages)), int(min(to_age.values[0], model.ages))
-    return Plan(
-        years=years,
-        seed=checked_seed(request.seed) if noise else 0,
-        low=low,
-        high=high,
-        from_total=request.initial is not None,
-        spell=1 if any(varies(p) for p in given if p is not rate) else years,
-    )
+def _given_deviations(deviations: Deviations | None, noise: CheckedNoise | None) -> DeviationOperands[Parameter]:
+    if deviations is None:
+        return _NONE_GIVEN
+    if noise is None:
+        raise InputError("deviations need noise, which gives their size")
+    return deviations.operands()
 
 
-def _add_ages(model: Model, result: Trajectories) -> None:
-    youngest = youngest_class(model.life)
-    abundance = result["abundance"].reshape(*result["total"].shape, model.ages - youngest)
-    result.variables["abundance"] = (("year", "age"), fold_plus_group(model, abundance, youngest))
-    result.coords["age"] = np.arange(youngest, model.ages)
-    if model.life._assumes("fecundity"):
-        abundance[..., 0] = result["S0"][...] = np.nan
+def _add_ages(life: VitalRates, result: Trajectories, abundance: Floats) -> None:
+    youngest = life.youngest_class
+    result.variables["abundance"] = (("year", "age"), fold_plus_group(life, result.batch, abundance, youngest))
+    result.coords["age"] = np.arange(youngest, len(life.ages))
+    if life.assumes("fecundity"):
+        abundance[..., 0] = np.nan
+        result["S0"][...] = np.nan
         notify(
             "fecundity_left_out",
             "numbers at age 0 and S0 are NaN: they need fecundity, which this egg-layer leaves out",
         )
-    elif model.life._assumes("egg_survival"):
+    elif life.assumes("egg_survival"):
         notify(
             "egg_survival_assumed",
             "egg_survival was not given and is taken to equal the rest, which sets the numbers at age 0 and S0",

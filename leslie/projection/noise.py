@@ -2,21 +2,64 @@
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core.errors import InputError
-from .._core.inputs import Inputs
-from .._core.laziness import Recipe
-from .._core.parameters import CORRELATION, NOT_NEGATIVE, PROBABILITY, Rule, Values, flag, number, schedule
+from .._core.inputs import Checked, Input, frozen_input
+from .._core.parameters import (
+    CORRELATION,
+    FINITE,
+    NOT_NEGATIVE,
+    PROBABILITY,
+    Floats,
+    Parameter,
+    Rule,
+    Values,
+    constant,
+    flag,
+    number,
+    schedule,
+)
 from ..life import LifeHistory
 from ..matrix.build import Matrices, leslie_matrix
+from ._year.layout import DeviationOperands, NoiseOperands
 
 _SPREAD = Rule(0.0, 10.0, "between 0 and 10")
 
 
-class Noise(Inputs):
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CheckedNoise(Checked):
+    """`Noise` as the engine holds it."""
+
+    recruitment_sd: Parameter
+    autocorrelation: Parameter
+    survival_sd: Parameter
+    catastrophe_probability: Parameter
+    catastrophe_survival: Parameter
+    demographic: bool
+
+    @cached_property
+    def operands(self) -> NoiseOperands[Parameter]:
+        """What the kernel reads."""
+        return NoiseOperands(**{name: getattr(self, name) for name in NoiseOperands._fields})
+
+    @cached_property
+    def survival_deviates(self) -> bool:
+        """Whether chance acts on survival past the first year."""
+        return bool(np.any(self.survival_sd.values > 0) or np.any(self.catastrophe_probability.values > 0))
+
+    @cached_property
+    def has_deviations(self) -> bool:
+        """Whether the environment varies at all."""
+        return self.survival_deviates or bool(np.any(self.recruitment_sd.values > 0))
+
+
+@frozen_input
+class Noise(Input[CheckedNoise]):
     """Chance in a life history's projection.
 
     Parameters
@@ -33,58 +76,76 @@ class Noise(Inputs):
         Whole animals: binomial survivors and Poisson recruits. Abundance must then be a count, not an index.
     """
 
-    def __init__(
-        self,
-        *,
-        recruitment_sd: Values = 0.0,
-        survival_sd: Values = 0.0,
-        autocorrelation: Values = 0.0,
-        catastrophe_probability: Values = None,
-        catastrophe_survival: Values = None,
-        demographic: bool = False,
-    ) -> None:
-        if (catastrophe_probability is None) != (catastrophe_survival is None):
-            raise InputError("catastrophe_probability and catastrophe_survival go together; give both")
-        given = {
-            "recruitment_sd": (recruitment_sd, _SPREAD),
-            "autocorrelation": (autocorrelation, CORRELATION),
-            "survival_sd": (survival_sd, _SPREAD),
-            "catastrophe_probability": (
-                0.0 if catastrophe_probability is None else catastrophe_probability,
-                PROBABILITY,
-            ),
-            "catastrophe_survival": (1.0 if catastrophe_survival is None else catastrophe_survival, PROBABILITY),
-        }
-        if not self._defer(
-            Recipe(Noise, {name: value for name, (value, _) in given.items()} | {"demographic": demographic})
-        ):
-            self._hold(
-                {name: number(name, *item) for name, item in given.items()},
-                demographic=flag("demographic", demographic),
-            )
+    _: KW_ONLY
+    recruitment_sd: Values = 0.0
+    survival_sd: Values = 0.0
+    autocorrelation: Values = 0.0
+    catastrophe_probability: Values | None = None
+    catastrophe_survival: Values | None = None
+    demographic: bool = False
 
-    def _any(self, *names: str) -> bool:
-        return any(np.any(self._parts[name].values > 0) for name in names)
+    def _check(self) -> CheckedNoise:
+        if (self.catastrophe_probability is None) != (self.catastrophe_survival is None):
+            raise InputError("catastrophe_probability and catastrophe_survival go together; give both")
+        probability = constant("catastrophe_probability", 0.0)
+        survival = constant("catastrophe_survival", 1.0)
+        if self.catastrophe_probability is not None:
+            probability = self._number("catastrophe_probability", PROBABILITY)
+            survival = self._number("catastrophe_survival", PROBABILITY)
+        return CheckedNoise(
+            recruitment_sd=self._number("recruitment_sd", _SPREAD),
+            autocorrelation=self._number("autocorrelation", CORRELATION),
+            survival_sd=self._number("survival_sd", _SPREAD),
+            catastrophe_probability=probability,
+            catastrophe_survival=survival,
+            demographic=flag("demographic", self.demographic),
+        )
+
+
+class Deviations(NamedTuple):
+    """The random numbers of a projection, given in place of being drawn. Each has a `year` dimension.
+
+    `Noise` scales them and gives them their autocorrelation, exactly as it does drawn ones.
+    """
+
+    recruitment: Values = 0.0
+    """Standard normal."""
+    survival: Values = 0.0
+    """Standard normal."""
+    catastrophe: Values = 1.0
+    """Uniform on 0 to 1. A year has a catastrophe where this is below its probability."""
+
+    def operands(self) -> DeviationOperands[Parameter]:
+        """Return what the kernel reads."""
+        return DeviationOperands(
+            recruitment=number("the recruitment deviations", self.recruitment, FINITE, copy=False),
+            survival=number("the survival deviations", self.survival, FINITE, copy=False),
+            catastrophe=number("the catastrophe draws", self.catastrophe, PROBABILITY, copy=False),
+        )
 
 
 class RandomMatrices:
     """Matrices, or life histories, of which each year draws one independently; equally without `probabilities`."""
 
+    matrices: Floats
+    probabilities: Floats
+    stages: Any
+    """The labels of the stages."""
+
     def __init__(self, matrices: Any, probabilities: Values = None) -> None:
         if isinstance(matrices, list | tuple):
             matrices = [leslie_matrix(item) if isinstance(item, LifeHistory) else item for item in matrices]
-        self._stack = Matrices(leslie_matrix(matrices) if isinstance(matrices, LifeHistory) else matrices)
-        if len(self._stack.batch.shape) != 1 or not self._stack.batch.size or self._stack.parameter.missing is not None:
+        stack = Matrices(leslie_matrix(matrices) if isinstance(matrices, LifeHistory) else matrices)
+        if len(stack.batch.shape) != 1 or not stack.batch.size or stack.parameter.missing is not None:
             raise InputError("matrices must be a list of square matrices of one size, with no missing entry")
-        count = self._stack.batch.size
+        count = stack.batch.size
         chances = np.full(count, 1 / count) if probabilities is None else probabilities
         self.probabilities = schedule("probabilities", chances, NOT_NEGATIVE, 1, "matrix").values
-        self.matrices = self._stack.over(self._stack.batch)
+        self.matrices = stack.over(stack.batch)
+        self.stages = stack.stages
         if self.probabilities.shape != (count,) or abs(self.probabilities.sum() - 1) > 1e-6:
             raise InputError(f"probabilities must be {count} numbers, one for each matrix, that sum to 1")
 
     def __repr__(self) -> str:
-        return (
-            f"RandomMatrices({len(self.matrices)} of {self._stack.n} × {self._stack.n}, "
-            f"probabilities={self.probabilities.tolist()})"
-        )
+        count, stages, _ = self.matrices.shape
+        return f"RandomMatrices({count} of {stages} × {stages}, probabilities={self.probabilities.tolist()})"

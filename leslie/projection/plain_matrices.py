@@ -18,11 +18,11 @@ from .request import Request, Trajectories, account_for_overflow, checked_seed
 
 def project_matrix(source: Any, request: Request) -> Trajectories:
     """Check, and run the kernel. A total is spread over the stable stages of the first, or the mean, matrix."""
-    from . import _kernels
+    from . import _plain_matrix_kernel
 
     random = isinstance(source, RandomMatrices)
     request.check(random)
-    stack = source._stack if random else Matrices(source)
+    stack = Matrices(source.matrices) if random else Matrices(source)
     n, by_age, weighted = stack.n, flag("by_age", request.by_age), request.weights is not None
     entries = Parameter("the matrix", source.matrices.ravel()) if random else stack.parameter
     years = year_labels(request.years, [entries])
@@ -43,7 +43,7 @@ def project_matrix(source: Any, request: Request) -> Trajectories:
     thresholds = Parameter("probabilities", np.cumsum(source.probabilities) if random else np.ones(1))
     seed = checked_seed(request.seed) if random else -1
     totals, abundance, counted = batch.run(
-        _kernels.project_matrices,
+        _plain_matrix_kernel.project_matrices,
         (parts[0], thresholds, *parts[1:], member),
         widths,
         (seed,),
@@ -54,7 +54,7 @@ def project_matrix(source: Any, request: Request) -> Trajectories:
     result = Trajectories(batch, {"total": (("year",), totals)}, {"year": years}, seed if random else None)
     if by_age:
         result.variables["abundance"] = (("year", "stage"), abundance.reshape(*totals.shape, n))
-        result.coords["stage"] = stack.stages
+        result.coords["stage"] = source.stages if random else stack.stages
     if weighted:
         result.variables["weighted_total"] = (("year",), counted)
     return result

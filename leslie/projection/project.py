@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._core.errors import InputError
-from .._core.inputs import is_lazy
-from .._core.laziness import Recipe
+from .._core.laziness import Recipe, computed, is_lazy
 from .._core.notices import public
 from .._core.parameters import Parameter, Values, whole
 from ..density.responses import Response
-from ..life import Fishing, LifeHistory
+from ..life import Catch, Fishing, LifeHistory
+from ..life.history import counted_ages
 from .calendar import year_labels
 from .life_histories import project_life
 from .noise import Noise
@@ -32,7 +32,7 @@ def project(
     initial: Values = None,
     initial_by_age: Values = None,
     density: Response | None = None,
-    fishing: Fishing | None = None,
+    fishing: Fishing | Catch | None = None,
     by_age: bool = False,
     weights: Values = None,
     noise: Noise | None = None,
@@ -44,9 +44,12 @@ def project(
     Parameters
     ----------
     initial, initial_by_age
-        One of them: a total, spread over the stable ages of that year's unfished matrix, or the number in each class.
+        One of them: the number in each class, or a total. A total is spread over the stable ages of the unfished
+        matrix that grows as density has it at that total, or that stays level if the total is above K.
     density
         Sets S0 each year, as `Logistic` does. Without it, growth is exponential.
+    fishing
+        A `Fishing` rate, or a `Catch`, which adds each year's `fishing_mortality` and `shortfall`.
     by_age
         Adds `abundance` by age, `catch` and `S0`. The last two are NaN in the final year, which starts no step.
     weights
@@ -71,7 +74,7 @@ def project(
 
 @public
 def _project(
-    life: Any, density: Response | None, fishing: Fishing | None, noise: Noise | None, **request: Any
+    life: Any, density: Response | None, fishing: Fishing | Catch | None, noise: Noise | None, **request: Any
 ) -> xr.Dataset:
     if isinstance(life, LifeHistory):
         return project_life(life, density, fishing, noise, Request(**request)).dataset()
@@ -86,12 +89,7 @@ def _lazily(arguments: dict[str, Any]) -> xr.Dataset:
     life = arguments["life"]
     if not isinstance(life, LifeHistory):
         # A stack of matrices is as large as any result, so laziness would gain nothing.
-        return _project(
-            **{
-                key: value.compute() if is_lazy(value) and hasattr(value, "compute") else value
-                for key, value in arguments.items()
-            }
-        )
+        return _project(**computed(arguments))
     random = arguments["noise"] is not None
     if random:
         arguments["seed"] = checked_seed(arguments["seed"])
@@ -112,23 +110,11 @@ def _lazily(arguments: dict[str, Any]) -> xr.Dataset:
     outputs = {"total": dims}
     if arguments["weights"] is not None:
         outputs["weighted_total"] = dims
+    if isinstance(arguments["fishing"], Catch):
+        outputs |= {"fishing_mortality": dims, "shortfall": dims}
     if arguments["by_age"]:
-        outputs |= {"abundance": dims | {"age": _classes(life)}, "catch": dims, "S0": dims}
+        outputs |= {"abundance": dims | {"age": counted_ages(life)}, "catch": dims, "S0": dims}
         outputs |= {"weighted_catch": dims} if "weighted_total" in outputs else {}
     result = map_chunks(recipe, outputs, whole=("year",), index_as="member" if random else None)
     result = result if arguments["replicates"] is None else result.drop_vars("replicate")
     return result.assign_attrs(seed=arguments["seed"]) if random else result
-
-
-def _classes(life: LifeHistory) -> Any:
-    """Return the ages that are counted. Of a lazy life history this computes max_age, and nothing else."""
-    if life._recipe is None:
-        return np.arange(int(not life.egg_stage), len(life._ages))
-    given = life._recipe.arguments
-    youngest = int(not given.get("egg_stage") and given["egg_survival"] is None)
-    if "max_age" in given:
-        return np.arange(youngest, int(np.rint(np.nanmax(given["max_age"]))) + 1)
-    survival = given["survival"]
-    return np.arange(
-        youngest, survival.sizes["age"] if "age" in getattr(survival, "dims", ()) else np.shape(survival)[-1]
-    )

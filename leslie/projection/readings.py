@@ -9,7 +9,7 @@ import numpy as np
 
 from .._core.errors import InputError
 from .._core.notices import notify, public
-from .._core.parameters import NOT_NEGATIVE, POSITIVE, Floats, Values, is_labelled, number, single
+from .._core.parameters import NOT_NEGATIVE, POSITIVE, Floats, Values, is_dataset, is_labelled, number, single
 from .._core.quantities import attributes, describe
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ _DECLINES = ((0.8, "Critically Endangered"), (0.5, "Endangered"), (0.3, "Vulnera
 
 
 def _series(trajectory: Any) -> xr.DataArray:
-    series = trajectory["total"] if hasattr(trajectory, "data_vars") and "total" in trajectory else trajectory
+    series = trajectory["total"] if is_dataset(trajectory) and "total" in trajectory else trajectory
     if not is_labelled(series) or "year" not in series.dims:
         raise InputError("expected the result of project, or a DataArray with a year dimension")
     return series.transpose(..., "year")
@@ -146,7 +146,7 @@ def three_generation_decline(trajectory: Any, generation_time: float) -> Values:
 
     The criterion counts mature animals: project with `weights=life.maturity`, and `weighted_total` is used.
     """
-    counted = hasattr(trajectory, "data_vars") and "weighted_total" in trajectory
+    counted = is_dataset(trajectory) and "weighted_total" in trajectory
     series = _series(trajectory["weighted_total"] if counted else trajectory)
     window = red_list_window(single("generation_time", generation_time, POSITIVE))
     if window > series.sizes["year"] - 1:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import secrets
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -18,11 +20,14 @@ from .._core.quantities import describe
 if TYPE_CHECKING:
     import xarray as xr
 
+    from .noise import Deviations
+
 describe(
     total=("females aged 1 and up, or all the stages of a plain matrix", "as the initial abundance"),
     abundance=("females in each class", "as the initial abundance"),
     catch=("females aged 1 and up caught between this year and the next", "as the initial abundance"),
     S0=("natural first-year survival between this year and the next", "1"),
+    shortfall=("part of the year's catch that the stock cannot supply", "as the catch"),
     weighted_total=("total, each class times its weight", "as the initial abundance × weights"),
     weighted_catch=("catch, each age times its weight", "as the initial abundance × weights"),
 )
@@ -35,8 +40,20 @@ def checked_seed(seed: Any) -> int:
     return secrets.randbits(48) if seed is None else whole("seed", seed, 0, 2**63 - 1)
 
 
+class WeightedSum(NamedTuple):
+    """A sum over the ages 1 and up, of the numbers or of their catch, to be observed each year."""
+
+    weights: Values | None = None
+    """For each age from 0 or from 1; 1 for each unless given."""
+    timing: float = 0.0
+    """For a sum of the numbers, the share of the year that has gone when it is taken."""
+
+
+_NO_SUMS: Mapping[str, WeightedSum] = MappingProxyType({})
+
+
 class Request(NamedTuple):
-    """The arguments of `project`, and each member's index in a larger run, if it is part of one."""
+    """The arguments of `project`, and what only the engine itself asks of a projection."""
 
     years: Any
     initial: Values = None
@@ -46,6 +63,13 @@ class Request(NamedTuple):
     replicates: Any = None
     seed: Any = None
     member: Values = None
+    """Each member's index in a larger run, if this is part of one."""
+    deviations: Deviations | None = None
+    abundance_sums: Mapping[str, WeightedSum] = _NO_SUMS
+    """Further sums to observe, under the names that they are to have in the result."""
+    caught_sums: Mapping[str, WeightedSum] = _NO_SUMS
+    last_ages: bool = False
+    """Whether to keep the numbers of the last year, from age 0, for another projection to start from."""
 
     def check(self, random: bool) -> None:
         """Refuse arguments that do not go together."""

@@ -10,14 +10,15 @@ import numpy as np
 
 from .._core.display import Record
 from .._core.errors import InputError
+from .._core.inputs import checked
 from .._core.notices import public
 from .._core.parameters import Floats, whole
 from ..life import Fishing, LifeHistory
-from ..life.operands import Model
-from ..matrix.build import survival_and_reproduction, youngest_class
+from ..life.operands import Model, vital_rates
+from ..matrix.build import survival_and_reproduction
 from ..matrix.spectrum import perron
 from .life_histories import project_life
-from .noise import Noise, RandomMatrices
+from .noise import CheckedNoise, Noise, RandomMatrices
 from .plain_matrices import project_matrix
 from .request import Request, checked_seed
 
@@ -54,8 +55,8 @@ def stochastic_growth_rate(
     if isinstance(source, RandomMatrices) and noise is None and fishing is None:
         deterministic, approximate = _among_matrices(source)
     elif isinstance(source, LifeHistory) and isinstance(noise, Noise):
-        source._use_as_it_stands("a stochastic growth rate")
-        deterministic, approximate = _under_noise(Model(source, fishing, *noise._parts.values()), noise)
+        vital_rates(source).use_as_it_stands("a stochastic growth rate")
+        deterministic, approximate = _under_noise(Model(source, fishing, *checked(noise).parameters), checked(noise))
     else:
         raise InputError("give RandomMatrices alone, or a LifeHistory with noise")
     if not math.isfinite(approximate):
@@ -86,14 +87,18 @@ def _among_matrices(source: RandomMatrices) -> tuple[float, float]:
     return math.log(mean.value), float(math.log(mean.value) - source.probabilities @ (effects - 1) ** 2 / 2)
 
 
-def _under_noise(model: Model, noise: Noise) -> tuple[float, float]:
+def _under_noise(model: Model, noise: CheckedNoise) -> tuple[float, float]:
     """Expand to second order in each series, with its autocorrelation. A catastrophe scales all of A, and is exact."""
-    if model.batch.shape or noise._settings["demographic"]:
+    if model.batch.shape or noise.demographic:
         raise InputError(
             "a stochastic growth rate is of one life history in a random environment: no batch, and no "
             "demographic noise"
         )
-    recruitment_sd, memory, survival_sd, chance, remaining = (float(p.values[0]) for p in noise._parts.values())
+    recruitment_sd = noise.recruitment_sd.values.item()
+    survival_sd = noise.survival_sd.values.item()
+    memory = noise.autocorrelation.values.item()
+    chance = noise.catastrophe_probability.values.item()
+    remaining = noise.catastrophe_survival.values.item()
     survival, reproduction = survival_and_reproduction(model)
     value, right, left, *_ = perron(survival + reproduction)
     if not value > 0 or (chance > 0 and remaining == 0):
@@ -103,7 +108,7 @@ def _under_noise(model: Model, noise: Noise) -> tuple[float, float]:
             "with an autocorrelation of 1 or -1 the environment never changes its course, so there is no "
             "one growth rate"
         )
-    ages = np.arange(youngest_class(model.life), model.ages)
+    ages = np.arange(model.life.youngest_class, model.ages)
     natural = np.minimum(model.rates().natural[ages], 1)
     by_recruitment = survival * (ages == 0) if model.life.egg_stage else reproduction
     by_survival = survival * (1 - natural) * (ages > 0)

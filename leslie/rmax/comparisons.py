@@ -13,6 +13,8 @@ from .._core.parameters import NOT_NEGATIVE, POSITIVE, Values, is_labelled, numb
 from .._core.quantities import describe
 from ..life import LifeHistory, mortality
 from ..life._estimators import ESTIMATORS
+from ..life.history import life_history_of
+from ..life.operands import vital_rates
 from ..matrix.solve import growth_rate
 from . import methods
 
@@ -83,13 +85,14 @@ def cortes_comparison(
         natural_mortality=natural_mortality,
         maturity=maturity,
     )
-    life = life._with_first_year(life._parts["first_year"])  # the highest survival at every age is the method's premise
-    batch = life._batch
-    a, w, adult = batch.numbers(matures, number("max_age", max_age, POSITIVE), life._adult_survival)
+    rates = vital_rates(life).as_if_given()  # the highest survival at every age is the method's premise
+    life = life_history_of(rates)
+    batch = rates.batch
+    a, w, adult = batch.numbers(matures, number("max_age", max_age, POSITIVE), rates.adult_survival)
     m = -np.log(adult)
     if is_labelled(fecundity) and "age" in fecundity.dims:
         daughters = np.sum(np.asarray(life.fecundity), axis=-1) / np.sum(
-            np.asarray(life.maturity) * (life._ages <= np.rint(w)[..., None]), axis=-1
+            np.asarray(life.maturity) * (rates.ages <= np.rint(w)[..., None]), axis=-1
         )
     else:
         daughters = batch.numbers(number("fecundity", fecundity, NOT_NEGATIVE))[0]

@@ -14,6 +14,7 @@ from .._core.laziness import elementwise
 from .._core.notices import notify, public
 from .._core.parameters import POSITIVE, Floats, Rule, Values, constant, floats, number, single
 from .._core.quantities import describe
+from ..density.population import Population
 from ..life import LifeHistory
 from ..life.operands import Model
 from ..matrix.solve import first_year_for, with_followers_fixed
@@ -109,19 +110,25 @@ def production_shape(depletion_at_msy: float) -> float:
     return float(brentq(lambda m: -math.log(m) / (m - 1) - target, 1 + 1e-12, 1e7))
 
 
-def lifetime_spawners(model: Model, first_year: Floats) -> Floats:
-    """Return α̂, the net reproductive rate with this S0."""
-    life = model.life._with_first_year(model.batch.parameter("first_year_survival", first_year[..., None]))
-    fixed = with_followers_fixed(life) if life._has_followers else life
-    return first_year / first_year_for(Model(fixed, None, *model.batch.parameters), constant("r", 0.0))
+def lifetime_spawners(population: Population) -> Floats:
+    """Return α̂, the net reproductive rate at the density where growth is fastest."""
+    best = with_followers_fixed(population.at_best_density())
+    level = first_year_for(Model(best, None, *population.parameters), constant("r", 0.0))
+    return population.highest_first_year_survival / level
+
+
+def steepness_of(population: Population, curve: str) -> Floats:
+    """Return the steepness of the curve whose slope at the origin is the population's α̂."""
+    slope = lifetime_spawners(population)
+    if one_of("curve", curve, ["beverton_holt", "ricker"]) == "ricker":
+        return 0.2 * slope**0.8
+    return slope / (4 + slope)
 
 
 @elementwise("steepness")
 def steepness(life: LifeHistory, r_intrinsic: Values, *, curve: str = "beverton_holt") -> Values:
     """Return the steepness of the "beverton_holt" or "ricker" curve whose slope at the origin gives `r_intrinsic`."""
-    rate = number("r_intrinsic", r_intrinsic)
-    model = Model(life, None, rate)
-    slope = lifetime_spawners(model, first_year_for(model, rate))
-    found = 0.2 * slope**0.8 if one_of("curve", curve, ["beverton_holt", "ricker"]) == "ricker" else slope / (4 + slope)
-    model.batch.explain(found)
-    return model.batch.label(found, "steepness")
+    population = Population.logistic(life, r_intrinsic)
+    found = steepness_of(population, curve)
+    population.batch.explain(found)
+    return population.batch.label(found, "steepness")

@@ -92,7 +92,7 @@ def test_fishing_mortality_round_trips(life, drop, from_age):
 def test_recruitment_product_round_trips(life, r):
     product = leslie.solve_recruitment_product(life, r)
     scale = product / (life.fecundity.max() * life.first_year_survival * (life.egg_survival or 1))
-    follows = {age: w for age, w in enumerate(life._parts["follows"].values) if w}
+    follows = life.follows_first_year
     scaled = LifeHistory(
         life.survival,
         life.fecundity * scale,

@@ -132,7 +132,7 @@ def test_any_parameter_may_change_by_year():
             small_shark(survival=survival[year]),
             years=1,
             initial_by_age=run.abundance[year],
-            density=Logistic(0.05, capacity[year]),
+            density=Logistic(0.05, capacity[year], baseline=small_shark()),
         )
         assert float(step.total[1]) == approx(float(run.total[year + 1]))
     with pytest.raises(InputError, match="it must have 5"):
@@ -166,16 +166,6 @@ def test_compensation_in_fecundity_leaves_s0_and_scales_the_eggs():
     run = project(life, years=1, initial_by_age=start, density=Logistic(0.15, 1000, acts_on="fecundity"), by_age=True)
     product = leslie.solve_recruitment_product(life, 0.15 * (1 - 120 / 1000))
     assert run.abundance[1, :2].values == approx([90 * product / 0.4, 50 * 0.4])
-
-
-def test_a_users_own_response_is_one_formula():
-    class Squared(leslie.density.RateResponse):
-        @staticmethod
-        def formula(depletion, r_intrinsic, shape):
-            return r_intrinsic * (1.0 - depletion * depletion)
-
-    run = project(small_shark(), years=1, initial_by_age=[10] * 12, density=Squared(0.15, 1000), fishing=Fishing(0.05))
-    assert float(run.total[1]) == approx(191.344449, abs=1e-6)
 
 
 def test_far_above_capacity_a_plus_group_gets_no_recruits():

@@ -10,12 +10,13 @@ import numpy as np
 
 from ... import density
 from ..._core.errors import InputError, reject, screening
+from ..._core.inputs import checked
 from ..._core.notices import collected_notices, notify, notify_where
 from ..._core.parameters import NOT_NEGATIVE, POSITIVE, PROBABILITY, Floats, Values, number
-from ...density.responses import Response
+from ...density.population import Population
 from ...life import LifeHistory
-from ...life.operands import Model
-from ...matrix.elasticity import vital_rate_elasticities
+from ...life.history import life_history_of
+from ...life.operands import Model, vital_rates
 from ...matrix.solve import check_first_year, first_year_for, growth_rate, solve_recruitment_product
 from . import model_building
 from .reading import REGRESSION_ERROR, Scenario, under
@@ -32,8 +33,10 @@ class Chain:
         self.spec = spec
         given: Density = self.spec.density
         with under("life_history"):
-            life = model_building.life_history(self.spec.life_history)
-        self.life = life._changed({}, uncertain_lifespan="life_history.max_age" in values)
+            self.life = model_building.life_history(self.spec.life_history)
+        self.vital_rates = vital_rates(self.life)
+        if "life_history.max_age" in values:
+            self.spec = model_building.cut_to_lifespan(self.spec, self.life)
         self.observed = []
         for position, observed in enumerate(self.spec.observed, 1):
             with under(f"observed.{position}"):
@@ -63,12 +66,17 @@ class Chain:
         found["fishing_mortality"] = observed.fishing_mortality
         if observed.abundance is not None:
             found["abundance"] = number("abundance", observed.abundance, NOT_NEGATIVE).values[..., 0]
-        if not (life._assumes("fecundity") or life._assumes("egg_survival")) or life._has_followers:
+        if (
+            not (self.vital_rates.assumes("fecundity") or self.vital_rates.assumes("egg_survival"))
+            or self.vital_rates.has_followers
+        ):
             found["first_year_survival"] = self.first_year_for(rate, fishing)
         if life.egg_stage:
-            solved = self._with_first_year(found["first_year_survival"]) if life._has_followers else life
+            solved = self._with_first_year(found["first_year_survival"]) if self.vital_rates.has_followers else life
             product = np.asarray(solve_recruitment_product(solved, rate, fishing))
-            exposure = Model(life, fishing).rates().fishing[..., 0] + observed.fishing_mortality * fishing._takes_eggs
+            exposure = (
+                Model(life, fishing).rates().fishing[..., 0] + observed.fishing_mortality * checked(fishing).takes_eggs
+            )
             found |= {"recruitment_product": product, "realised_recruitment_product": product * np.exp(-exposure)}
         return {name: np.asarray(value) for name, value in found.items()}
 
@@ -78,8 +86,8 @@ class Chain:
         return first_year_for(Model(self.life, fishing, rate), rate)
 
     def _with_first_year(self, first_year: Floats) -> LifeHistory:
-        life = self.life._with_first_year(number("first_year_survival", first_year, NOT_NEGATIVE))
-        return life._changed({}, assumed=frozenset())
+        solved = number("first_year_survival", first_year, NOT_NEGATIVE)
+        return life_history_of(self.vital_rates.with_first_year_survival(solved).as_if_given())
 
     def growing_at(self, r: Values) -> LifeHistory:
         """Return the life history with the recruitment that gives r unfished."""
@@ -166,7 +174,7 @@ class Chain:
     def _check_feasibility(self) -> None:
         life, rate = self.life, number("r_intrinsic", self.r_intrinsic)
         if life.egg_stage:
-            if not life._assumes("fecundity"):
+            if not self.vital_rates.assumes("fecundity"):
                 model = Model(life, None, rate)
                 check_first_year(model, first_year_for(model, rate))
             return
@@ -200,7 +208,7 @@ class Chain:
                 "abundance and carrying_capacity"
             )
         if self.r_conditional is None:
-            if self.life._assumes("first_year_survival") or self.life._assumes("fecundity"):
+            if self.vital_rates.assumes("first_year_survival") or self.vital_rates.assumes("fecundity"):
                 raise InputError(
                     "there is no growth rate to start from; give [[observed]], density.r_intrinsic or "
                     "life_history.first_year_survival"
@@ -223,17 +231,30 @@ class Chain:
         return self.r_conditional if self.r_intrinsic is None else self.r_projected
 
     @cached_property
-    def dynamics(self) -> tuple[LifeHistory, Response | None]:
-        """The life history and density response to project."""
+    def population(self) -> Population:
+        """The population that limits and priors ask. Where K is unknown, abundance is a share of it."""
+        if self.r_intrinsic is None:
+            return Population.of(self.growing_at(self.r_conditional), None)
+        capacity = np.nan if self.capacity is None else self.capacity
+        with under("density"):
+            if not model_building.response_class(self.spec.density).needs_carrying_capacity():
+                capacity = np.where(np.isnan(capacity), 1.0, capacity)
+            elif np.all(np.isnan(capacity)):
+                raise InputError(f"carrying_capacity is missing; the {self.spec.density.response} response needs it")
+            return model_building.population(self.life, self.spec.density, self.r_projected, capacity)
+
+    @cached_property
+    def dynamics(self) -> Population:
+        """The population to project."""
         if self.r_intrinsic is None:
             if self.spec.noise and self.spec.noise.demographic:
-                self.life._need_fecundity("demographic noise")
+                self.vital_rates.need_fecundity("demographic noise")
             notify(
                 "no_density_dependence",
                 "without r_intrinsic there is no density dependence: growth goes on at r_conditional, whatever "
                 "the abundance",
             )
-            return self.growing_at(self.r_conditional), None
+            return self.population
         if self.capacity is None or np.all(np.isnan(self.capacity)):
             raise InputError(
                 "density.carrying_capacity is missing, and no observations imply one; a projection or a yield needs it"
@@ -243,13 +264,18 @@ class Chain:
             self.r_projected < 0,
             lambda i: "where r_intrinsic is below 0, the projection declines at that rate with no density dependence",
         )
+        return self.population_at_scale
+
+    @cached_property
+    def population_at_scale(self) -> Population:
+        """The population with its own K, which is NaN in a draw that has none."""
         with under("density"):
-            return self.life, model_building.response(self.spec.density, self.r_projected, self.capacity)
+            return model_building.population(self.life, self.spec.density, self.r_projected, self.capacity)
 
     @cached_property
     def generation_time(self) -> Floats:
         """The mean age of mothers in the level, unfished population."""
-        return vital_rate_elasticities(Model(self.growing_at(0.0)))["generation_time_age_difference"][1]
+        return Population.logistic(self.life, 0.0).generation_time
 
     def rates(self) -> dict[str, Floats]:
         """Return every number of the argument under one key each."""

@@ -12,6 +12,7 @@ from ..._core.notices import collected_notices
 from ..._core.parameters import Floats, Values
 from ...life import Fishing, LifeHistory
 from ...management.equilibria import Stock, is_stable
+from ...management.limits import critical_rate
 from ...management.yields import HIGHEST_RATE, best_rate
 from ..findings import Equilibrium, HoenigGruberCurve, Limit, RebuildingLimit, RebuildingPlan, YieldCurve
 from . import model_building
@@ -76,7 +77,7 @@ def slot_map(centre: Chain) -> list[list[float]] | None:
     if rate is None or age_count(centre.life) > _MAPPED_AGES:
         return None
     with collected_notices():
-        return management.slot_map(centre.life, rate, **{centre.basis: centre.basis_rate}).values.tolist()
+        return management.slot_map(centre.population, rate).values.tolist()
 
 
 def hoenig_gruber_curve(centre: Chain, highest_rate: float) -> HoenigGruberCurve | None:
@@ -101,7 +102,7 @@ def hoenig_gruber_curve(centre: Chain, highest_rate: float) -> HoenigGruberCurve
 def rebuilding(chain: Chain, draws: int, seed: int) -> RebuildingPlan:
     """Return the highest F and catch that rebuild. Each is one search over all of the chain's draws together."""
     plan = chain.spec.harvest
-    life, response = chain.dynamics
+    life = chain.life
     target = plan.rebuild_target
     if target is None:
         target = chain.capacity / 2
@@ -118,7 +119,7 @@ def rebuilding(chain: Chain, draws: int, seed: int) -> RebuildingPlan:
         **start,
         **model_building.fished_ages(plan, life),
     }
-    by_rate = management.rebuilding_fishing_mortality(life, response, **question)
+    by_rate = management.rebuilding_fishing_mortality(chain.dynamics, None, **question)
     return RebuildingPlan(
         target=float(np.nanmedian(target)),
         years=plan.rebuild_years,
@@ -155,28 +156,22 @@ def _stock(chain: Chain, rates: Values = 0.0) -> Stock | None:
     if chain.r_intrinsic is None or chain.capacity is None or np.all(np.isnan(chain.capacity)):
         return None
     weights = _catch_weights(chain)
-    response = model_building.response(chain.spec.density, np.maximum(chain.r_projected, 0), chain.capacity)
-    return Stock(chain.life, response, model_building.fishing(rates, chain.spec.harvest, chain.life), weights)
+    return Stock(chain.population_at_scale, model_building.fishing(rates, chain.spec.harvest, chain.life), weights)
 
 
 def _declines(chain: Chain) -> Values:
-    return chain.basis_rate <= 0
-
-
-def _growth(chain: Chain) -> dict[str, Values]:
-    """Return the growth rate as the limits take it. It is kept above 0, and the declining draws are set afterwards."""
-    return {chain.basis: np.maximum(chain.basis_rate, _LEAST_GROWTH)}
+    return chain.population.highest_growth_rate <= _LEAST_GROWTH
 
 
 def _critical_rate(chain: Chain) -> Floats:
-    rate = management.critical_fishing_mortality(chain.life, **_growth(chain), **_fished_ages(chain))
+    _, rate = critical_rate(chain.population, Fishing(0.0, **_fished_ages(chain)))
     return np.where(_declines(chain), 0.0, rate)
 
 
 def _equilibrium_limits(chain: Chain, stock: Stock) -> dict[Limit, Floats]:
     extinction = np.where(_declines(chain), 0.0, stock.extinction_rate())
     # A possible draw with no equilibrium even unfished bears no fishing.
-    possible = ~np.isnan(stock.r + stock.capacity)
+    possible = ~np.isnan(stock.population.r_intrinsic + stock.population.carrying_capacity)
     extinction = np.where(possible & np.isnan(extinction), 0.0, extinction)
     best = best_rate(stock, extinction)
     level = stock.level(best)
@@ -192,17 +187,17 @@ def _spawning_potential_ratio(chain: Chain, rates: Values) -> Floats:
     return management.spawning_potential_ratio(chain.life, Fishing(rates, **_fished_ages(chain)))
 
 
-def _age_limits(chain: Chain, rate: Values, critical_rate: Floats) -> dict[Limit, Floats]:
+def _age_limits(chain: Chain, rate: Values, critical: Floats) -> dict[Limit, Floats]:
     life = chain.life
     # As a batch, so that a slot that does not exist is NaN and not an error.
-    impossible = np.isnan(np.asarray(life.max_age) + critical_rate)
+    impossible = np.isnan(np.asarray(life.max_age) + critical)
     rates = np.where(impossible, np.nan, np.atleast_1d(rate))
     from_age = _fished_ages(chain)["from_age"]
     if from_age is None:
         from_age = 0
-    youngest = management.youngest_age_at_first_capture(life, rates, **_growth(chain))
+    youngest = management.youngest_age_at_first_capture(chain.population, rates)
     youngest = np.where(_declines(chain), math.inf, youngest)
-    oldest = management.oldest_age_at_last_capture(life, rates, from_age=from_age, **_growth(chain))
+    oldest = management.oldest_age_at_last_capture(chain.population, rates, from_age=from_age)
     oldest = np.where(_declines(chain), math.nan, oldest)
     return {
         Limit.YOUNGEST_FIRST_CAPTURE: youngest,

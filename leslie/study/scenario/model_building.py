@@ -6,16 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.batch import Batch
 from ..._core.errors import InputError, one_of
-from ..._core.parameters import FINITE, NOT_NEGATIVE, POSITIVE, Floats, Values, number
+from ..._core.parameters import NOT_NEGATIVE, POSITIVE, Floats, Values, number
+from ...density.population import Population
 from ...density.responses import Response, by_name
-from ...life import Fishing, LifeHistory, VonBertalanffy, maturity_ogive, mortality
+from ...life import Catch, Fishing, LifeHistory, VonBertalanffy, maturity_ogive, mortality
 from ...life._estimators import ESTIMATORS
+from ...life.operands import vital_rates
 from ...projection.noise import Noise
-from .schema import Chance, Density, FishedAges, Life
-
-_UNCROWDED = 1e300
+from .schema import Chance, Density, FishedAges, Life, Spec
 
 
 def stacked(items: list[Any] | None) -> Floats | None:
@@ -98,17 +97,29 @@ def _values(checked: Any) -> Any:
     return checked.values[..., 0]
 
 
-def to_ages(values: Floats | None, life: LifeHistory) -> Floats | None:
-    """Cut a list by age to the longest life among these draws, unless max_age is fixed and it must fit."""
-    if values is None or not life._settings.get("uncertain_lifespan"):
-        return values
-    return values[..., : len(life._ages)]
+def cut_to_lifespan(spec: Spec, life: LifeHistory) -> Spec:
+    """Cut each list by age to the longest life among these draws, for a max_age that is itself drawn."""
+    ages = len(vital_rates(life).ages)
+
+    def cut(section: Any, key: str) -> Any:
+        if section is None or getattr(section, key) is None:
+            return section
+        return section.model_copy(update={key: getattr(section, key)[:ages]})
+
+    return spec.model_copy(
+        update={
+            "life_history": cut(spec.life_history, "weight_at_age"),
+            "observed": [cut(observed, "selectivity") for observed in spec.observed or ()],
+            "projection": cut(spec.projection, "selectivity"),
+            "harvest": cut(spec.harvest, "selectivity"),
+        }
+    )
 
 
 def fished_ages(section: FishedAges, life: LifeHistory) -> dict[str, Values]:
     """Return the ages that are fished."""
     ages = {name: getattr(section, name) for name in ("from_age", "to_age")}
-    return ages | {"selectivity": to_ages(stacked(section.selectivity), life)}
+    return ages | {"selectivity": stacked(section.selectivity)}
 
 
 def fishing(rate: Any, section: FishedAges, life: LifeHistory) -> Fishing:
@@ -116,45 +127,42 @@ def fishing(rate: Any, section: FishedAges, life: LifeHistory) -> Fishing:
     return Fishing(along("year", rate), **fished_ages(section, life))
 
 
+def catch(amount: Any, section: FishedAges, life: LifeHistory, weights: Values | None) -> Catch:
+    """Return one catch for every year, or a list of them by year."""
+    return Catch(along("year", amount), **fished_ages(section, life), weights=weights)
+
+
 def weight_at_age(spec: Life, life: LifeHistory) -> Values:
     """Return the weights by age: as listed, or from growth and the length-weight relation."""
     if spec.weight_at_age is not None:
-        return to_ages(stacked(spec.weight_at_age), life)
+        return stacked(spec.weight_at_age)
     given = {name: getattr(spec, name) for name in ("linf", "k", "t0", "birth_length", "weight_a", "weight_b")}
     if any(given[name] is None for name in ("linf", "k", "weight_a", "weight_b")):
         raise InputError("catch_in_weight needs weight_at_age in [life_history], or linf, k, t0, weight_a and weight_b")
     return VonBertalanffy(**{name: np.asarray(v)[..., None] for name, v in given.items() if v is not None}).weight(
-        life._ages
+        vital_rates(life).ages
     )
 
 
-def response(density: Density, r_intrinsic: Values, capacity: Values) -> Response:
-    """Return the density response. Where r_intrinsic is below 0, density has no effect and the decline goes on."""
+def response_class(density: Density) -> type[Response]:
+    """Return the class of the response that is named."""
     kinds = by_name()
-    kind = kinds[one_of("response", density.response.lower().replace("-", "_").replace(" ", "_"), list(kinds))]
-    own = {name: getattr(density, name) for name in ("theta", "threshold")}
-    for name, value in own.items():
-        if (value is not None) != (name in kind.__init__.__annotations__):
-            raise InputError(
-                f"{name} is missing; the {kind.name} response needs it"
-                if value is None
-                else f"the {kind.name} response takes no {name}"
-            )
-    made = kind(
-        np.maximum(r_intrinsic, 0),
-        capacity,
-        **{name: value for name, value in own.items() if value is not None},
-        max_first_year_survival=density.max_first_year_survival,
-        acts_on=density.acts_on,
+    return kinds[one_of("response", density.response.lower().replace("-", "_").replace(" ", "_"), list(kinds))]
+
+
+def population(life: LifeHistory, density: Density, r_intrinsic: Values, capacity: Values) -> Population:
+    """Return the population. Where r_intrinsic is below 0, density has no effect and the decline goes on."""
+    kind = response_class(density)
+    own = {name: value for name in ("theta", "threshold") if (value := getattr(density, name)) is not None}
+    for name in kind.own_parameters():
+        if name not in own:
+            raise InputError(f"{name} is missing; the {kind.name} response needs it")
+    for name in own.keys() - set(kind.own_parameters()):
+        raise InputError(f"the {kind.name} response takes no {name}")
+    response = kind(
+        0.0, capacity, **own, max_first_year_survival=density.max_first_year_survival, acts_on=density.acts_on
     )
-    if not np.any(declining := np.less(r_intrinsic, 0)):
-        return made
-    batch = Batch(*made._parts.values(), number("r_intrinsic", r_intrinsic, FINITE))
-    changed = {"r_intrinsic": r_intrinsic, "carrying_capacity": _UNCROWDED, "shape": float(density.theta is not None)}
-    kept = dict(zip(changed, batch.numbers(*(made._parts[name] for name in changed)), strict=True))
-    return made._changed(
-        {name: batch.parameter(name, np.where(declining, new, kept[name])[..., None]) for name, new in changed.items()}
-    )
+    return Population.of(life, response).with_r_intrinsic(r_intrinsic)
 
 
 def noise(chance: Chance | None) -> Noise | None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..._core.parameters import NOT_NEGATIVE, Floats, Values, number
 from ...life import LifeHistory
-from ...projection.life_histories import project_life
+from ...projection.life_histories import project_population
 from ...projection.readings import decline_after, first_year_at, first_year_below, red_list_window
 from ...projection.request import Request
 from ..findings import CatchRule, FishingRule, HarvestRule, Unit
@@ -55,7 +55,8 @@ def project_alternatives(chain: Chain, seed: int, members: NDArray[np.int_] | No
     plan = chain.spec.projection
     if plan is None:
         return
-    life, response = chain.dynamics
+    life = chain.life
+    population = chain.dynamics
     noise = None
     if members is not None:
         with under("noise"):
@@ -73,7 +74,7 @@ def project_alternatives(chain: Chain, seed: int, members: NDArray[np.int_] | No
     )
     for rule in harvest_rules(plan):
         with under("projection"):
-            run = project_life(life, response, _harvest(rule, chain.spec, life, span), noise, request)
+            run = project_population(population, _harvest(rule, chain.spec, life, span), noise, request)
             readings = _read_total(run["total"][..., : plan.years + 1], plan, chain.capacity)
         if isinstance(rule, CatchRule):
             shortfall = run["shortfall"][..., : plan.years]

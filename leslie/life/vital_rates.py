@@ -1,0 +1,138 @@
+"""A life history as the engine holds it: checked parameters, and what follows from them alone."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from .._core.batch import Batch
+from .._core.errors import InputError
+from .._core.inputs import Checked
+from .._core.notices import notify
+from .._core.parameters import Floats, Parameter, constant
+
+Operand = TypeVar("Operand")
+"""A `Parameter` on the way to a kernel, and its rows inside one."""
+
+NO_EGG_STAGE = constant("egg_survival", 1.0)
+NO_FOLLOWERS = constant("follows_first_year", 0.0)
+
+
+class LifeOperands(NamedTuple, Generic[Operand]):
+    """What a kernel reads of a life history."""
+
+    survival: Operand
+    fecundity: Operand
+    first_year_survival: Operand
+    egg_survival: Operand
+    max_age: Operand
+    follows_first_year: Operand
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class VitalRates(Checked):
+    """The schedules run from age 0 to the last age of the longest life in the batch."""
+
+    egg_survival: Parameter = NO_EGG_STAGE
+    follows_first_year: Parameter = NO_FOLLOWERS
+    """The weight on S0 at each age, as far as the last age that has one."""
+    max_age: Parameter
+    age_at_maturity: Parameter | None = None
+    maturity: Parameter | None = None
+    survival: Parameter
+    """Its value at age 0 is not used: `first_year_survival` is."""
+    fecundity: Parameter
+    first_year_survival: Parameter
+    egg_stage: bool = False
+    plus_group: bool = False
+    assumed: frozenset[str] = frozenset()
+    """The names of the rates that nobody gave."""
+
+    @cached_property
+    def batch(self) -> Batch:
+        """The shape and labels of the batch."""
+        return Batch(*self.parameters)
+
+    @cached_property
+    def ages(self) -> Floats:
+        """The ages from 0 to the last."""
+        return np.arange(self.survival.rows.shape[1], dtype=float)
+
+    @property
+    def youngest_class(self) -> int:
+        """The age of the first class that is counted: 0 for an egg-layer, else 1."""
+        return 0 if self.egg_stage else 1
+
+    @property
+    def has_followers(self) -> bool:
+        """Whether survival at any later age follows S0."""
+        return self.follows_first_year.rows.shape[1] > 1
+
+    @cached_property
+    def operands(self) -> LifeOperands[Parameter]:
+        """What a kernel reads."""
+        return LifeOperands(
+            survival=self.survival,
+            fecundity=self.fecundity,
+            first_year_survival=self.first_year_survival,
+            egg_survival=self.egg_survival,
+            max_age=self.max_age,
+            follows_first_year=self.follows_first_year,
+        )
+
+    @cached_property
+    def adult_survival(self) -> Parameter:
+        """The mean of the survivals in use at the ages that breed.
+
+        Where only the last age breeds and none survives it, no survival is in use: that age's own stands in.
+        """
+        batch = self.batch
+        survival = batch.aligned(self.survival)
+        fecundity = batch.aligned(self.fecundity)
+        last = batch.aligned(self.max_age)[..., 0]
+        total = np.zeros(batch.shape)
+        count = np.zeros(batch.shape)
+        final = np.full(batch.shape, np.nan)
+        for age in range(1, len(self.ages)):  # an age at a time, to make no temporary as large as a schedule
+            breeds = fecundity[..., age] > 0
+            used = breeds & (age < last + self.plus_group)
+            total += used * survival[..., age]
+            count += used
+            np.copyto(final, survival[..., age], where=breeds & (age == last) & (survival[..., age] > 0))
+        return batch.parameter("adult_survival", np.divide(total, count, out=final, where=count > 0)[..., None])
+
+    def natural_survival(self, batch: Batch) -> Floats:
+        """Return the survival schedule with the S0 now in force, before any age follows it."""
+        return np.where(self.ages == 0, batch.aligned(self.first_year_survival), batch.aligned(self.survival))
+
+    def assumes(self, name: str) -> bool:
+        """Say whether the rate `name` was left out, and so is a stand-in."""
+        return name in self.assumed
+
+    def with_first_year_survival(self, first_year_survival: Parameter) -> VitalRates:
+        """Return these rates with another S0, which is then no longer assumed."""
+        return replace(self, first_year_survival=first_year_survival, assumed=self.assumed - {"first_year_survival"})
+
+    def as_if_given(self) -> VitalRates:
+        """Return these rates with nothing marked as assumed, for a result that depends only on their product."""
+        return replace(self, assumed=frozenset())
+
+    def need_fecundity(self, what: str) -> None:
+        """Refuse a result that needs a fecundity which nobody gave."""
+        if self.assumes("fecundity"):
+            raise InputError(
+                f"{what} needs fecundity, which this egg-layer leaves out: only its recruitment product can be found"
+            )
+
+    def use_as_it_stands(self, what: str) -> None:
+        """Refuse, or warn of, a result that rests on an S0 or a fecundity that nobody gave."""
+        if self.assumed:
+            self.need_fecundity(what)
+            names = " and ".join(sorted(self.assumed))
+            notify(
+                "survival_assumed",
+                f"without {names} the young are taken to survive as well as the rest, so the result is an upper bound",
+            )

@@ -1,0 +1,126 @@
+"""Step 3: the harvest rule gives F. It is a fixed rate, or the root of Baranov's equation for a fixed catch."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._core.parameters import Floats
+from ..._simd.blocks import read_one
+from ..._simd.compiling import helper, routine
+from ..._simd.elementary import expm1
+from ..._simd.lanes import Block, Lanes, any_lane, at_least, at_most, splat, where
+from ..._simd.roots import MOST_STEPS
+from ...life._kernels import Life, fish
+from .features import FISHING_CHANGES, TAKES_CATCH
+from .layout import HIGHEST_FISHING_MORTALITY, Inputs, Plan, Rows
+
+_LEAST_RATE = 1e-100  # keeps Z above 0 at an age where nothing else kills
+_SETTLED = 1e-7  # a Newton step this small, as a share of F, leaves an error near 1e-14
+
+
+class Harvest(NamedTuple):
+    """The year's F, and the part of a catch that it leaves untaken."""
+
+    fishing_mortality: Lanes
+    shortfall: Lanes
+
+
+class SteadyFishing(NamedTuple):
+    """An F that is the same in every year, and so is worked into `life.spared` once. It is 0 where F changes."""
+
+    fishing_mortality: Lanes
+    egg_survival: Lanes
+
+
+class Stock(NamedTuple):
+    """What Baranov's equation needs of the start of a year, by age."""
+
+    numbers: Block
+    weights: Block
+    selectivity: Block
+    mortality: Block
+    dying: Block
+
+
+@helper
+def apply_steady_fishing(rates: Floats, life: Life, first: int) -> SteadyFishing:
+    """Set `life.spared`."""
+    rate = splat(0.0) if FISHING_CHANGES else read_one(rates, first, 0, life.spare)
+    return SteadyFishing(rate, fish(life, rate))
+
+
+@helper
+def baranov_catch(stock: Stock, bands: NDArray[np.int64], rate: Lanes) -> tuple[Lanes, Lanes]:
+    """Return C = Σ w·n·(F·v/Z)·(1 − exp(−Z)) over the ages 1 and up, with Z = M + F·v, and its slope in F."""
+    catch = splat(0.0)
+    slope = splat(0.0)
+    for band in range(len(bands) - 1):
+        selectivity = stock.selectivity[bands[band]]
+        if not any_lane(selectivity > 0.0):
+            continue
+        fishing = at_least(rate * selectivity, _LEAST_RATE)
+        fished = -expm1(-fishing)
+        spared = 1.0 - fished
+        mean_stock = splat(0.0)  # Σ w·n·(1 − exp(−Z))/Z, the mean over the year
+        mean_stock_slope = splat(0.0)  # in Z
+        for age in range(max(bands[band], 1), bands[band + 1]):
+            per_mortality = 1.0 / (stock.mortality[age] + fishing)
+            dead = fished + spared * stock.dying[age]
+            mean_alive = dead * per_mortality
+            exposed = stock.weights[age] * stock.numbers[age]
+            mean_stock += exposed * mean_alive
+            mean_stock_slope += exposed * per_mortality * (1.0 - dead - mean_alive)
+        catch += rate * selectivity * mean_stock
+        slope += selectivity * (mean_stock + fishing * mean_stock_slope)
+    return catch, slope
+
+
+@routine
+def _fishing_mortality_for(wanted: Lanes, stock: Stock, bands: NDArray[np.int64], guess: Lanes) -> Harvest:
+    """Solve Baranov's equation by Newton's method.
+
+    The catch is concave in F, so the first step lands at or below the root and the rest climb to it. A settled lane
+    never moves again, so no result depends on its neighbours in the block.
+    """
+    unsettled = wanted > 0.0
+    rate = where(unsettled, guess, 0.0 * wanted)
+    shortfall = splat(0.0)
+    for _ in range(MOST_STEPS):
+        if not any_lane(unsettled):
+            break
+        catch, slope = baranov_catch(stock, bands, rate)
+        step = (wanted - catch) / at_least(slope, 0.0)
+        is_short = (rate == HIGHEST_FISHING_MORTALITY) & (catch < wanted)
+        shortfall = where(unsettled & is_short, wanted - catch, shortfall)
+        rate = where(unsettled, at_most(at_least(rate + step, 0.0), HIGHEST_FISHING_MORTALITY), rate)
+        unsettled = unsettled & ~is_short & (abs(step) > _SETTLED * rate)
+    return Harvest(rate, shortfall + 0.0 * rate)
+
+
+@helper
+def harvest_rule_gives_fishing_mortality(
+    inputs: Inputs[Floats],
+    steady: SteadyFishing,
+    life: Life,
+    rows: Rows,
+    plan: Plan,
+    first: int,
+    year: int,
+    guess: Lanes,
+) -> Harvest:
+    """Return the year's F, given the numbers and the natural mortality in `rows`. Last year's F is the `guess`."""
+    if TAKES_CATCH:
+        stock = Stock(
+            numbers=rows.numbers,
+            weights=rows.catch_weights,
+            selectivity=life.selectivity,
+            mortality=rows.mortality,
+            dying=rows.dying,
+        )
+        return _fishing_mortality_for(read_one(inputs.catch, first, year, rows.spare), stock, plan.bands, guess)
+    if FISHING_CHANGES:
+        return Harvest(read_one(inputs.fishing.rate, first, year, rows.spare), splat(0.0))
+    return Harvest(steady.fishing_mortality, splat(0.0))
