@@ -86,8 +86,6 @@ def _rebuilding_rate_text(rate: float) -> str:
 def _rebuilding_catch_text(amount: float, unit: Unit) -> str:
     if math.isnan(amount):
         return "No catch, not even 0,"
-    if math.isinf(amount):
-        return "Any catch"
     return f"A constant catch of up to {shown(amount, 3)} a year, in {unit},"
 
 

@@ -367,7 +367,7 @@ class HoenigGruberCurve:
 
 @dataclass(frozen=True, kw_only=True)
 class RebuildingLimit:
-    """The highest F or catch that rebuilds: NaN if not even none does, and infinity if any does."""
+    """The highest F or catch that rebuilds: NaN if not even none does, and for F infinity if any does."""
 
     highest: float
     probability: float

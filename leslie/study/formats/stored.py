@@ -309,7 +309,7 @@ def _rebuilding(plan: Json) -> RebuildingPlan:
     catch = None
     if "catch" in plan:
         catch = RebuildingLimit(
-            highest=math.inf if plan["catch_infinite"] else _numbers(plan["catch"]),
+            highest=_numbers(plan["catch"]),
             probability=plan["catch_probability"],
             standard_error=plan["catch_standard_error"],
         )

@@ -256,7 +256,6 @@ def _rebuilding(plan: RebuildingPlan) -> Json:
         summary["catch"] = plan.catch.highest
         summary["catch_probability"] = plan.catch.probability
         summary["catch_standard_error"] = plan.catch.standard_error
-        summary["catch_infinite"] = plan.catch.highest == math.inf
     return summary
 
 

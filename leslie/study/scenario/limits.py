@@ -120,6 +120,7 @@ def rebuilding(chain: Chain, draws: int, seed: int) -> RebuildingPlan:
         **model_building.fished_ages(plan, life),
     }
     by_rate = management.rebuilding_fishing_mortality(chain.dynamics, None, **question)
+    by_catch = management.rebuilding_catch(chain.dynamics, None, weights=_catch_weights(chain), **question)
     return RebuildingPlan(
         target=float(np.nanmedian(target)),
         years=plan.rebuild_years,
@@ -127,7 +128,9 @@ def rebuilding(chain: Chain, draws: int, seed: int) -> RebuildingPlan:
         fishing_mortality=RebuildingLimit(
             highest=by_rate.fishing_mortality, probability=by_rate.probability, standard_error=by_rate.standard_error
         ),
-        catch=None,
+        catch=RebuildingLimit(
+            highest=by_catch.catch, probability=by_catch.probability, standard_error=by_catch.standard_error
+        ),
         unfished_probability=by_rate.unfished_probability,
         trajectories=by_rate.trajectories,
         seed=by_rate.seed,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._core.parameters import NOT_NEGATIVE, Floats, Values, number
-from ...life import LifeHistory
+from ...life import Catch, Fishing, LifeHistory
 from ...projection.life_histories import project_population
 from ...projection.readings import decline_after, first_year_at, first_year_below, red_list_window
 from ...projection.request import Request
@@ -97,10 +97,14 @@ def _decline_window(chain: Chain) -> Floats | None:
     return red_list_window(chain.generation_time)
 
 
-def _harvest(rule: HarvestRule, spec: Spec, life: LifeHistory, span: int) -> Values:
+def _harvest(rule: HarvestRule, spec: Spec, life: LifeHistory, span: int) -> Fishing | Catch:
     assert spec.projection is not None and spec.life_history is not None
-    assert isinstance(rule, FishingRule)
-    return model_building.fishing(_held(rule.rate, span), spec.projection, life)
+    if isinstance(rule, FishingRule):
+        return model_building.fishing(_held(rule.rate, span), spec.projection, life)
+    weights = None
+    if rule.unit is Unit.WEIGHT:
+        weights = model_building.weight_at_age(spec.life_history, life)
+    return model_building.catch(_held(rule.amount, span), spec.projection, life, weights)
 
 
 def _held(level: Values, span: int) -> Values:

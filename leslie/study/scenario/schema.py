@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, get_args
+from typing import Any, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from ..._core.errors import InputError, suggestion
+from ..._core.errors import InputError, one_of, suggestion
+from ...density.responses import Response, by_name
 from .values import Age, Alternatives, ByAge, ByAgeOrName, Number, Numbers, Ogive, Plain, Shape, Weights, Whole
 
 
@@ -63,6 +64,11 @@ class Observed(FishedAges):
 
 
 class Density(Section):
+    """Beside these keys, it takes the parameters that the response declares, which may be a user's own class."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Number] = Field(init=False)
+
     carrying_capacity: Number = None
     r_intrinsic: Number = None
     r_intrinsic_lower: Plain = None
@@ -74,20 +80,43 @@ class Density(Section):
     acts_on: str = "first_year_survival"
     max_first_year_survival: Number = None
 
+    @property
+    def response_class(self) -> type[Response]:
+        """The response that is named."""
+        kinds = by_name()
+        return kinds[one_of("response", self.response.lower().replace("-", "_").replace(" ", "_"), list(kinds))]
+
+    @property
+    def own_parameters(self) -> dict[str, Any]:
+        """The response's own parameters. It is an error if one is missing, or if another response's is given."""
+        kind = self.response_class
+        given = {name: value for name, value in self if name in _response_parameters() and value is not None}
+        for name in given:
+            if name not in kind.own_parameters():
+                raise InputError(f"the {kind.name} response takes no {name}")
+        for name in kind.own_parameters():
+            if name not in given:
+                raise InputError(f"{name} is missing; the {kind.name} response needs it")
+        return given
+
+
+def _response_parameters() -> list[str]:
+    """Return the own parameters of every response."""
+    return [name for kind in by_name().values() for name in kind.own_parameters()]
+
 
 class Projection(FishedAges):
     years: Whole
     initial: Number = None
     initial_by_age: Numbers = None
     fishing_mortality: Alternatives = (0.0,)
+    catch: Alternatives = None
+    catch_in_weight: bool = False
     first_year: Whole = 0
     target: Number = None
     quasi_extinction: Number = None
     three_generation_decline: bool | None = None
     aggregate: bool = False
-
-    catch: ClassVar[list[float] | None] = None
-    catch_in_weight: ClassVar[bool] = False
 
     @property
     def fishing_alternatives(self) -> Sequence[Any]:
@@ -150,6 +179,7 @@ class Spec(Section):
     random_matrices: Matrices | None = None
 
 
+_MOST_PROBLEMS = 6
 _WANTED = {
     "bool_type": "true or false, without quotation marks",
     "string_type": "text, in quotation marks",
@@ -177,11 +207,32 @@ def checked(given: Mapping[str, Any]) -> Spec:
     """Return the scenario's tables, or raise one message that names each wrong key."""
     if isinstance(given.get("observed"), dict):
         given = {**given, "observed": [given["observed"]]}
+    problems = _unknown_density_keys(given.get("density"))
     try:
-        return Spec.model_validate(given)
+        spec = Spec.model_validate(given)
     except ValidationError as error:
-        problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-        raise InputError("\n".join(map(_explained, problems[:6]))) from None
+        unknown = [problem["loc"] for problem in problems]
+        problems += [problem for problem in error.errors() if problem["loc"] not in unknown]
+    if problems:
+        problems.sort(key=lambda problem: problem["type"] != "extra_forbidden")
+        raise InputError("\n".join(map(_explained, problems[:_MOST_PROBLEMS])))
+    return spec
+
+
+def _unknown_density_keys(table: object) -> list[Any]:
+    """Return the keys of `[density]` that no response has, as pydantic reports those of the other tables."""
+    if not isinstance(table, dict):
+        return []
+    known = _known_keys(Density)
+    unknown = [key for key in table if isinstance(key, str) and key not in known]
+    return [{"type": "extra_forbidden", "loc": ("density", key)} for key in unknown]
+
+
+def _known_keys(section: type[Section]) -> list[str]:
+    keys = list(section.model_fields)
+    if section is Density:
+        keys += [name for name in _response_parameters() if name not in keys]
+    return keys
 
 
 def _section(path: tuple[Any, ...]) -> type[Section]:
@@ -197,8 +248,8 @@ def _explained(problem: Any) -> str:
     path, kind = problem["loc"], problem["type"]
     key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in path)
     if kind == "extra_forbidden":
-        own = list(_section(path[:-1]).model_fields)
-        homes = [f"[{name}]" for name in list(Spec.model_fields)[1:] if path[-1] in _section((name,)).model_fields]
+        own = _known_keys(_section(path[:-1]))
+        homes = [f"[{name}]" for name in list(Spec.model_fields)[1:] if path[-1] in _known_keys(_section((name,)))]
         if _USUAL.get(path[-1].lower()) in own:
             return f"{key} is not a known key; did you mean '{_USUAL[path[-1].lower()]}'?"
         return f"{key} is not a known key" + (

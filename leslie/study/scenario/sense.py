@@ -24,11 +24,14 @@ def require_sense(spec: Spec) -> None:
     _require_all_weights_or_none(observations)
     _require_limits_around_r_intrinsic(density)
     _require_observations_for_degree(density, len(observations))
+    _check_response(spec, density)
     _note_idle_noise(spec)
     if spec.projection is not None:
         whole("projection.years", spec.projection.years, 1, MOST_YEARS)
         _require_one_start(spec.projection)
         _require_a_rate_for_each_year(spec.projection)
+        _require_a_catch_for_each_year(spec.projection)
+        _require_a_catch_to_weigh(spec.projection)
     _require_rebuilding_inputs(spec)
 
 
@@ -78,6 +81,16 @@ def _require_observations_for_degree(density: Density, count: int) -> None:
         )
 
 
+def _check_response(spec: Spec, density: Density) -> None:
+    """Without a projection, a run may never build the response, and then a wrong one spoils nothing."""
+    try:
+        _ = density.own_parameters
+    except InputError as error:
+        if spec.projection is not None:
+            raise InputError(f"density: {error}") from None
+        notify("response_not_usable", f"density: {error}")
+
+
 def _note_idle_noise(spec: Spec) -> None:
     rebuilds = spec.harvest is not None and spec.harvest.rebuild_years is not None
     if spec.noise is not None and spec.projection is None and not rebuilds:
@@ -101,6 +114,19 @@ def _require_a_rate_for_each_year(plan: Projection) -> None:
                 f"projection.fishing_mortality has a list of {len(rates)} rates; F by year needs "
                 f"{plan.years}, one a year"
             )
+
+
+def _require_a_catch_for_each_year(plan: Projection) -> None:
+    for amounts in plan.catch or ():
+        if isinstance(amounts, list) and len(amounts) != plan.years:
+            raise InputError(
+                f"projection.catch has a list of {len(amounts)} catches; a catch by year needs {plan.years}, one a year"
+            )
+
+
+def _require_a_catch_to_weigh(plan: Projection) -> None:
+    if plan.catch_in_weight and plan.catch is None:
+        raise InputError("projection.catch_in_weight needs projection.catch")
 
 
 def _require_rebuilding_inputs(spec: Spec) -> None:
