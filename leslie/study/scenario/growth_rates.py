@@ -237,7 +237,7 @@ class Chain:
             return Population.of(self.growing_at(self.r_conditional), None)
         capacity = np.nan if self.capacity is None else self.capacity
         with under("density"):
-            if not model_building.response_class(self.spec.density).needs_carrying_capacity():
+            if not self.spec.density.response_class.needs_carrying_capacity():
                 capacity = np.where(np.isnan(capacity), 1.0, capacity)
             elif np.all(np.isnan(capacity)):
                 raise InputError(f"carrying_capacity is missing; the {self.spec.density.response} response needs it")

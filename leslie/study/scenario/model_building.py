@@ -9,7 +9,6 @@ import numpy as np
 from ..._core.errors import InputError, one_of
 from ..._core.parameters import NOT_NEGATIVE, POSITIVE, Floats, Values, number
 from ...density.population import Population
-from ...density.responses import Response, by_name
 from ...life import Catch, Fishing, LifeHistory, VonBertalanffy, maturity_ogive, mortality
 from ...life._estimators import ESTIMATORS
 from ...life.operands import vital_rates
@@ -144,23 +143,14 @@ def weight_at_age(spec: Life, life: LifeHistory) -> Values:
     )
 
 
-def response_class(density: Density) -> type[Response]:
-    """Return the class of the response that is named."""
-    kinds = by_name()
-    return kinds[one_of("response", density.response.lower().replace("-", "_").replace(" ", "_"), list(kinds))]
-
-
 def population(life: LifeHistory, density: Density, r_intrinsic: Values, capacity: Values) -> Population:
     """Return the population. Where r_intrinsic is below 0, density has no effect and the decline goes on."""
-    kind = response_class(density)
-    own = {name: value for name in ("theta", "threshold") if (value := getattr(density, name)) is not None}
-    for name in kind.own_parameters():
-        if name not in own:
-            raise InputError(f"{name} is missing; the {kind.name} response needs it")
-    for name in own.keys() - set(kind.own_parameters()):
-        raise InputError(f"the {kind.name} response takes no {name}")
-    response = kind(
-        0.0, capacity, **own, max_first_year_survival=density.max_first_year_survival, acts_on=density.acts_on
+    response = density.response_class(
+        0.0,
+        capacity,
+        **density.own_parameters,
+        max_first_year_survival=density.max_first_year_survival,
+        acts_on=density.acts_on,
     )
     return Population.of(life, response).with_r_intrinsic(r_intrinsic)
 
