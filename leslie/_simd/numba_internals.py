@@ -13,6 +13,8 @@ from numba import njit, types
 from numba._dispatcher import compute_fingerprint
 from numba.core import event, serialize
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.typeconv import Conversion
 
@@ -26,9 +28,39 @@ types_of: Callable[[tuple[Any, ...]], bytes] = compute_fingerprint
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
+class _NoEngine:
+    def set_env(self, name: str, environment: object) -> None:
+        pass
+
+
+class _LinkOnlyLibrary(JITCodeLibrary):
+    """The LLVM code of a helper. Only the kernel that links it in is optimised and made into machine code.
+
+    numba would do both for every helper on its own, and again for each helper that calls it.
+    """
+
+    codegen = _NoEngine()
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+
+class _HelperCompiler(Compiler):
+    def __init__(self, typing_context: Any, target_context: Any, library: Any, *rest: Any) -> None:
+        super().__init__(typing_context, target_context, _LinkOnlyLibrary(target_context.codegen(), "helper"), *rest)
+
+
 def for_kernels(function: Callable[..., Any], inlined: bool) -> Any:
     """Return a function that compiled code, and only that, can call."""
-    dispatcher = njit(no_cpython_wrapper=True, forceinline=inlined, **OPTIONS)(function)
+    dispatcher = njit(no_cpython_wrapper=True, forceinline=inlined, pipeline_class=_HelperCompiler, **OPTIONS)(function)
     resolve = dispatcher.get_call_template
 
     # numba would compile the function again for each constant argument, such as year 0, so it is told only the types.
