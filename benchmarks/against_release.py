@@ -4,6 +4,7 @@ Each checkout is imported by a process of its own, and the two take turns at eve
 """
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -14,8 +15,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-ROUNDS = 9
-FIRST_RUN = "`leslie run` of the skate, first time"
+ROUNDS = 15
 
 
 def jobs() -> dict[str, tuple[Callable[[], Any], int]]:
@@ -64,7 +64,7 @@ def jobs() -> dict[str, tuple[Callable[[], Any], int]]:
         "`fit_index`": partial(leslie.field.fit_index, skate, index),
         "`study.run` of 100,000 draws": partial(leslie.study.run, uncertain, draws=100_000),
         "`leslie run` of the skate, second time": partial(subprocess.run, command, check=True, capture_output=True),
-        FIRST_RUN: first_run,
+        "`leslie run` of the skate, first time": first_run,
     }
     small = partial(leslie.project, one, years=YEARS, initial_by_age=np.full(AGES, 4.0), density=Logistic(0.1, 1000))
     return {name: (call, 1) for name, call in once.items()} | {
@@ -86,7 +86,7 @@ def serve() -> None:
 
 
 def main(other: Path, chosen: str) -> None:
-    """Print each job's best time here, over that in the other checkout."""
+    """Print each job's best time here, and the median over the rounds of its ratio to that in the other checkout."""
     from timing import seconds
 
     servers: list[Any] = [
@@ -108,9 +108,11 @@ def main(other: Path, chosen: str) -> None:
 
     print("| work | here | over the other |\n|---|---|---|")
     for name in (name for name in names if chosen in name):
-        rounds = [[timed(server, name) for server in servers] for _ in range(2 if name == FIRST_RUN else ROUNDS)]
-        ours, theirs = map(min, zip(*rounds, strict=True))
-        print(f"| {name} | {seconds(ours)} | {ours / theirs:.2f} |", flush=True)
+        rounds = [
+            [timed(server, name) for server in servers] for _ in range(3 if name.endswith("first time") else ROUNDS)
+        ]
+        ratio = statistics.median(ours / theirs for ours, theirs in rounds)
+        print(f"| {name} | {seconds(min(ours for ours, _ in rounds))} | {ratio:.2f} |", flush=True)
     for server in servers:
         server.communicate()
 

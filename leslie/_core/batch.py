@@ -26,7 +26,7 @@ _GATHERED_VALUES = 100_000  # bounds the copy made for a parameter that spans on
 
 
 def _own_rows(inputs: Sequence[Any]) -> list[Any]:
-    """`_each_parameter` for one member, where a call for each parameter would be a fifth of the whole time."""
+    """`_each_parameter` for a batch of one chunk, where a call for each parameter would show in the whole time."""
     return [item.rows if type(item) is Parameter else tuple.__new__(type(item), _own_rows(item)) for item in inputs]
 
 
@@ -150,23 +150,31 @@ class Batch:
             kernel(*_own_rows(inputs), *outputs, np.empty(space), *settings)
             return [out[0] for out in outputs]
 
-        def work(start: int, stop: int) -> None:
-            rows = _each_parameter(inputs, lambda p: self._rows(p, start, stop))
-            kernel(*rows, *[out[start:stop] for out in outputs], np.empty(space), *settings)
+        if self.size * cost <= _THREADED_COST and all(map(self._is_direct, self.parameters)):
+            if self.size:
+                kernel(*_own_rows(inputs), *outputs, np.empty(space), *settings)
+        else:
 
-        members = _CHUNK_COST // cost
-        if self.size * cost > _THREADED_COST:
-            members = min(members, self.size // (4 * threads.get_threads()))
-        for p in self.parameters:
-            if not self._is_direct(p):
-                members = min(members, _GATHERED_VALUES // p.rows.shape[1])
-        threads.in_chunks(work, self.size, (members // LANES + 1) * LANES)
+            def work(start: int, stop: int) -> None:
+                rows = _each_parameter(inputs, lambda p: self._rows(p, start, stop))
+                kernel(*rows, *[out[start:stop] for out in outputs], np.empty(space), *settings)
+
+            threads.in_chunks(work, self.size, self._chunk_size(cost))
         shaped = [out.reshape(*self.shape, out.shape[1]) for out in outputs]
         missing = self.missing()
         if missing is not None:
             for out in shaped:
                 out[missing] = math.nan
         return shaped
+
+    def _chunk_size(self, cost: int) -> int:
+        members = _CHUNK_COST // cost
+        if self.size * cost > _THREADED_COST:
+            members = min(members, self.size // (4 * threads.get_threads()))
+        for p in self.parameters:
+            if not self._is_direct(p):
+                members = min(members, _GATHERED_VALUES // p.rows.shape[1])
+        return (members // LANES + 1) * LANES
 
     def _is_direct(self, p: Parameter) -> bool:
         return len(p.rows) == 1 or (p.shape == self.shape and p.dims in (None, self.dims))
@@ -202,7 +210,7 @@ class Batch:
 
     def notify(self, code: str, members: Any, describe: Callable[[Index], str]) -> None:
         """Add a notice if any of `members` is true, in words about the first of them."""
-        if np.any(members):
+        if np.count_nonzero(members):
             notify_where(code, np.broadcast_to(members, self.shape), describe)
 
     def label(self, values: Any, name: str) -> Values:

@@ -191,7 +191,9 @@ def _labels(value: Values, core: Hashable | None) -> tuple[tuple[Hashable, ...] 
 
 def _within(name: str, values: Floats, rule: Rule, first_age: int | None, axis: str = "age") -> Floats:
     """Refuse values outside `rule`. NaN is an error in one member, and marks a missing member in a batch."""
-    if values.size == 0 or (rule.low <= values.min() and values.max() <= rule.high):
+    if values.size == 0 or (
+        rule.low <= np.minimum.reduce(values, None) and np.maximum.reduce(values, None) <= rule.high
+    ):
         return values
     bad = (values < rule.low) | (values > rule.high)
     if values.ndim == 1:

@@ -72,6 +72,16 @@ class Kernel:
             compiled = self._compile(arguments)
         return compiled(*arguments)
 
+    def with_same_types(self, *arguments: Any) -> None:
+        """Call with arguments that the caller knows to be of the same types, and C-contiguous, on every call.
+
+        That spares the check of their types, which for large named tuples takes longer than a small job.
+        """
+        if _requests_for_python or len(self._compiled_by_types) != 1:
+            return self(*arguments)
+        (compiled,) = self._compiled_by_types.values()
+        return compiled(*arguments)
+
     def run_uncompiled(self, *arguments: Any) -> None:
         """Run as plain Python, with the whole chunk in one value of lanes."""
         width = _most_rows(arguments)

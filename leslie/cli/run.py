@@ -1,5 +1,6 @@
 """`leslie run`."""
 
+from contextlib import nullcontext
 from pathlib import Path
 
 from . import terminal
@@ -32,6 +33,7 @@ def run(
         The number of threads. The result does not depend on it.
     """
     from .._core.threads import set_threads
+    from .._simd.compiling import uncompiled
     from ..study.scenario import runner
     from ..study.scenario.reading import Scenario
     from .delivery import Delivery
@@ -41,5 +43,6 @@ def run(
     deliver = Delivery(out, checked.files, report=report, netcdf=True)
     if scheduler and not checked.is_random:
         terminal.say("the scenario has no draws to share out, so the scheduler is not used")
-    result = runner.run(checked, scheduler=scheduler, progress=terminal.progress)
+    with uncompiled() if checked.is_small else nullcontext():
+        result = runner.run(checked, scheduler=scheduler, progress=terminal.progress)
     deliver(result)

@@ -275,6 +275,8 @@ def _checked_baseline(life: VitalRates, baseline: VitalRates) -> VitalRates:
 
 def _check_first_year_is_typical(life: VitalRates) -> None:
     """Warn where the first year, which serves as the baseline, is unlike the others."""
+    if "year" not in (life.batch.dims or ()):
+        return
     youngest_in_use = {"survival": 1, "fecundity": 1, "egg_survival": 0, "first_year_survival": 0}
     for name, youngest in youngest_in_use.items():
         rate: Parameter = getattr(life, name)

@@ -74,6 +74,7 @@ def analyze(
     result["growth_rate"].attrs["long_name"] = (
         f"{rate}: ln λ at the density where these rates were measured, not r_intrinsic"
     )
+    result["growth_rate"].attrs["kind"] = rate
     return result.assign_attrs(notes="; ".join(parts.notes))
 
 

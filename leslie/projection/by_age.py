@@ -18,7 +18,7 @@ def checked_start(life: VitalRates, initial: Values | None, initial_by_age: Valu
     if isinstance(initial_by_age, Parameter):
         return initial_by_age
     start = _from_age_0(life, "initial_by_age", initial_by_age, life.youngest_class)
-    if np.any(start.values[..., 0] > 0):
+    if np.count_nonzero(start.rows[:, 0] > 0):
         if not life.egg_stage:
             raise InputError(
                 "initial_by_age has animals at age 0, but a live-bearer is counted from age 1: give "
@@ -53,6 +53,8 @@ def _from_age_0(life: VitalRates, name: str, value: Values, youngest: int) -> Pa
     ages = len(life.ages)
     if is_labelled(value) and "age" in value.dims:
         length = value.sizes["age"]
+    elif isinstance(value, np.ndarray) and value.ndim and value.size:
+        length = value.shape[-1]
     else:
         length = schedule(name, value, NOT_NEGATIVE, youngest).rows.shape[1]
     if length not in (ages, ages - youngest):
@@ -62,4 +64,6 @@ def _from_age_0(life: VitalRates, name: str, value: Values, youngest: int) -> Pa
     given = schedule(name, value, NOT_NEGATIVE, ages - length)
     if length == ages:
         return given
-    return given.holding(np.concatenate([np.zeros((*given.shape, 1)), given.values], axis=-1))
+    padded = np.zeros((*given.shape, ages))
+    padded[..., 1:] = given.values
+    return given.holding(padded)

@@ -59,9 +59,9 @@ def project_population(
 
     def call(inputs: Inputs[Floats], *arrays: Floats) -> None:
         *outputs, scratch = arrays
-        specialised(inputs, Outputs(*outputs), scratch, plan)
+        specialised.with_same_types(inputs, Outputs(*outputs), scratch, plan)
 
-    scratch = scratch_rows(plan, run.own_parameters)
+    scratch = scratch_rows(plan.form.ages, run.own_parameters, len(plan.timings) + plan.caught_sums)
     outputs = Outputs(*batch.run(call, (inputs,), widths, scratch=scratch, cost=run.cost(len(years))))
     account_for_overflow(batch, outputs.total, years)
     _check_first_year_survival(population, batch, outputs)
@@ -125,6 +125,9 @@ class _Run:
         self.takes_catch = isinstance(rule, Catch)
         self.own_parameters = population.response.own_count if population.response else 0
         self.abundance_sums, self.caught_sums = _sums(request, self.by_age)
+        self.is_drawn = noise is not None and (request.deviations is None or noise.demographic)
+        is_timed = any(own.timing for own in self.abundance_sums.values())
+        self.needs_mortality = self.takes_catch or bool(self.caught_sums) or is_timed
 
         catch = _UNUSED
         catch_weights = _UNUSED
@@ -150,20 +153,10 @@ class _Run:
         )
         # Only a batch has anything to broadcast, or a year dimension.
         self.parameters = list(dict.fromkeys(parameter for parameter in parameters_in(self.inputs) if parameter.shape))
-        inputs = self.inputs
-        fixed(inputs.start, inputs.abundance_weights, inputs.caught_weights, inputs.catch_weights)
-        fixed(life.max_age, life.follows_first_year, self.fishing.selectivity)
-
-    @property
-    def is_drawn(self) -> bool:
-        """Whether the kernel draws any random number."""
-        if self.noise is None:
-            return False
-        return self.request.deviations is None or self.noise.demographic
-
-    @property
-    def needs_mortality(self) -> bool:
-        return self.takes_catch or bool(self.caught_sums) or any(own.timing for own in self.abundance_sums.values())
+        if self.parameters:
+            inputs = self.inputs
+            fixed(inputs.start, inputs.abundance_weights, inputs.caught_weights, inputs.catch_weights)
+            fixed(life.max_age, life.follows_first_year, self.fishing.selectivity)
 
     def widths(self, years: int) -> Outputs[int]:
         """Return the columns of each output, for so many labelled years."""
@@ -187,7 +180,7 @@ class _Run:
         folded = [parameter.along("year") for parameter in self.parameters]
         batch, placed, member = self.request.members(folded, self.is_drawn, columns)
         inputs = self.inputs
-        if placed:
+        if placed != self.parameters:
             on_batch = dict(zip(self.parameters, placed, strict=True))
             inputs = changed_operands(inputs, lambda parameter: on_batch.get(parameter, parameter))
         return batch, inputs._replace(member=member)

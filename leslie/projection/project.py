@@ -69,7 +69,9 @@ def project(
     arguments = {"life": life, "density": density, "fishing": fishing, "noise": noise}
     arguments |= {"years": years, "initial": initial, "initial_by_age": initial_by_age, "by_age": by_age}
     arguments |= {"weights": weights, "replicates": replicates, "seed": seed}
-    return _lazily(arguments) if is_lazy(arguments) else _project(**arguments)
+    if any(map(is_lazy, (life, density, fishing, noise, initial, initial_by_age, weights))):
+        return _lazily(arguments)
+    return _project(**arguments)
 
 
 @public

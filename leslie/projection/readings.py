@@ -65,11 +65,6 @@ def first_year_below(totals: Floats, threshold: Any) -> Floats:
     return np.where(below.any(axis=-1), below.argmax(axis=-1), np.inf)
 
 
-def count_by_year(first_years: Floats, years: int) -> Floats:
-    """Return how many of `first_years` fall in each year from 0 to `years`."""
-    return np.bincount(first_years[np.isfinite(first_years)].astype(int), minlength=years + 1).astype(float)
-
-
 def r_achieved(trajectory: Any) -> xr.DataArray:
     """Return ln(N(t+1)/N(t)), labelled with the year t. It is r_predicted only once the ages are stable."""
     series = _series(trajectory)

@@ -32,6 +32,7 @@ describe(
     weighted_catch=("catch, each age times its weight", "as the initial abundance × weights"),
 )
 
+_ALWAYS_FITS = 1_000_000  # values
 _ONLY_MEMBER = constant("member", 0.0)
 
 
@@ -85,6 +86,8 @@ class Request(NamedTuple):
         given = [] if self.member is None else [number("member", self.member, NOT_NEGATIVE)]
         batch = Batch(*parameters, *given)
         count = 1 if self.replicates is None else whole("replicates", self.replicates, 1, 10**10)
+        if not batch.shape and not random and columns < _ALWAYS_FITS:
+            return batch, parameters, _ONLY_MEMBER
         instead = "leave out by_age, or ask for fewer" if self.by_age else "ask for fewer"
         require_room(
             float(batch.size) * count * (columns + 2),
@@ -142,7 +145,7 @@ class Trajectories:
 
 def account_for_overflow(batch: Batch, totals: Floats, years: Any) -> None:
     """Warn of growth past the largest float, make it infinity from there on, and explain any other NaN."""
-    if np.isfinite(totals[..., -1]).all():
+    if np.count_nonzero(np.isfinite(totals[..., -1])) == batch.size:
         return
     broken = ~np.isfinite(totals[..., -1])
     rows = totals[broken]

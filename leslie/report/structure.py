@@ -53,7 +53,7 @@ def _answer(result: xr.Dataset) -> list[str]:
         course = "declines"
     kind = "r_conditional, or r_predicted if the matrix includes fishing"
     if "age" in result.dims:
-        kind = result["growth_rate"].attrs["long_name"].partition(":")[0]
+        kind = result["growth_rate"].attrs.get("kind", kind)
     return [
         f"λ is {eigenvalue:.7g}, so the population {course}: r = {rate:.4g} a time step.",
         f"That is {kind}: it holds at the density where these rates were measured, and is not r_intrinsic, the "

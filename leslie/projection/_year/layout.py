@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any, Generic, NamedTuple
 
 import numpy as np
@@ -158,8 +159,9 @@ def lay_out(start: Block, ages: int, own_parameters: int, sums: int) -> Rows:
     )
 
 
-def scratch_rows(plan: Plan, own_parameters: int) -> int:
+@lru_cache(64)
+def scratch_rows(ages: int, own_parameters: int, sums: int) -> int:
     """Return how many rows the kernel needs: the baseline's, and those that `lay_out` shares out after them."""
-    after_baseline: Any = LIFE_BLOCKS * plan.form.ages + 1
-    rows: Any = lay_out(after_baseline, plan.form.ages, own_parameters, len(plan.timings) + plan.caught_sums)
+    after_baseline: Any = LIFE_BLOCKS * ages + 1
+    rows: Any = lay_out(after_baseline, ages, own_parameters, sums)
     return rows.end

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..._core.errors import InputError
 from ..._core.notices import collected_notices
-from ...life import Fishing
+from ...life import Fishing, LifeHistory
 from ...matrix.analysis import analyze, transients
 from ...tables import life_table
 from ...tables.grid import ReadOptions, read_grids
@@ -76,5 +76,6 @@ def _analyze(
     if initial is None:
         with collected_notices():
             result = result.assign(transients(subject, fishing=fishing, reproduction=births).data_vars)
-    notes = [note for note in result.attrs["notes"].split("; ") if note and "census" not in note]
-    return result.assign_attrs(name=path.name, census=census, readings=readings + notes)
+    if not isinstance(subject, LifeHistory) and result.attrs["notes"]:  # a life history's only note is its census
+        readings.append(result.attrs["notes"])
+    return result.assign_attrs(name=path.name, census=census, readings=readings)

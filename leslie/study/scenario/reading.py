@@ -22,6 +22,11 @@ from .sense import require_sense
 from .toml_file import read_toml
 
 MOST_DRAWS = 10**8
+# Uncompiled, an age takes about 20 µs a year, and numba and its cache take half a second to load.
+_SMALL_AGE_YEARS = 30_000
+_YEARS_OF_SOLVING = 40
+_RED_LIST_YEARS = 100
+_MANY_AGES = 100
 REGRESSION_ERROR = "regression.error"
 
 
@@ -81,6 +86,17 @@ class Scenario:
         self.seed = whole("uncertainty.seed", self.settings.seed if seed is None else seed, 0, 2**63 - 1)
         self.sampler = _sampler(self._spec, self.settings, self.seed)
         self.is_random = bool(self.sampler.distributions or spec.noise)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether plain Python would finish it before compiled code could be loaded."""
+        spec = self._spec
+        if self.is_random or spec.life_history is None or spec.harvest or spec.random_matrices:
+            return False
+        years = _YEARS_OF_SOLVING * (1 + len(spec.observed or ()))
+        if plan := spec.projection:
+            years += max(plan.years, _RED_LIST_YEARS) * (len(plan.fishing_alternatives) + 4 * len(plan.catch or ()))
+        return years * (spec.life_history.max_age or _MANY_AGES) <= _SMALL_AGE_YEARS
 
     def at(self, values: Mapping[str, Values]) -> Spec:
         """Return the scenario with these values in place of its distributions. A fished age is rounded."""
