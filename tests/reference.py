@@ -161,7 +161,7 @@ def density_sets_first_year_survival(n, response, baseline, life):
     if life.egg is not None and not response.on_fecundity:
         entering = n[0]
     else:
-        entering = (life.egg or 1) * life.fecundity[1:] @ life.counted(n)
+        entering = (baseline.egg or 1) * baseline.fecundity[1:] @ life.counted(n)
     curve = RECRUITMENT_CURVES[response.name]
     return as_recruitment(
         curve(entering / at_capacity, baseline.s0(response.r_intrinsic), level, *response.own), response, baseline

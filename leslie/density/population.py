@@ -167,6 +167,10 @@ class Population(Checked):
         """The mean age of mothers in the level, unfished population."""
         return vital_rate_elasticities(Model(self.at_capacity()))["generation_time_age_difference"][1]
 
+    def births_per_female(self, model: Model, r: Floats | float = 0.0) -> Floats:
+        """Return B/N at the stable ages of this population under some S0 and fishing, at which it grows at `r`."""
+        return births_per_female(model, r, self.baseline, self.required_response().acts_on_fecundity)
+
     def crowding_at(self, first_year_survival: Floats) -> Floats:
         """Return the highest crowding at which the population has this S0; 0 where it never has one so high."""
         asked = first_year_survival / self._first_year_ratio
@@ -233,6 +237,27 @@ class Population(Checked):
         return np.where(self._formula(zero) >= self._formula(hump), zero, hump)
 
 
+def per_recruit(model: Model, r: Floats | float = 0.0) -> Floats:
+    """Return the numbers at ages 1 and up for each female of age 1, at the stable ages of growth at the rate `r`."""
+    rates = model.rates()
+    survival = np.broadcast_to(rates.survival * np.exp(-np.asarray(r))[..., None], (*model.batch.shape, model.ages))
+    alive = np.cumprod(np.concatenate([np.ones_like(survival[..., :1]), survival[..., 1:-1]], axis=-1), axis=-1)
+    ages = model.life.ages[1:]
+    staying = np.where(ages == rates.last, survival[..., 1:], 0.0)
+    return alive * (ages <= rates.last) / np.maximum(1 - staying, 1e-150)
+
+
+def births_per_female(model: Model, r: Floats | float, baseline: VitalRates, acts_on_fecundity: bool) -> Floats:
+    """Return B/N at the stable ages of a model that grows at the rate `r`, with B counted as the projection does."""
+    ages = per_recruit(model, r)
+    if model.life.egg_stage and not acts_on_fecundity:
+        births = np.exp(r) / model.rates().survival[..., 0]  # the class of age 0
+    else:
+        aligned = model.batch.aligned
+        births = (aligned(baseline.egg_survival) * aligned(baseline.fecundity)[..., 1:] * ages).sum(axis=-1)
+    return births / ages.sum(axis=-1)
+
+
 def warn_if_egg_survival_is_assumed(life: VitalRates) -> None:
     """Warn where a result depends on S0 itself, and not only on its product with egg survival."""
     if life.assumes("egg_survival"):
@@ -250,6 +275,7 @@ def _checked_baseline(life: VitalRates, baseline: VitalRates) -> VitalRates:
         "an egg stage, or none,": baseline.egg_stage == life.egg_stage,
         "a plus group, or none,": baseline.plus_group == life.plus_group,
         "a fecundity, or none,": baseline.assumes("fecundity") == life.assumes("fecundity"),
+        "the same follows_first_year": baseline.follows_first_year.equals(life.follows_first_year),
     }
     for what, agrees in agreements.items():
         if not agrees:

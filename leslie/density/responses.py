@@ -116,6 +116,12 @@ class Response(Input[CheckedResponse]):
         return tuple(own.name for own in dataclasses.fields(cls) if own.name not in Response.__dataclass_fields__)
 
     @classmethod
+    def own_defaults(cls) -> dict[str, Values]:
+        """Return those of its own parameters that have a default."""
+        own = [cls.__dataclass_fields__[name] for name in cls.own_parameters()]
+        return {item.name: item.default for item in own if item.default is not dataclasses.MISSING}
+
+    @classmethod
     def needs_carrying_capacity(cls) -> bool:
         """Say whether K bears on the response's shape, and not only on its scale."""
         return any(cls._declared(name).is_abundance for name in cls.own_parameters())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import InitVar, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,6 +23,7 @@ from .._core.parameters import (
     Values,
     constant,
     flag,
+    floats,
     is_labelled,
     number,
     schedule,
@@ -133,6 +134,8 @@ class LifeHistory(Input[VitalRates]):
     egg_survival: Values | None = _read_on_demand(_egg_survival)
     plus_group: bool = _read_on_demand(_plus_group)
     follows_first_year: Mapping[int, Values] | None = _read_on_demand(_follows_first_year)
+    # `dataclasses.replace` passes this on, so that a copy keeps what its schedules do not show.
+    _original: InitVar[VitalRates | None] = _read_on_demand(lambda rates: rates)
 
     def __init__(
         self,
@@ -142,7 +145,12 @@ class LifeHistory(Input[VitalRates]):
         egg_survival: Values = None,
         plus_group: bool = False,
         follows_first_year: Mapping[int, Values] | None = None,
+        _original: VitalRates | None = None,
     ) -> None:
+        if _original is not None:
+            rates = _copy_of(_original, survival, fecundity, egg_survival)
+            vars(self)["_checked"] = _completed(rates, plus_group, follows_first_year)
+            return
         arguments = {"survival": survival, "fecundity": fecundity, "egg_survival": egg_survival}
         arguments |= {"plus_group": plus_group, "follows_first_year": follows_first_year}
         if is_lazy(arguments):
@@ -365,6 +373,39 @@ def counted_ages(life: LifeHistory) -> NDArray[np.int_]:
     if is_labelled(survival) and "age" in survival.dims:
         return np.arange(youngest, survival.sizes["age"])
     return np.arange(youngest, np.shape(survival)[-1])
+
+
+def _copy_of(
+    original: VitalRates, survival: Values, fecundity: Values | None, egg_survival: Values | None
+) -> VitalRates:
+    """Return `original` with those schedules replaced that differ from its own. Each member keeps its max_age."""
+
+    def is_kept(given: Values | None, own: Values | None) -> bool:
+        if given is None or own is None:
+            return given is own
+        same_dims = not (is_labelled(given) and is_labelled(own)) or given.dims == own.dims
+        return same_dims and np.array_equal(floats("a schedule", given), own, equal_nan=True)
+
+    stand_in = np.zeros(len(original.ages)) if fecundity is None and original.assumes("fecundity") else fecundity
+    new = checked(LifeHistory(survival, stand_in, egg_survival=egg_survival))
+    ages = len(new.ages)
+    if ages != len(original.ages):
+        return new
+    rates = original
+    if not is_kept(survival, _survival(original)):
+        rates = replace(rates, survival=traits.held_past(rates.max_age, new.survival, ages))
+        rates = rates.with_first_year_survival(new.first_year_survival)
+    if not is_kept(fecundity, _fecundity(original)):
+        births = traits.held_past(rates.max_age, new.fecundity, ages)
+        rates = replace(
+            rates, fecundity=births, maturity=None, age_at_maturity=None, assumed=rates.assumed - {"fecundity"}
+        )
+    if not is_kept(egg_survival, _egg_survival(original)):
+        if not new.egg_stage:
+            rates.need_fecundity("a live-bearer")
+        assumed = rates.assumed - {"egg_survival"}
+        rates = replace(rates, egg_survival=new.egg_survival, egg_stage=new.egg_stage, assumed=assumed)
+    return rates
 
 
 def _completed(rates: VitalRates, plus_group: bool, follows_first_year: Mapping[int, Values] | None) -> VitalRates:

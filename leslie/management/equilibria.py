@@ -12,7 +12,7 @@ from .._core.memory import require_room
 from .._core.notices import collected_notices, public
 from .._core.parameters import Floats, Mask, Parameter, Values
 from .._core.quantities import describe
-from ..density.population import Population
+from ..density.population import Population, per_recruit
 from ..density.responses import Response
 from ..life import Fishing, LifeHistory
 from ..life.fishing import CheckedFishing
@@ -100,18 +100,14 @@ class Stock:
         first_year_survival = np.where(persists, needed, population.first_year_survival_at_capacity)
         model = self._model(population.with_first_year_survival(first_year_survival), fishing)
         rates = model.rates()
-        per_recruit = _per_recruit(model)
+        level_ages = per_recruit(model)
 
         abundance = crowding * population.carrying_capacity
-        if not self.response.sets_growth_rate:  # crowding is B/B_K, and N is what survives of B
-            unfished = _per_recruit(self._model(population.at_capacity(), None)).sum(axis=-1)
-            births = abundance / unfished / population.first_year_survival_at_capacity
-            abundance = births * rates.survival[..., 0] * per_recruit.sum(axis=-1)
-            if self.response.acts_on_fecundity and self.life.egg_stage and fishing.takes_eggs:
-                abundance = abundance * np.exp(-rate)  # B is then counted before the eggs are fished
-            abundance = np.where(crowding == 0, 0.0, abundance)
+        if not self.response.sets_growth_rate:  # crowding is then B/B_K
+            at_capacity = population.births_per_female(self._model(population.at_capacity(), None))
+            abundance = np.where(crowding == 0, 0.0, abundance * at_capacity / population.births_per_female(model))
 
-        older = per_recruit * (abundance / per_recruit.sum(axis=-1))[..., None]
+        older = level_ages * (abundance / level_ages.sum(axis=-1))[..., None]
         fishing_by_age = rates.fishing[..., 1:]
         youngest = np.zeros(self.batch.shape)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -165,16 +161,6 @@ class Stock:
         values = self.batch.aligned(parameter)
         values = np.broadcast_to(values, (*self.batch.shape, values.shape[-1]))
         return Parameter(parameter.name, values.reshape(self.batch.size, 1, -1))
-
-
-def _per_recruit(model: Model) -> Floats:
-    """Return the level numbers at ages 1 and up for each female of age 1."""
-    rates = model.rates()
-    survival = np.broadcast_to(rates.survival, (*model.batch.shape, model.ages))
-    alive = np.cumprod(np.concatenate([np.ones_like(survival[..., :1]), survival[..., 1:-1]], axis=-1), axis=-1)
-    ages = model.life.ages[1:]
-    staying = np.where(ages == rates.last, survival[..., 1:], 0.0)
-    return alive * (ages <= rates.last) / np.maximum(1 - staying, 1e-150)
 
 
 @public

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 from species import small_shark
 
-from leslie import Allee, BevertonHolt, Fishing, Logistic, density, management, project
+from leslie import Allee, BevertonHolt, Fishing, Logistic, density, management, project, study
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class DepensatoryShepherd(density.RecruitmentResponse):
     name = "depensatory_shepherd"
 
     beta: float
-    half_mated: float
+    half_mated: float = 0.0
 
     @staticmethod
     def formula(births, highest, at_capacity, beta, half_mated):
@@ -52,3 +52,10 @@ def test_the_limits_ask_the_response_and_not_its_r_intrinsic(response):
     age = management.youngest_age_at_first_capture(small_shark(), 0.3, density=response)
     levels = management.equilibrium(small_shark(), response, Fishing(0.3, from_age=[age - 1, age])).abundance.values
     assert levels[0] == 0 < levels[1]
+
+
+def test_a_scenario_may_leave_out_a_parameter_that_has_a_default():
+    life = {"age_at_maturity": 4, "max_age": 12, "fecundity": 2.5, "survival": 0.78}
+    keys = {"response": "depensatory_shepherd", "r_intrinsic": 0.15, "carrying_capacity": 1000, "beta": 1}
+    found = study.run({"life_history": life, "density": keys, "harvest": {}}).summary["harvest"]
+    assert found["msy"]["value"] == approx(management.maximum_yield(small_shark(), BevertonHolt(0.15, 1000)).catch)

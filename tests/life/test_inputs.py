@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import pytest
 import xarray as xr
-from species import small_shark
+from species import skate, small_shark
 
 from leslie import Allee, Catch, Fishing, LifeHistory, Logistic, Noise, ThetaLogistic, VonBertalanffy
 
@@ -50,3 +50,15 @@ def test_a_later_edit_of_the_callers_array_does_not_reach_the_input():
 
 def test_fishing_that_spares_the_eggs_differs_from_fishing_that_does_not():
     assert Fishing(0.1) != Fishing(0.1, from_age=0)
+
+
+def test_a_copy_of_a_life_history_keeps_what_its_schedules_do_not_show():
+    lifespans = xr.DataArray([8, 12], dims="stock")
+    by_year = xr.DataArray([0.78, 0.65], dims="year")
+    for life in (small_shark(max_age=lifespans), small_shark(survival=by_year), skate()):
+        assert dataclasses.replace(life) == life
+    assert dataclasses.replace(small_shark(max_age=lifespans), plus_group=True) == small_shark(
+        max_age=lifespans, plus_group=True
+    )
+    halved = dataclasses.replace(small_shark(max_age=lifespans), fecundity=small_shark().fecundity / 2)
+    assert halved.max_age.values.tolist() == [8, 12] and halved.fecundity.max() == 1.25

@@ -161,7 +161,7 @@ def test_a_fall_in_any_rate_lowers_abundance_under_any_response(name, rate):
     with uncompiled():
         good, bad = (
             project(
-                small_shark(**rates), years=3, initial=500, density=by_name()[name](0.15, 1000, *RESPONSES[name])
+                small_shark(**rates), years=3, initial=1000, density=by_name()[name](0.2, 1000, *RESPONSES[name])
             ).total
             for rates in (usual, worse)
         )

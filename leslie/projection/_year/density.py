@@ -100,19 +100,22 @@ def spread_over_starting_ages(total: Lanes, response: Calibration, baseline: Lif
 
 @helper
 def density_sets_first_year_survival(
-    total: Lanes, response: Calibration, baseline: Life, life: Life, rows: Rows, guess: Lanes
+    total: Lanes, response: Calibration, baseline: Life, rows: Rows, guess: Lanes
 ) -> Recruitment:
-    """Return the S0 at which the baseline grows at r(N/K), or else S0(B/B_K) for the B entering their first year."""
+    """Return the S0 at which the baseline grows at r(N/K), or else S0(B/B_K) for the B entering their first year.
+
+    Births are counted at the baseline's fecundity, so that the year's own acts afterwards, and in full.
+    """
     if not HAS_DENSITY:
         return Recruitment(baseline.natural[0], splat(1.0))
     if SETS_GROWTH_RATE:
         r = _growth_rate_at(total, response, rows)
         asked = first_year_for(baseline, baseline.kept, rows.tail, baseline.egg, r, guess, HAS_FOLLOWERS)
     else:
-        if life.egg_stage and not ACTS_ON_FECUNDITY:
+        if baseline.egg_stage and not ACTS_ON_FECUNDITY:
             entering = rows.numbers[0]
         else:
-            entering = life.egg * births_of(life, rows.numbers)
+            entering = baseline.egg * births_of(baseline, rows.numbers)
         crowding = entering * response.per_birth
         asked = FORMULA(crowding, response.highest, response.at_capacity, *rows_of(rows.own, OWN_PARAMETERS))
         asked = where(response.r_intrinsic < 0.0, response.highest, asked)

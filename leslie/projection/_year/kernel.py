@@ -72,7 +72,7 @@ def project(inputs: Inputs[Floats], out: Outputs[Floats], scratch: Floats, plan:
                 environment = read_environment(inputs.noise, rows, first, year)
                 steady = apply_steady_fishing(inputs.fishing.rate, life, first)
 
-            recruitment = density_sets_first_year_survival(total, response, baseline, life, rows, first_year_survival)
+            recruitment = density_sets_first_year_survival(total, response, baseline, rows, first_year_survival)
             deviations = deviations_of_year(environment, inputs.deviations, keys, rows, first, year)
             young = apply_rates_and_deviations(recruitment, deviations, baseline, life, rows, plan, year)
             harvest = harvest_rule_gives_fishing_mortality(inputs, steady, life, rows, plan, first, year, rate)

@@ -94,6 +94,7 @@ class Density(Section):
         for name in given:
             if name not in kind.own_parameters():
                 raise InputError(f"the {kind.name} response takes no {name}")
+        given = kind.own_defaults() | given
         for name in kind.own_parameters():
             if name not in given:
                 raise InputError(f"{name} is missing; the {kind.name} response needs it")
