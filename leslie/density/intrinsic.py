@@ -7,7 +7,7 @@ import numpy as np
 from .._core.batch import Batch
 from .._core.errors import InputError
 from .._core.laziness import elementwise
-from .._core.notices import notify, public
+from .._core.notices import notify, notify_where, public
 from .._core.parameters import FINITE, NOT_NEGATIVE, Floats, Parameter, Rule, Values, is_labelled, number, schedule
 from .._core.quantities import describe
 from ..life import Fishing, LifeHistory
@@ -69,7 +69,7 @@ def r_intrinsic_from_depletion(r_conditional: Values, relative_abundance: Values
     rate, depletion = batch.numbers(*parts)
     found = rate / (1 - depletion)
     batch.explain(found)
-    _check_positive(batch, found)
+    check_positive(found)
     return batch.label(found, "r_intrinsic")
 
 
@@ -98,7 +98,7 @@ def r_intrinsic_two_point(r_conditional: Values, abundance: Values) -> Values:
     found = rates[..., 0] - slope * sizes[..., 0]
     batch.explain(found)
     batch.notify("growth_rises_with_abundance", slope > 0, lambda i: RISING)
-    _check_positive(batch, found)
+    check_positive(found)
     return batch.label(found, "r_intrinsic")
 
 
@@ -129,8 +129,10 @@ def series(name: str, value: Values, rule: Rule) -> Parameter:
     return schedule(name, value, rule, 1, axis="observation")
 
 
-def _check_positive(batch: Batch, found: Floats) -> None:
-    batch.notify(
+def check_positive(r_intrinsic: Floats) -> None:
+    """Warn of an estimate that is not above 0."""
+    found = np.asarray(r_intrinsic)
+    notify_where(
         "r_intrinsic_not_positive",
         found <= 0,
         lambda i: f"r_intrinsic is {found[i]:.3g}, not above 0: such a population could not persist even unfished",

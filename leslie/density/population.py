@@ -11,7 +11,7 @@ from .._core.batch import Batch
 from .._core.errors import InputError
 from .._core.inputs import Checked, checked
 from .._core.notices import notify
-from .._core.parameters import Floats, Parameter, Values, number
+from .._core.parameters import Floats, Mask, Parameter, Values, number
 from .._core.searches import golden_peak
 from ..life import LifeHistory
 from ..life.operands import Model, vital_rates
@@ -132,10 +132,28 @@ class Population(Checked):
         """The highest S0 that the population has at any abundance, after any Allee effect and any cap."""
         if self.response is None:
             return self.batch.numbers(self.life.first_year_survival)[0]
-        best = self._formula(self._best_crowding)
-        if self.response.sets_growth_rate:
-            best = self.first_year_survival_for(best)
-        return np.minimum(best, self._cap) * self._first_year_ratio
+        return np.minimum(self._first_year_survival_at(self.best_crowding), self._cap) * self._first_year_ratio
+
+    @property
+    def is_held_by_cap(self) -> Mask:
+        """Where the cap on S0, and not r_intrinsic, sets the fastest growth."""
+        return self._first_year_survival_at(self.best_crowding) > self._cap
+
+    def _first_year_survival_at(self, crowding: Floats) -> Floats:
+        asked = self._formula(crowding)
+        if self.required_response().sets_growth_rate:
+            return self.first_year_survival_for(asked)
+        return asked
+
+    def unfished_growth(self, crowding: Floats | float) -> tuple[Floats, Floats]:
+        """Return the abundance and the growth rate of the unfished population at its stable ages, at this crowding."""
+        first_year_survival = np.minimum(self._first_year_survival_at(np.asarray(crowding)), self._cap)
+        model = Model(self.with_first_year_survival(first_year_survival))
+        r = rate_of(model)
+        abundance = crowding * self.carrying_capacity
+        if not self.required_response().sets_growth_rate:
+            abundance = abundance * self.births_per_female(Model(self.at_capacity())) / self.births_per_female(model, r)
+        return abundance, r
 
     @property
     def first_year_survival_beside_fecundity(self) -> Floats:
@@ -160,6 +178,9 @@ class Population(Checked):
     @cached_property
     def highest_growth_rate(self) -> Floats:
         """The fastest unfished growth at any abundance: r_intrinsic, unless an Allee effect or a cap lowers it."""
+        response = self.response
+        if response and response.formula is Logistic.formula and not response.is_capped and self.baseline is self.life:
+            return self.r_intrinsic
         return rate_of(Model(self.at_best_density(), None, *self.parameters))
 
     @cached_property
@@ -178,7 +199,7 @@ class Population(Checked):
         if self.required_response().sets_growth_rate:
             bounded = self.by_member("first_year_survival", np.minimum(asked, 1e100))
             wanted = rate_of(Model(self.baseline.with_first_year_survival(bounded), None, *self.parameters))
-        low = self._best_crowding
+        low = self.best_crowding
         is_reached = (self._formula(low) > wanted + 1e-13 * np.abs(wanted)) & (asked <= self._cap)
         is_reached &= self.r_intrinsic >= 0
         high = np.ones(self.batch.shape)
@@ -228,7 +249,7 @@ class Population(Checked):
             return np.where(self.r_intrinsic < 0, arguments[0], self.required_response().formula(crowding, *arguments))
 
     @cached_property
-    def _best_crowding(self) -> Floats:
+    def best_crowding(self) -> Floats:
         """Where the response is highest: next to 0, unless there is an Allee effect."""
         zero = np.full(self.batch.shape, _NEXT_TO_NOTHING)
         if self.required_response().formula is Logistic.formula:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -29,6 +30,10 @@ class Regression(Record):
     covariance: Floats = field(repr=False)
     abundance: Floats = field(repr=False)
     r_conditional: Floats = field(repr=False)
+    residual_variance: Values = field(default=math.nan, repr=False)
+    """s², of the weighted residuals."""
+    error_factor: Values = field(default=math.nan, repr=False)
+    """The lower triangular L with s²·L·Lᵀ as the covariance, which turns independent errors into the coefficients'."""
 
     def predict(self, abundance: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the fitted r_conditional at some abundances, and the lower and upper limits of its interval."""
@@ -89,7 +94,10 @@ def r_intrinsic_regression(
     inverse = np.linalg.pinv(design)
     scaled = np.where(usable, (inverse @ (rates * root_weights)[..., None])[..., 0], np.nan)
     residuals = rates * root_weights - (design @ scaled[..., None])[..., 0]
-    covariance = inverse @ np.swapaxes(inverse, -1, -2) * ((residuals**2).sum(axis=-1) / freedom)[..., None, None]
+    variance = (residuals**2).sum(axis=-1) / freedom
+    covariance = inverse @ np.swapaxes(inverse, -1, -2) * variance[..., None, None]
+    factor = np.swapaxes(np.linalg.qr(np.swapaxes(inverse, -1, -2), mode="r"), -1, -2)
+    factor = factor * np.sign(np.diagonal(factor, axis1=-2, axis2=-1))[..., None, :]
 
     intercept, error = scaled[..., 0], np.sqrt(covariance[..., 0, 0])
     capacity = _first_zero(scaled) * scale[..., 0]
@@ -114,6 +122,8 @@ def r_intrinsic_regression(
         covariance * units[..., None] * units[..., None, :],
         sizes,
         rates,
+        variance,
+        factor * units[..., None],
     )
 
 
@@ -121,6 +131,12 @@ def _rise(scaled: Floats) -> Floats:
     """Return how far a curve climbs above its intercept, between 0 and the highest abundance observed."""
     curve = scaled[..., 1:] @ (np.linspace(0, 1, 21)[:, None] ** np.arange(1, scaled.shape[-1])).T
     return curve.max(axis=-1)
+
+
+def first_zero(coefficients: Floats, scale: Floats) -> Floats:
+    """Return where a polynomial first falls from above 0 to 0, or NaN. `scale` is the size of its argument."""
+    scaled = coefficients * np.asarray(scale)[..., None] ** np.arange(coefficients.shape[-1])
+    return _first_zero(np.nan_to_num(scaled)) * scale
 
 
 def _first_zero(coefficients: Floats) -> Floats:

@@ -25,6 +25,7 @@ from .._core.parameters import (
     Rule,
     Values,
     constant,
+    number,
 )
 from ..life import LifeHistory
 from ..life.vital_rates import VitalRates
@@ -125,6 +126,12 @@ class Response(Input[CheckedResponse]):
     def needs_carrying_capacity(cls) -> bool:
         """Say whether K bears on the response's shape, and not only on its scale."""
         return any(cls._declared(name).is_abundance for name in cls.own_parameters())
+
+    @classmethod
+    def checked_parameter(cls, name: str, value: Values) -> Parameter:
+        """Check one of the response's own parameters by itself, before there is an r_intrinsic or a K."""
+        declared = cls._declared(name)
+        return number(declared.label or name, value, declared.rule)
 
     @classmethod
     def _declared(cls, name: str) -> _Declaration:

@@ -29,6 +29,11 @@ _HOW = {
     Method.REGRESSION: "as the intercept of r_conditional regressed on abundance",
     Method.GIVEN: "as given in the scenario",
 }
+_HOW_ALONG_RESPONSE = {
+    Method.DEPLETION: "as the value at which the {response} response gives the observed growth at its depletion",
+    Method.TWO_POINTS: "from the {response} response through two observations",
+    Method.REGRESSION: "from the {response} response fitted to the observations",
+}
 _GROWTH_AXIS = "Growth rate (per year)"
 _ABUNDANCE_AXIS = "Abundance (index units)"
 
@@ -47,13 +52,22 @@ def answer(findings: Findings) -> Iterator[str]:
         return
     yield (
         f"r_intrinsic, the unfished growth rate as abundance goes to zero, is {rate.value:.3g} a "
-        f"year{_interval_text(rate)}, {_HOW[rate.method]}."
+        f"year{_interval_text(rate)}, {_how(findings, rates, rate.method)}."
     )
     if rates.feasibility and rates.feasibility.upper_bound.value < rate.value:
         yield (
             "That is more than the life history allows: its upper bound is "
             f"{rates.feasibility.upper_bound.value:.3g}, which is used from here on."
         )
+    if findings.draws is None and rate.interval_kind is None:
+        yield "Every input is taken as exact, so no figure has an interval; give a distribution for any that is not."
+
+
+def _how(findings: Findings, rates: GrowthRates, method: Method) -> str:
+    is_in_abundance = any(notice.code == "straight_line_assumed" for notice in findings.notices)
+    if rates.response_curve and method is not Method.GIVEN and not is_in_abundance:
+        return _HOW_ALONG_RESPONSE[method].format(response=rates.response)
+    return _HOW[method]
 
 
 def _interval_text(rate: IntrinsicRate) -> str:
@@ -119,8 +133,8 @@ def _about_observations(rates: GrowthRates) -> Iterator[str]:
             )
     if rates.r_intrinsic and rates.r_intrinsic.method is not Method.GIVEN:
         yield (
-            f"K is {estimate(rates.carrying_capacity)}. The extrapolation takes the ages as stable; during a "
-            "fast recovery they are not, and r_intrinsic comes out low."
+            f"K is {estimate(rates.carrying_capacity)}. The extrapolation takes the ages as stable. Where they are "
+            "not, r_intrinsic comes out low in a recovery, and high early in a decline."
         )
 
 
@@ -204,13 +218,16 @@ def _plot_scenario(result: Result, ax: Axes | None, capacity_factor: float) -> A
     reach = max([capacity, *sizes])
     if result.regression:
         _draw_regression(ax, result.regression, reach)
+    elif curve := rates.response_curve:
+        shown_rates = np.where(np.less(curve.r_conditional, -rate.value), np.nan, curve.r_conditional)
+        ax.plot(curve.abundance, shown_rates, color=BLUE, label=f"the {rates.response} response")
     elif rate.method is Method.TWO_POINTS:
         farthest = seen[int(np.argmax(sizes))]
         slope = (farthest.r_conditional.value - rate.value) / max(sizes)
         ax.plot([0, reach], [rate.value, rate.value + slope * reach], color=BLUE, label="extrapolation (eq. 12)")
     else:
         _draw_logistic_line(ax, rate, capacity)
-    if rate.method is Method.DEPLETION:
+    if rate.method is Method.DEPLETION and not rates.response_curve:
         others = rates.carrying_capacity.limits
         if rates.carrying_capacity.lower is None:
             others = (capacity / capacity_factor, capacity * capacity_factor)

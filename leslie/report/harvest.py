@@ -13,6 +13,7 @@ from .._core.errors import InputError
 from .._core.parameters import is_labelled
 from ..study.findings import (
     Basis,
+    Edge,
     Findings,
     HarvestLimits,
     HoenigGruberCurve,
@@ -24,6 +25,7 @@ from ..study.findings import (
 from ..study.result import Result
 from .canvas import BLACK, BLUE, GREY, RED, axes, finish, is_dataset, lacking, scenario_findings
 from .document import Drawing, Section, estimate, shown
+from .projection import level_text
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -49,7 +51,7 @@ def answer(findings: Findings) -> Iterator[str]:
     if harvest is None:
         return
     if Limit.F_MSY in harvest.limits:
-        yield (
+        sentence = (
             f"F_MSY: {_limit_text(harvest, Limit.F_MSY)}. The F that ends in extinction: "
             f"{_limit_text(harvest, Limit.EXTINCTION)}."
         )
@@ -57,7 +59,11 @@ def answer(findings: Findings) -> Iterator[str]:
         sentence = f"The critical F, at which growth is 0: {_limit_text(harvest, Limit.CRITICAL)}."
         if harvest.basis is Basis.CONDITIONAL:
             sentence += " It holds only at the density where r_conditional was measured."
-        yield sentence
+    if harvest.fished_ages:
+        sentence += f" Each F of the limits is on {harvest.fished_ages}."
+    yield sentence
+    if findings.growth_rates and findings.growth_rates.is_only_bound:
+        yield "Growth is at its bound in nearly every draw, so these limits are the bound's, and have no interval."
     if plan := harvest.rebuilding:
         yield _rebuilding_sentence(plan, plan.fishing_mortality, _rebuilding_rate_text(plan.fishing_mortality.highest))
         if plan.catch:
@@ -90,9 +96,13 @@ def _rebuilding_catch_text(amount: float, unit: Unit) -> str:
 
 
 def _rebuilding_sentence(plan: RebuildingPlan, limit: RebuildingLimit, subject: str) -> str:
-    sentence = f"{subject} leaves the population at or above {shown(plan.target)} after {plan.years} years"
+    target = level_text(plan.target, plan.target_is)
+    sentence = f"{subject} leaves the population at or above {target} after {plan.years} years"
     if plan.trajectories > 1:
-        sentence += f" with probability {plan.wanted_probability:g} (Monte Carlo error {limit.standard_error:.2g})"
+        sentence += f" with probability {plan.wanted_probability:g}"
+        if math.isnan(limit.highest):
+            sentence += f": unfished, the probability is {plan.unfished_probability:.3f}"
+        sentence += f" (Monte Carlo error {limit.standard_error:.2g})"
     return sentence + "."
 
 
@@ -105,12 +115,17 @@ def sections(findings: Findings) -> Iterator[Section]:
     if harvest.basis is Basis.CONDITIONAL:
         sentences = ["These rest on r_conditional, and hold only at that density."]
     if harvest.draws:
-        sentences.append(f"Intervals are from {harvest.draws:,} draws.")
+        sentences.append(_about_draws(findings, harvest))
     rate = harvest.fishing_mortality
-    rows = [
-        [_LABELS[limit].format(unit=harvest.catch_in, rate=rate), _limit_text(harvest, limit)]
-        for limit in harvest.limits
-    ]
+    if harvest.fishing_mortality_is_drawn:
+        sentences.append(f"F = {rate:g} is the median: each draw's age limits and ratio are at its own F.")
+    if Limit.YOUNGEST_FIRST_CAPTURE in harvest.limits:
+        sentences.append("An age limit is the edge of extinction, and not a safe age.")
+    rows = []
+    for limit in harvest.limits:
+        rows.append([_LABELS[limit].format(unit=harvest.catch_in, rate=rate), _limit_text(harvest, limit)])
+        if edge := harvest.edges.get(limit):
+            rows.append(["  equilibrium abundance at that age", _edge_text(edge)])
     if level := harvest.equilibrium:
         caveat = "" if level.stable else ", unstable"
         rows.append([f"equilibrium abundance at F = {rate:g}", shown(level.abundance, 3) + caveat])
@@ -118,6 +133,27 @@ def sections(findings: Findings) -> Iterator[Section]:
     if curve := harvest.hoenig_gruber:
         rows.append(["upper limit on F (Hoenig & Gruber); not a safe level", shown(curve.upper_limit, 3)])
     yield Section("Harvest limits", sentences, ["quantity", "value"], rows)
+
+
+def _about_draws(findings: Findings, harvest: HarvestLimits) -> str:
+    sentence = f"Intervals are from {harvest.draws:,} draws."
+    if findings.draws and findings.draws.count > harvest.draws and harvest.monte_carlo_error:
+        sentence = (
+            f"Intervals are from the first {harvest.draws:,} of the {findings.draws.count:,} draws, so each limit is "
+            f"the quantile at a probability with a Monte Carlo error of up to {harvest.monte_carlo_error:.2g}."
+        )
+    sentence += " About half of the draws bear less than the first figure. Equilibria are at the inputs' medians."
+    rates = findings.growth_rates
+    if rates and rates.share_at_bound > 0.025 and not rates.is_only_bound:
+        sentence += f" In {rates.share_at_bound:.0%} of draws growth is at its bound, which so sets the upper limits."
+    return sentence
+
+
+def _edge_text(edge: Edge) -> str:
+    share = f"{100 * edge.share_of_capacity:.2g}% of K"
+    if math.isnan(edge.abundance):
+        return share
+    return f"{shown(edge.abundance, 3)}, which is {share}"
 
 
 def methods(findings: Findings) -> Iterator[str]:

@@ -4,22 +4,36 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..study.findings import Findings, ProductionPrior
+from ..study.findings import Findings, NoAnswer, ProductionPrior
 from .document import Section, estimate
+
+_HEADING = "Prior for a production model"
 
 
 def sections(findings: Findings) -> Iterator[Section]:
     """Yield the prior for a production model."""
     prior = findings.prior
+    rates = findings.growth_rates
+    if isinstance(prior, NoAnswer) and rates and rates.is_mostly_bound:
+        sentence = (
+            f"None is given: in {rates.share_at_bound:.0%} of draws growth is at its bound, so a prior would have the "
+            "bound's spread, and not that of r_intrinsic."
+        )
+        yield Section(_HEADING, [sentence])
     if not isinstance(prior, ProductionPrior):
         return
     rows = [
         ["JABBA r.prior (median, log-scale SD)", "c({:.4g}, {:.4g})".format(*prior.jabba)],
         ["  matched to its yearly step", "c({:.4g}, {:.4g})".format(*prior.jabba_yearly)],
+        ["JABBA BmsyK", f"{prior.depletion_at_msy:.4g}"],
         ["SPiCT priors$logr", "c({:.4g}, {:.4g}, {})".format(*prior.spict)],
+        ["SPiCT n, to be fixed", f"{prior.shape:.4g}"],
         ["steepness, Beverton–Holt", estimate(prior.steepness_beverton_holt)],
         ["steepness, Ricker", estimate(prior.steepness_ricker)],
         ["generation time (years)", estimate(prior.generation_time)],
     ]
-    sentence = f"From r_intrinsic as projected, for a Pella–Tomlinson shape of {prior.shape:.3g}."
-    yield Section("Prior for a production model", [sentence], ["quantity", "value"], rows)
+    sentence = (
+        "From the fastest growth that the projected population has, which is r_intrinsic unless a bound, a cap or an "
+        f"Allee effect lowers it, for a Pella–Tomlinson shape of {prior.shape:.3g}. The r holds only with that shape."
+    )
+    yield Section(_HEADING, [sentence], ["quantity", "value"], rows)

@@ -10,11 +10,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._core.parameters import Floats
-from ..study.findings import Alternative, CatchRule, Estimate, Findings, FishingRule, GrowthRates, Projection, Series
+from ..study.findings import (
+    Alternative,
+    CatchRule,
+    Estimate,
+    Findings,
+    FishingRule,
+    GrowthRates,
+    Level,
+    Projection,
+    Series,
+)
 from ..study.result import Result
 from . import sources
 from .canvas import GREY, axes, finish, is_dataset, lacking, line, scenario_findings, shade
-from .document import Drawing, Section, estimate, in_year, shown
+from .document import Drawing, Section, estimate, final_probability, in_year, shown
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -29,27 +39,65 @@ def answer(findings: Findings) -> Iterator[str]:
     """Yield a sentence for each of the first alternatives."""
     if findings.projection:
         for alternative in findings.projection.alternatives[:_MOST_SENTENCES]:
-            yield f"At {alternative.harvest.label}, {_outcome(alternative)}."
+            yield f"At {alternative.harvest.label}, {_outcome(alternative)}{_collapse(alternative)}."
+
+
+def level_text(level: float | None, kind: Level) -> str:
+    """Return a target or a threshold. Where each draw is held to its own, the number alone would say too much."""
+    if kind is Level.HALF_CAPACITY:
+        return f"half of K (median {shown(level)})"
+    if kind is Level.DRAWN:
+        return f"its own drawn level (median {shown(level)})"
+    return shown(level)
 
 
 def _outcome(alternative: Alternative) -> str:
     total = alternative.total.value
     horizon = len(total) - 1
+    last = in_year(alternative.total, horizon)
+    recovery = alternative.recovery
     if alternative.years_to_target:
         years = alternative.years_to_target
         goal = f"the target of {shown(alternative.target)}"
+        if recovery and recovery.threshold_is is Level.DRAWN:
+            goal = f"its target (median {shown(alternative.target)})"
     elif alternative.years_to_half_capacity:
         years = alternative.years_to_half_capacity
         goal = "half of K"
     else:
-        return f"abundance goes from {shown(total[0])} to {shown(total[-1])} in {horizon} years"
-    if years.value == 0:
-        return f"the population starts at or above {goal}, and is at {shown(total[-1])} after {horizon} years"
-    if math.isfinite(years.value):
-        return f"the population reaches {goal} in {estimate(years, partial(_years_text, horizon))} years"
-    if alternative.recovery:
-        return f"the population does not reach {goal} within {horizon} years in most draws"
-    return f"the population does not reach {goal} within {horizon} years"
+        return f"abundance goes from {shown(total[0])} to {last} in {horizon} years"
+    if years.limits[1] == 0:
+        return f"the population starts at or above {goal}, and is at {last} after {horizon} years"
+    if not math.isfinite(years.value):
+        if recovery and recovery.probability[-1] > 0:
+            return (
+                f"the population reaches {goal} within {horizon} years in {_share(recovery.probability[-1])} of draws"
+            )
+        return f"the population does not reach {goal} within {horizon} years"
+    text = f"the population reaches {goal} in {estimate(years, partial(_years_text, horizon))} years"
+    if recovery and not math.isfinite(years.limits[1]):
+        text += f", and within {horizon} in {_share(recovery.probability[-1])} of draws"
+    if alternative.target is not None and total[-1] < alternative.target:
+        text += f", but is at {last} after {horizon} years"
+    return text
+
+
+def _collapse(alternative: Alternative) -> str:
+    if risk := alternative.quasi_extinction:
+        level = level_text(risk.threshold, risk.threshold_is)
+        return f"; its chance of falling below {level} by the last year is {final_probability(risk)}"
+    if (years := alternative.years_to_quasi_extinction) and math.isfinite(years.value):
+        return f"; it falls below the quasi-extinction threshold in {int(years.value)} years"
+    return ""
+
+
+def _share(probability: float) -> str:
+    """Return a share as a percentage that is never rounded to none or to all."""
+    if 0 < probability < 0.005:
+        return "under 1%"
+    if 0.995 <= probability < 1:
+        return "over 99%"
+    return f"{probability:.0%}"
 
 
 def _years_text(horizon: int, years: float) -> str:
@@ -133,6 +181,7 @@ def drawings(result: Result, findings: Findings) -> Iterator[Drawing]:
 def plot_recovery(result: Result | xr.Dataset, ax: Axes | None = None, *, target: float | None = None) -> Axes:
     """Draw each alternative's trajectory, with its central 95% and the target, from a scenario or from `project`."""
     title = None
+    target_is = Level.FIXED
     if is_dataset(result):
         years = result["year"].values.tolist()
         trajectories = list(_trajectories(result["total"]))
@@ -146,13 +195,15 @@ def plot_recovery(result: Result | xr.Dataset, ax: Axes | None = None, *, target
         trajectories = [(alternative.harvest.label, alternative.total) for alternative in alternatives]
         if target is None:
             target = alternatives[0].target
+            if alternatives[0].recovery:
+                target_is = alternatives[0].recovery.threshold_is
     ax = axes(ax)
     for index, (label, total) in enumerate(trajectories):
         draw_series(ax, years, total, label, index)
     if trajectories[0][1].lower is not None:
         shade(ax, [], [], [], GREY, alpha=0.2, label="central 95%")
     if target is not None:
-        ax.axhline(target, color=GREY, linewidth=0.8, label=f"target, {target:.4g}")
+        ax.axhline(target, color=GREY, linewidth=0.8, label=f"target, {level_text(float(target), target_is)}")
     ax.set_ylim(bottom=0)
     return finish(ax, "Time (years)", "Abundance (females aged 1 and up, or index units)", title)
 

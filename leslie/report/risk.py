@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from functools import partial
@@ -10,11 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .._core.errors import InputError
-from ..study.findings import Findings, Risk
+from ..study.findings import Findings, Number, Risk
 from ..study.result import Result
 from .canvas import axes, finish, is_dataset, lacking, line, scenario_findings, shade
-from .document import Drawing, Section, estimate, final_probability, shown
-from .projection import rule_cell, rule_heading
+from .document import Drawing, Section, final_probability
+from .projection import level_text, rule_cell, rule_heading
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -49,22 +50,42 @@ def sections(findings: Findings) -> Iterator[Section]:
     columns = {}
     for verb, risks in (("reaches", recoveries), ("falls below", collapses)):
         if risks:
-            columns[f"{verb} {shown(risks[0].threshold)}"] = [final_probability(risk) for risk in risks]
+            columns[f"{verb} {level_text(risks[0].threshold, risks[0].threshold_is)}"] = [
+                final_probability(risk) for risk in risks
+            ]
     if columns:
         sentences.append(
             f"Probabilities are of having done so by year {projection.years[-1]}, ± the Monte Carlo error."
         )
     if declines:
         sentences.append(
-            f"The decline is of mature females over three generations, taken as {declines[0].years:.1f} "
-            "years; a negative one is growth. Meeting a threshold of IUCN criterion A3 is not an assessment."
+            f"The change is in mature females over three generations, taken as {declines[0].years:.1f} "
+            "years. Meeting a threshold of IUCN criterion A3 is not an assessment."
         )
-        columns["decline"] = [estimate(decline.share, "{:.0%}".format) for decline in declines]
+        columns["change"] = [_change_text(decline.share) for decline in declines]
         columns["A3 threshold"] = [decline.red_list_threshold for decline in declines]
     if columns:
         rules = [rule_cell(projection, alternative) for alternative in alternatives]
         rows = list(zip(rules, *columns.values(), strict=True))
         yield Section("Risk", sentences, [rule_heading(projection), *columns], rows)
+
+
+def _change_text(decline: Number) -> str:
+    """Return a decline in words, as growth where it is negative."""
+
+    def worded(share: float) -> str:
+        if math.isnan(share):
+            return "-"
+        return f"{-share:.0%} growth" if share < 0 else f"{share:.0%} decline"
+
+    lower, upper = decline.limits
+    if worded(lower) == worded(upper):
+        return worded(decline.value)
+    if upper < 0 and decline.value < 0:
+        return f"{worded(decline.value)} ({-upper:.0%} to {-lower:.0%})"
+    if lower >= 0 and decline.value >= 0:
+        return f"{worded(decline.value)} ({lower:.0%} to {upper:.0%})"
+    return f"{worded(decline.value)} ({worded(upper)} to {worded(lower)})"
 
 
 def drawings(result: Result, findings: Findings) -> Iterator[Drawing]:
@@ -89,7 +110,8 @@ def plot_risk(result: Result | xr.Dataset, ax: Axes | None = None, *, event: str
     curves = _curves(findings, _Event(event))
     if not curves:
         raise lacking(f"draws or noise, and a threshold for {event}")
-    return _plot_curves(ax, curves, f"{_CROSSING[_Event(event)]} {curves[0].risk.threshold:.4g}", findings.name)
+    level = level_text(curves[0].risk.threshold, curves[0].risk.threshold_is)
+    return _plot_curves(ax, curves, f"{_CROSSING[_Event(event)]} {level}", findings.name)
 
 
 def _curves(findings: Findings, event: _Event) -> list[_Curve]:

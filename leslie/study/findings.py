@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Generic, TypeAlias, TypeVar
 
@@ -35,6 +35,15 @@ Number: TypeAlias = Estimate[float]
 Series: TypeAlias = Estimate[list[float]]
 
 
+class Level(StrEnum):
+    """What a target or a threshold is. Where draws differ in it, each is held to its own; the median is shown."""
+
+    FIXED = "fixed"
+    DRAWN = "drawn"
+    HALF_CAPACITY = "half of K"
+    """Where K is drawn."""
+
+
 @dataclass(frozen=True)
 class Risk:
     """The probability of having crossed a threshold by each year, with its Monte Carlo error."""
@@ -42,6 +51,7 @@ class Risk:
     threshold: float
     probability: list[float]
     standard_error: list[float]
+    threshold_is: Level = Level.FIXED
 
 
 @dataclass(frozen=True)
@@ -130,6 +140,14 @@ class Feasibility:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ResponseCurve:
+    """The unfished growth rate at the stable ages, from no abundance to K, with r_intrinsic before any cut."""
+
+    abundance: list[float]
+    r_conditional: list[float]
+
+
+@dataclass(frozen=True, kw_only=True)
 class GrowthRates:
     """The argument from the observations to r_intrinsic."""
 
@@ -141,6 +159,20 @@ class GrowthRates:
     """NaN where there is none."""
     feasibility: Feasibility | None
     response: str | None
+    response_curve: ResponseCurve | None = None
+    """For a response other than the logistic."""
+    share_at_bound: float = 0.0
+    """The share of the draws whose growth is set by the upper bound or by a cap on S0, and not by their r_intrinsic."""
+
+    @property
+    def is_mostly_bound(self) -> bool:
+        """Whether the median is the bound, so that a distribution fitted to the draws describes the bound."""
+        return self.share_at_bound > 0.5
+
+    @property
+    def is_only_bound(self) -> bool:
+        """Whether both ends of the central 95% are the bound too."""
+        return self.share_at_bound >= 0.975
 
 
 def _amount_text(amount: float) -> str:
@@ -149,7 +181,9 @@ def _amount_text(amount: float) -> str:
     return f"{amount:g}"
 
 
-def _level_text(level: float | list[float]) -> str:
+def _level_text(level: float | list[float], is_drawn: bool) -> str:
+    if is_drawn:
+        return f"{_level_text(level, False)} (median)"
     if isinstance(level, list):
         return f"{_amount_text(level[0])} to {_amount_text(level[-1])} by year"
     return _amount_text(level)
@@ -160,11 +194,12 @@ class FishingRule:
     """A fishing mortality: one for all years, or one for each."""
 
     rate: float | list[float]
+    is_drawn: bool = False
 
     @property
     def level(self) -> str:
         """The rate alone, as text."""
-        return _level_text(self.rate)
+        return _level_text(self.rate, self.is_drawn)
 
     @property
     def label(self) -> str:
@@ -178,11 +213,12 @@ class CatchRule:
 
     amount: float | list[float]
     unit: Unit
+    is_drawn: bool = False
 
     @property
     def label(self) -> str:
         """As in "a catch of 200"."""
-        label = f"a catch of {_level_text(self.amount)}"
+        label = f"a catch of {_level_text(self.amount, self.is_drawn)}"
         if self.unit is Unit.WEIGHT:
             return f"{label} in weight"
         return label
@@ -319,6 +355,11 @@ class ProductionPrior:
     steepness_ricker: Number
     generation_time: Number
 
+    @property
+    def depletion_at_msy(self) -> float:
+        """B_MSY/K of the shape, which is what JABBA takes in its place."""
+        return self.shape ** (-1 / (self.shape - 1))
+
 
 class Limit(StrEnum):
     """The harvest limits that have an interval."""
@@ -356,6 +397,14 @@ class Equilibrium:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Edge:
+    """The equilibrium under an age limit, at the inputs' medians. The abundance is NaN where there is no K."""
+
+    abundance: float
+    share_of_capacity: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class HoenigGruberCurve:
     """The first-year survival that each F needs for equilibrium, and the F at which that is adult survival."""
 
@@ -379,6 +428,7 @@ class RebuildingPlan:
     """The most harvest that leaves the stock at or above `target` after `years`."""
 
     target: float
+    target_is: Level = Level.FIXED
     years: int
     wanted_probability: float
     fishing_mortality: RebuildingLimit
@@ -405,6 +455,13 @@ class HarvestLimits:
     slot_map: list[list[float]] | None
     hoenig_gruber: HoenigGruberCurve | None
     rebuilding: RebuildingPlan | None
+    fished_ages: str | None = None
+    """None in a stored result that does not say."""
+    fishing_mortality_is_drawn: bool = False
+    monte_carlo_error: float = 0.0
+    """The standard error of the probability at which a median stands, from the number of `draws`."""
+    edges: dict[Limit, Edge] = field(default_factory=dict)
+    """For each age limit that there is, what it leaves."""
 
 
 @dataclass(frozen=True, kw_only=True)

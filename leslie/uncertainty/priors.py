@@ -22,6 +22,7 @@ from ..matrix.solve import first_year_for, with_followers_fixed
 describe(steepness=("recruitment at 20% of unfished spawners, over unfished recruitment", "1"))
 
 _SHAPE = Rule(1 + 1e-9, 1e6, "above 1: at or below it, growth per head has no maximum")
+_JABBA_HIGHEST_SHAPE = 10.0
 _PEAK = Rule(1 / math.e + 1e-8, 0.9999, "between 1/e and 1")
 
 
@@ -60,6 +61,13 @@ def prior_from_sums(sums: Floats, draws: int, shape: float) -> Prior:
             "draws_left_out_of_prior",
             f"{dropped:,} of {draws:,} draws of r_intrinsic have no logarithm and are left out of the prior, "
             "which is too hopeful by that",
+        )
+    if shape > _JABBA_HIGHEST_SHAPE:
+        notify(
+            "shape_beyond_jabba",
+            f"the production shape is {shape:.3g}, and JABBA stops at {_JABBA_HIGHEST_SHAPE:g} (a BmsyK of "
+            f"{_JABBA_HIGHEST_SHAPE ** (-1 / (_JABBA_HIGHEST_SHAPE - 1)):.3f}), so this r prior does not fit the model "
+            f"that it would run; for JABBA, ask for a shape of {_JABBA_HIGHEST_SHAPE:g} or less",
         )
     return Prior((math.exp(mean[0]), sd[0]), (math.exp(mean[1]), sd[1]), (mean[0], sd[0], 1), shape, dropped)
 

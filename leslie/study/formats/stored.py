@@ -13,6 +13,7 @@ from ..findings import (
     CatchRule,
     Decline,
     Draws,
+    Edge,
     Equilibrium,
     Estimate,
     Feasibility,
@@ -24,6 +25,7 @@ from ..findings import (
     HoenigGruberCurve,
     IndexTrend,
     IntrinsicRate,
+    Level,
     Limit,
     MatrixProjection,
     Method,
@@ -36,6 +38,7 @@ from ..findings import (
     RandomMatrixRun,
     RebuildingLimit,
     RebuildingPlan,
+    ResponseCurve,
     Risk,
     Source,
     StochasticRate,
@@ -119,7 +122,12 @@ def _nested(holder: Json, drawn: bool, null: float = math.nan) -> Estimate[Any]:
 
 
 def _risk(risk: Json) -> Risk:
-    return Risk(**_each_as_numbers(risk))
+    return Risk(
+        threshold=_numbers(risk["threshold"]),
+        probability=_numbers(risk["probability"]),
+        standard_error=_numbers(risk["standard_error"]),
+        threshold_is=Level(risk.get("threshold_is", Level.FIXED)),
+    )
 
 
 def _growth_rates(summary: Json) -> GrowthRates | None:
@@ -133,6 +141,8 @@ def _growth_rates(summary: Json) -> GrowthRates | None:
         carrying_capacity=_flat(summary, "carrying_capacity"),
         feasibility=_optional(summary, "feasibility", _feasibility),
         response=summary["response"],
+        response_curve=_optional(summary, "response_curve", lambda curve: ResponseCurve(**_each_as_numbers(curve))),
+        share_at_bound=summary.get("share_at_bound", 0.0),
     )
 
 
@@ -191,9 +201,10 @@ def _projection(summary: Json) -> Projection | None:
 
 
 def _harvest_rule(run: Json) -> HarvestRule:
+    is_drawn = run.get("harvest_is_drawn", False)
     if run.get("catch") is None:
-        return FishingRule(run["fishing_mortality"])
-    return CatchRule(run["catch"], Unit(run["catch_in"]))
+        return FishingRule(run["fishing_mortality"], is_drawn)
+    return CatchRule(run["catch"], Unit(run["catch_in"]), is_drawn)
 
 
 def _alternative(run: Json, has_capacity: bool) -> Alternative:
@@ -284,7 +295,7 @@ def _prior(prior: Json) -> ProductionPrior:
 def _limit(limit: Limit, parts: Json, drawn: bool) -> Number:
     parts = parts | dict.fromkeys(parts["infinite"], math.inf)
     if limit is Limit.OLDEST_LAST_CAPTURE:  # `infinite` does not list the minus infinity that means "no age will do"
-        return _nested(parts, drawn, -math.inf)
+        return _nested(parts, drawn and not parts.get("interval_left_out"), -math.inf)
     return _nested(parts, drawn and parts["lower"] is not None)
 
 
@@ -302,6 +313,14 @@ def _harvest(harvest: Json) -> HarvestLimits:
         slot_map=_optional(harvest, "slot_map", _numbers),
         hoenig_gruber=_optional(harvest, "hoenig_gruber", lambda curve: HoenigGruberCurve(**_each_as_numbers(curve))),
         rebuilding=_optional(harvest, "rebuilding", _rebuilding),
+        fished_ages=harvest.get("fished_ages"),
+        fishing_mortality_is_drawn=harvest.get("fishing_mortality_is_drawn", False),
+        monte_carlo_error=harvest.get("monte_carlo_error", 0.0),
+        edges={
+            limit: Edge(**_each_as_numbers(harvest[limit.value]["equilibrium"]))
+            for limit in Limit
+            if "equilibrium" in harvest.get(limit.value, ())
+        },
     )
 
 
@@ -319,7 +338,8 @@ def _rebuilding(plan: Json) -> RebuildingPlan:
         standard_error=plan["standard_error"],
     )
     return RebuildingPlan(
-        target=plan["target"],
+        target=_numbers(plan["target"]),
+        target_is=Level(plan.get("target_is", Level.FIXED)),
         years=plan["years"],
         wanted_probability=plan["wanted_probability"],
         fishing_mortality=fishing_mortality,

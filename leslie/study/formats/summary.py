@@ -16,6 +16,7 @@ from ..findings import (
     HarvestLimits,
     HarvestRule,
     IntrinsicRate,
+    Level,
     NoAnswer,
     NoisyGrowth,
     Number,
@@ -23,6 +24,7 @@ from ..findings import (
     ProductionPrior,
     RandomMatrixRun,
     RebuildingPlan,
+    Risk,
     Series,
     Supply,
 )
@@ -74,6 +76,18 @@ def _nested(estimate: Number | Series) -> Json:
     return {"value": estimate.value, "lower": lower, "upper": upper}
 
 
+def _risk(risk: Risk) -> Json:
+    summary = {"threshold": risk.threshold, "probability": risk.probability, "standard_error": risk.standard_error}
+    return summary | _level("threshold_is", risk.threshold_is)
+
+
+def _level(key: str, level: Level) -> Json:
+    """Say what a target or a threshold is, where it is not simply the number given."""
+    if level is Level.FIXED:
+        return {}
+    return {key: level.value}
+
+
 def _whole_years(years: Json) -> Json:
     """Return counts of years as whole numbers, with None for never."""
     return {name: int(count) if math.isfinite(count) else None for name, count in years.items()}
@@ -91,6 +105,10 @@ def _growth_rates(rates: GrowthRates) -> Json:
     summary |= _flat(carrying_capacity=rates.carrying_capacity)
     summary["feasibility"] = _feasibility(rates.feasibility)
     summary["response"] = rates.response
+    if rates.response_curve:
+        summary["response_curve"] = asdict(rates.response_curve)
+    if rates.share_at_bound:
+        summary["share_at_bound"] = rates.share_at_bound
     return summary
 
 
@@ -137,6 +155,8 @@ def _harvest_rule(rule: HarvestRule) -> Json:
 
 def _alternative(alternative: Alternative) -> Json:
     summary = _harvest_rule(alternative.harvest)
+    if alternative.harvest.is_drawn:
+        summary["harvest_is_drawn"] = True
     summary["fished_ages"] = alternative.fished_ages
     summary["years_to_half_capacity"] = None
     summary |= _flat(total=alternative.total)
@@ -150,9 +170,9 @@ def _alternative(alternative: Alternative) -> Json:
     )
     summary["target"] = alternative.target
     if alternative.recovery:
-        summary["recovery"] = asdict(alternative.recovery)
+        summary["recovery"] = _risk(alternative.recovery)
     if alternative.quasi_extinction:
-        summary["quasi_extinction"] = asdict(alternative.quasi_extinction)
+        summary["quasi_extinction"] = _risk(alternative.quasi_extinction)
     if decline := alternative.decline:
         summary |= _flat(three_generation_decline=decline.share)
         summary["decline_years"] = decline.years
@@ -201,6 +221,7 @@ def _prior(prior: ProductionPrior | NoAnswer) -> Json | None:
         "jabba_yearly": prior.jabba_yearly,
         "spict": prior.spict,
         "shape": prior.shape,
+        "depletion_at_msy": prior.depletion_at_msy,
         "dropped": prior.dropped,
         **_flat(
             steepness_beverton_holt=prior.steepness_beverton_holt,
@@ -223,7 +244,18 @@ def _harvest(harvest: HarvestLimits) -> Json:
         "draws": harvest.draws,
         "catch_in": harvest.catch_in.value,
     }
+    if harvest.fished_ages:
+        summary["fished_ages"] = harvest.fished_ages
+    if harvest.fishing_mortality_is_drawn:
+        summary["fishing_mortality_is_drawn"] = True
+    if harvest.monte_carlo_error:
+        summary["monte_carlo_error"] = harvest.monte_carlo_error
     summary |= {limit.value: _limit(estimate) for limit, estimate in harvest.limits.items()}
+    for limit, estimate in harvest.limits.items():
+        if harvest.draws and estimate.lower is None:
+            summary[limit.value]["interval_left_out"] = True
+    for limit, edge in harvest.edges.items():
+        summary[limit.value]["equilibrium"] = asdict(edge)
     if harvest.yield_curve:
         curve = asdict(harvest.yield_curve)
         summary["yield_curve"] = {name: values for name, values in curve.items() if values is not None}
@@ -242,6 +274,7 @@ def _harvest(harvest: HarvestLimits) -> Json:
 def _rebuilding(plan: RebuildingPlan) -> Json:
     summary: Json = {
         "target": plan.target,
+        **_level("target_is", plan.target_is),
         "years": plan.years,
         "wanted_probability": plan.wanted_probability,
         "fishing_mortality": plan.fishing_mortality.highest,
@@ -266,5 +299,5 @@ def _random_matrices(run: RandomMatrixRun) -> Json:
         summary["draws"] = projection.draws
         summary["quantile_error"] = projection.quantile_error
         if projection.quasi_extinction:
-            summary["quasi_extinction"] = asdict(projection.quasi_extinction)
+            summary["quasi_extinction"] = _risk(projection.quasi_extinction)
     return summary

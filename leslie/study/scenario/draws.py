@@ -9,12 +9,13 @@ import numpy as np
 
 from ..._core.errors import InputError, Rejection, screening
 from ..._core.memory import require_room
+from ..._core.notices import notify
 from ..._core.parameters import Floats
 from ...uncertainty.monte_carlo import Chunk, Progress, simulate
-from ...uncertainty.priors import log_sums, steepness
+from ...uncertainty.priors import log_sums, steepness_of
 from ...uncertainty.tally import Loss, Tally
 from ..findings import CatchRule
-from .growth_rates import Chain, possible_draws
+from .growth_rates import Chain
 from .keys import Input, OfAlternative, OfFeasibility, OfObservation, Quantity, Reading, Sums
 from .limits import age_count
 from .projections import harvest_rules, project_alternatives
@@ -85,22 +86,37 @@ def _work_out(scenario: Scenario, chunk: Chunk) -> None:
     inputs = scenario.sampler(chunk.start, chunk.stop)
     with screening() as rejections:
         chain = Chain(scenario, inputs)
-        impossible = ~possible_draws(chain.rates(), chunk.size)
+        impossible = ~chain.possible(chunk.size)
         chunk.leave_out(Loss.IMPOSSIBLE, impossible, rejections, "a rate has no solution")
         for key, values in _rates(chain).items():
             chunk.keep_number(key, values)
-        if np.ndim(chain.r_projected):
+        if chain.r_intrinsic is not None and _has_response(chain) and np.ndim(chain.r_projected):
             _keep_prior(chain, chunk)
         _keep_projections(chain, scenario.seed, chunk, rejections)
     for name, values in inputs.items():
         chunk.keep_sample(Input(name), values)
 
 
+def _has_response(chain: Chain) -> bool:
+    """A scenario that asks only for r_intrinsic is not stopped by a response that cannot be built."""
+    try:
+        _ = chain.population
+    except InputError as error:
+        notify("no_prior", f"there is no prior for a production model: {error}")
+        return False
+    return True
+
+
 def _keep_prior(chain: Chain, chunk: Chunk) -> None:
-    rate = chain.r_projected
+    """The prior is of the fastest growth that the population has, which is what a production model's r is."""
+    population = chain.population
+    rate = np.broadcast_to(population.highest_growth_rate, chunk.size)
+    at_bound = (chain.r_intrinsic > chain.r_projected) | population.is_held_by_cap
     chunk.add_sums(Sums.PRIOR, log_sums(rate[chunk.possible]))
-    chunk.keep_number(Quantity.STEEPNESS_BEVERTON_HOLT, steepness(chain.life, rate, curve="beverton_holt"))
-    chunk.keep_number(Quantity.STEEPNESS_RICKER, steepness(chain.life, rate, curve="ricker"))
+    chunk.add_sums(Sums.AT_BOUND, np.array(np.count_nonzero(at_bound & chunk.possible), dtype=float))
+    chunk.keep_number(Quantity.HIGHEST_GROWTH_RATE, rate)
+    chunk.keep_number(Quantity.STEEPNESS_BEVERTON_HOLT, steepness_of(population, "beverton_holt"))
+    chunk.keep_number(Quantity.STEEPNESS_RICKER, steepness_of(population, "ricker"))
     chunk.keep_number(Quantity.GENERATION_TIME, chain.generation_time)
 
 
@@ -115,4 +131,4 @@ def _keep_projections(chain: Chain, seed: int, chunk: Chunk, rejections: Sequenc
             chunk.keep_number(OfAlternative(position, reading), values, projected)
         for reading, values in readings.first_years.items():
             chunk.count_event(OfAlternative(position, reading), values, chain.spec.projection.years, projected)
-    chunk.leave_out(Loss.NOT_PROJECTED, lost, rejections, "the observations imply no carrying capacity")
+    chunk.leave_out(Loss.NOT_PROJECTED, lost, rejections, "its trajectory has no solution")

@@ -3,185 +3,193 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ... import density
-from ..._core.errors import InputError, reject, screening
+from ..._core.errors import InputError, screening
 from ..._core.inputs import checked
 from ..._core.notices import collected_notices, notify, notify_where
-from ..._core.parameters import NOT_NEGATIVE, POSITIVE, PROBABILITY, Floats, Values, number
+from ..._core.parameters import NOT_NEGATIVE, POSITIVE, PROBABILITY, Floats, Mask, Values, number
+from ...density.extrapolation import Curve, Point
 from ...density.population import Population
-from ...life import LifeHistory
+from ...life import Fishing, LifeHistory
 from ...life.history import life_history_of
 from ...life.operands import Model, vital_rates
-from ...matrix.solve import check_first_year, first_year_for, growth_rate, solve_recruitment_product
-from . import model_building
-from .reading import REGRESSION_ERROR, Scenario, under
+from ...matrix.solve import (
+    check_first_year,
+    first_year_for,
+    growth_rate,
+    solve_recruitment_product,
+    with_followers_fixed,
+)
+from ..findings import Basis, Method
+from . import extrapolating, model_building
+from .extrapolating import Extrapolation, Line
+from .reading import Scenario, under
 from .schema import Density, Observed
 
 _TRIAL_DRAWS = 4096
+UNBOUNDED = 1e200
+"""Stands for the K of a draw whose observations imply none. No abundance comes near it, nor near half of it."""
 
 
 class Chain:
     """Worked out for one value of each uncertain input, or for an array of draws."""
 
-    def __init__(self, scenario: Scenario, values: dict[str, Any]) -> None:
+    def __init__(self, scenario: Scenario, values: Mapping[str, Values]) -> None:
         spec: Any = scenario.at(values)
         self.spec = spec
-        given: Density = self.spec.density
+        self.values = dict(values)
+        given: Density = spec.density
         with under("life_history"):
-            self.life = model_building.life_history(self.spec.life_history)
+            self.life = model_building.life_history(spec.life_history)
         self.vital_rates = vital_rates(self.life)
         if "life_history.max_age" in values:
-            self.spec = model_building.cut_to_lifespan(self.spec, self.life)
+            self.spec = model_building.cut_to_lifespan(spec, self.life)
         self.observed = []
         for position, observed in enumerate(self.spec.observed, 1):
             with under(f"observed.{position}"):
                 self.observed.append(self._observation(observed))
-        self.regression: density.Regression | None = None
-        self.method: str | None = None
-        self.r_intrinsic: Values = None
+
         self.capacity: Values = None
         if given.carrying_capacity is not None:
             self.capacity = number("density.carrying_capacity", given.carrying_capacity, POSITIVE).values[..., 0]
-        self._extrapolate(given, values.get(REGRESSION_ERROR, 0.0))
+        self.has_no_capacity: Mask = np.zeros((), dtype=bool)
+        self.line: Line | None = None
+        self.extrapolation = self._extrapolated(scenario, values)
         self.feasibility: dict[str, Floats] = {}
-        self.r_projected: Values = self.r_intrinsic
         self.r_conditional: Values = self.observed[-1]["r_conditional"] if self.observed else None
-        if self.r_intrinsic is not None:
-            self._check_feasibility()
-        else:
+        self.r_intrinsic: Values = None
+        self.r_projected: Values = None
+        if self.extrapolation is None:
             self._without_r_intrinsic(given)
+        else:
+            self.r_intrinsic = self.r_projected = self.extrapolation.r_intrinsic
+            self._settle_capacity(self.extrapolation)
+            self._check_feasibility()
+
+    @cached_property
+    def _compensating_life(self) -> LifeHistory:
+        """The life history whose S0 stands for recruitment. Where density acts on fecundity, no age follows that."""
+        if self.spec.density.acts_on != "fecundity":
+            return self.life
+        return life_history_of(with_followers_fixed(self.vital_rates))
+
+    def _fishing(self, observed: Observed) -> Fishing:
+        return model_building.fishing(observed.fishing_mortality, observed, self.life)
 
     def _observation(self, observed: Observed) -> dict[str, Floats]:
-        life, rate = self.life, observed.r
-        fishing = model_building.fishing(observed.fishing_mortality, observed, life)
-        if rate is None:
+        life = self.life
+        rates = self.vital_rates
+        fishing = self._fishing(observed)
+        r_achieved = observed.r
+        if r_achieved is None:
             survival = number("first_year_survival", observed.first_year_survival, PROBABILITY).values[..., 0]
-            rate = np.asarray(growth_rate(life.with_first_year_survival(survival), fishing))
-        found = {"r_achieved": rate, "r_conditional": density.r_conditional(life, rate, fishing)}
-        found["fishing_mortality"] = observed.fishing_mortality
+            r_achieved = np.asarray(growth_rate(life.with_first_year_survival(survival), fishing))
+        found = {
+            "r_achieved": r_achieved,
+            "r_conditional": density.r_conditional(self._compensating_life, r_achieved, fishing),
+            "fishing_mortality": observed.fishing_mortality,
+        }
         if observed.abundance is not None:
             found["abundance"] = number("abundance", observed.abundance, NOT_NEGATIVE).values[..., 0]
-        if (
-            not (self.vital_rates.assumes("fecundity") or self.vital_rates.assumes("egg_survival"))
-            or self.vital_rates.has_followers
-        ):
-            found["first_year_survival"] = self.first_year_for(rate, fishing)
+        if rates.has_followers or not (rates.assumes("fecundity") or rates.assumes("egg_survival")):
+            found["first_year_survival"] = self._first_year_for(r_achieved, fishing)
         if life.egg_stage:
-            solved = self._with_first_year(found["first_year_survival"]) if self.vital_rates.has_followers else life
-            product = np.asarray(solve_recruitment_product(solved, rate, fishing))
-            exposure = (
-                Model(life, fishing).rates().fishing[..., 0] + observed.fishing_mortality * checked(fishing).takes_eggs
-            )
-            found |= {"recruitment_product": product, "realised_recruitment_product": product * np.exp(-exposure)}
+            solved = self._with_first_year(found["first_year_survival"]) if rates.has_followers else life
+            product = np.asarray(solve_recruitment_product(solved, r_achieved, fishing))
+            exposure = Model(life, fishing).rates().fishing[..., 0]
+            if checked(fishing).takes_eggs:
+                exposure = exposure + observed.fishing_mortality
+            found["recruitment_product"] = product
+            found["realised_recruitment_product"] = product * np.exp(-exposure)
         return {name: np.asarray(value) for name, value in found.items()}
 
-    def first_year_for(self, r: Values, fishing: Any = None) -> Floats:
-        """Return the S0 that gives r, with no comment."""
+    def _first_year_for(self, r: Values, fishing: Fishing | None = None) -> Floats:
         rate = number("r", r)
         return first_year_for(Model(self.life, fishing, rate), rate)
 
-    def _with_first_year(self, first_year: Floats) -> LifeHistory:
-        solved = number("first_year_survival", first_year, NOT_NEGATIVE)
+    def _with_first_year(self, first_year_survival: Floats) -> LifeHistory:
+        solved = number("first_year_survival", first_year_survival, NOT_NEGATIVE)
         return life_history_of(self.vital_rates.with_first_year_survival(solved).as_if_given())
 
-    def growing_at(self, r: Values) -> LifeHistory:
-        """Return the life history with the recruitment that gives r unfished."""
-        return self._with_first_year(self.first_year_for(r))
-
-    def _extrapolate(self, given: Density, error: Values) -> None:
-        count, implied = len(self.observed), None
+    def _extrapolated(self, scenario: Scenario, values: Mapping[str, Values]) -> Extrapolation | None:
+        given: Density = self.spec.density
         if given.r_intrinsic is not None:
-            self.method, self.r_intrinsic = "given", np.asarray(given.r_intrinsic)
             notify_where(
                 "r_intrinsic_not_positive",
-                self.r_intrinsic <= 0,
+                np.asarray(given.r_intrinsic) <= 0,
                 lambda i: "r_intrinsic is not above 0: such a population could not persist even unfished",
             )
-            if count:
+            if self.observed:
                 notify(
                     "observations_not_used", "r_intrinsic is taken as given under [density], and not from [[observed]]"
                 )
-        elif count == 1 and self.capacity is not None:
-            size, capacity = np.broadcast_arrays(self.observed[0]["abundance"], self.capacity)
-            if np.any(crowded := size >= capacity):
-                reject(
-                    crowded,
-                    "abundance must be below carrying_capacity",
-                    lambda i: (
-                        f"observed.1.abundance is {size[i]:g}; for eq. 9 it must be below "
-                        f"density.carrying_capacity, K, which is {capacity[i]:g}"
-                    ),
-                )
-            depletion = np.where(crowded, np.nan, size / capacity)
-            self.method, self.r_intrinsic = (
-                "eq. 9",
-                np.asarray(density.r_intrinsic_from_depletion(self.observed[0]["r_conditional"], depletion)),
-            )
-            notify_where(
-                "observation_near_capacity",
-                depletion > 0.8,
-                lambda i: (
-                    f"the observation is at {depletion[i]:.0%} of K, so eq. 9 multiplies any error in it by "
-                    f"{1 / (1 - depletion[i]):.0f}"
-                ),
-            )
-        elif count > 1:
-            with under("observed"):
-                implied = self._fit_line(given, error)
-        if given.response != "logistic" and self.method not in (None, "given") and given.degree == 1:
-            notify(
-                "straight_line_assumed",
-                f"r_intrinsic comes from a straight line in abundance, which the {given.response} response "
-                "follows only roughly",
-            )
-        if self.capacity is None:
-            self.capacity = implied
-        elif implied is not None:
-            ratio = np.asarray(implied / self.capacity)
-            notify_where(
-                "capacity_disagrees",
-                np.abs(np.log(ratio)) > math.log(1.5),
-                lambda i: (
-                    f"the observations put K at {ratio[i]:.2g} times the carrying_capacity that is given and used"
-                ),
-            )
+            return Extrapolation(Method.GIVEN, np.asarray(given.r_intrinsic))
+        if not self.observed or (len(self.observed) == 1 and self.capacity is None):
+            return None
 
-    def _fit_line(self, given: Density, error: Values) -> Floats:
-        """Set r_intrinsic from two or more observations, and return the K that they imply."""
-        rates, sizes = (
-            model_building.stacked([item[name] for item in self.observed]) for name in ("r_conditional", "abundance")
+        curve = self._curve()
+        rates = [item["r_conditional"] for item in self.observed]
+        points: list[Point] = [
+            curve.point(item["abundance"], item["r_achieved"], item["r_conditional"], self._fishing(observed))
+            for item, observed in zip(self.observed, self.spec.observed, strict=True)
+        ]
+        if len(points) == 1:
+            return extrapolating.from_one(curve, points[0], rates[0], self.capacity)
+        with under("observed"):
+            weights = None if self.spec.observed[0].weight is None else [item.weight for item in self.spec.observed]
+            self.line = extrapolating.line_of(curve, points, rates, weights, given.degree)
+            if len(points) == 2:
+                return extrapolating.from_two(self.line)
+            errors = [values.get(name, 0.0) for name in extrapolating.error_names(given.degree)]
+            variance = residual_variance(scenario) if any(np.ndim(error) for error in errors) else 0.0
+            return extrapolating.by_regression(self.line, given.degree, values, variance)
+
+    def _curve(self) -> Curve:
+        given: Density = self.spec.density
+        try:
+            kind = given.response_class
+            own = given.own_parameters
+        except InputError:
+            if self.spec.projection or self.spec.harvest:
+                raise
+            kind = density.Logistic  # `sense` has said that the response cannot be used
+            own = {}
+        with under("density"):
+            checked_own = {name: kind.checked_parameter(name, value).values[..., 0] for name, value in own.items()}
+        return Curve(vital_rates(self._compensating_life), kind, checked_own, given.acts_on == "fecundity")
+
+    def _settle_capacity(self, found: Extrapolation) -> None:
+        """Take the K that the observations imply where none is given, and otherwise compare the two."""
+        if found.capacity is None:
+            return
+        if self.capacity is None:
+            self.capacity = np.asarray(found.capacity)
+            self.has_no_capacity = np.isnan(self.capacity) & ~np.isnan(found.r_intrinsic)
+            return
+        ratio = np.asarray(found.fitted_capacity / self.capacity)
+        notify_where(
+            "capacity_disagrees",
+            np.abs(np.log(ratio)) > math.log(1.5),
+            lambda i: f"the observations put K at {ratio[i]:.2g} times the carrying_capacity that is given and used",
         )
-        assert rates is not None and sizes is not None
-        if len(self.observed) == 2:
-            self.method, self.r_intrinsic = "eq. 12", np.asarray(density.r_intrinsic_two_point(rates, sizes))
-            with np.errstate(divide="ignore", invalid="ignore"):
-                zero = -self.r_intrinsic * np.diff(sizes)[..., 0] / np.diff(rates)[..., 0]
-            return np.where((self.r_intrinsic > 0) & (zero > 0) & np.isfinite(zero), zero, np.nan)
-        weights = (
-            None
-            if self.spec.observed[0].weight is None
-            else model_building.stacked([item.weight for item in self.spec.observed])
-        )
-        self.regression = fit = density.r_intrinsic_regression(rates, sizes, degree=given.degree, weights=weights)
-        self.method, self.r_intrinsic = "regression", np.asarray(fit.r_intrinsic + fit.standard_error * error)
-        return np.asarray(fit.carrying_capacity)
 
     def _check_feasibility(self) -> None:
-        life, rate = self.life, number("r_intrinsic", self.r_intrinsic)
-        if life.egg_stage:
-            if not self.vital_rates.assumes("fecundity"):
-                model = Model(life, None, rate)
-                check_first_year(model, first_year_for(model, rate))
+        rate = number("r_intrinsic", self.r_intrinsic)
+        if self.life.egg_stage:
+            model = Model(self.life, None, rate)
+            check_first_year(model, first_year_for(model, rate))
             return
-        found = density.feasibility(life, self.r_intrinsic)
+        found = density.feasibility(self.life, self.r_intrinsic)
         self.feasibility = {
-            name: np.asarray(getattr(found, name))
-            for name in ("first_year_survival_needed", "adult_survival", "upper_bound")
+            "first_year_survival_needed": np.asarray(found.first_year_survival_needed),
+            "adult_survival": np.asarray(found.adult_survival),
+            "upper_bound": np.asarray(found.upper_bound),
         }
         r, bound = np.broadcast_arrays(self.r_intrinsic, self.feasibility["upper_bound"])
         self.r_projected = np.minimum(r, bound)
@@ -221,31 +229,48 @@ class Chain:
         )
 
     @property
-    def basis(self) -> str:
-        """The name of the rate that limits rest on."""
-        return "r_conditional" if self.r_intrinsic is None else "r_intrinsic"
+    def regression(self) -> density.Regression | None:
+        """The regression of r_conditional on abundance, where that is what gave r_intrinsic."""
+        if self.extrapolation is None or self.line is None or not self.line.is_in_abundance:
+            return None
+        return self.extrapolation.regression
 
     @property
-    def basis_rate(self) -> Values:
-        """That rate, after any cut to the upper bound."""
-        return self.r_conditional if self.r_intrinsic is None else self.r_projected
+    def basis(self) -> Basis:
+        """The rate that limits rest on."""
+        return Basis.CONDITIONAL if self.r_intrinsic is None else Basis.INTRINSIC
+
+    @property
+    def has_scale(self) -> bool:
+        """Whether there is a K, in any draw."""
+        return self.capacity is not None and not np.all(np.isnan(self.capacity))
+
+    @property
+    def half_capacity(self) -> Floats:
+        """Half of K. A draw that has no K never reaches it."""
+        return np.where(self.has_no_capacity, UNBOUNDED, self.capacity) / 2
 
     @cached_property
     def population(self) -> Population:
-        """The population that limits and priors ask. Where K is unknown, abundance is a share of it."""
+        """The population that the projection, the limits and the prior all ask.
+
+        A draw with no K is never crowded. Where the scenario has no K at all, abundance is a share of it.
+        """
         if self.r_intrinsic is None:
-            return Population.of(self.growing_at(self.r_conditional), None)
-        capacity = np.nan if self.capacity is None else self.capacity
+            return Population.of(self._with_first_year(self._first_year_for(self.r_conditional)), None)
+        given: Density = self.spec.density
         with under("density"):
-            if not self.spec.density.response_class.needs_carrying_capacity():
-                capacity = np.where(np.isnan(capacity), 1.0, capacity)
-            elif np.all(np.isnan(capacity)):
-                raise InputError(f"carrying_capacity is missing; the {self.spec.density.response} response needs it")
-            return model_building.population(self.life, self.spec.density, self.r_projected, capacity)
+            if self.capacity is not None:
+                capacity = np.where(self.has_no_capacity, UNBOUNDED, self.capacity)
+            elif given.response_class.needs_carrying_capacity():
+                raise InputError(f"carrying_capacity is missing; the {given.response} response needs it")
+            else:
+                capacity = np.ones(())
+            return model_building.population(self.life, given, self.r_projected, capacity)
 
     @cached_property
     def dynamics(self) -> Population:
-        """The population to project."""
+        """The population, once it is known that it can be projected."""
         if self.r_intrinsic is None:
             if self.spec.noise and self.spec.noise.demographic:
                 self.vital_rates.need_fecundity("demographic noise")
@@ -255,7 +280,8 @@ class Chain:
                 "the abundance",
             )
             return self.population
-        if self.capacity is None or np.all(np.isnan(self.capacity)):
+        # The centre says whether the scenario has a K. A chunk of draws may by chance have none.
+        if self.capacity is None or (np.ndim(self.capacity) == 0 and not self.has_scale):
             raise InputError(
                 "density.carrying_capacity is missing, and no observations imply one; a projection or a yield needs it"
             )
@@ -264,30 +290,49 @@ class Chain:
             self.r_projected < 0,
             lambda i: "where r_intrinsic is below 0, the projection declines at that rate with no density dependence",
         )
-        return self.population_at_scale
-
-    @cached_property
-    def population_at_scale(self) -> Population:
-        """The population with its own K, which is NaN in a draw that has none."""
-        with under("density"):
-            return model_building.population(self.life, self.spec.density, self.r_projected, self.capacity)
+        notify_where(
+            "draws_without_capacity",
+            self.has_no_capacity & (self.r_projected >= 0),
+            lambda i: (
+                "where the observations imply no K, the projection has no density dependence and never counts as "
+                "reaching half of K; K and the catch at F_MSY are of the other draws"
+            ),
+        )
+        return self.population
 
     @cached_property
     def generation_time(self) -> Floats:
         """The mean age of mothers in the level, unfished population."""
         return Population.logistic(self.life, 0.0).generation_time
 
-    def rates(self) -> dict[str, Floats]:
-        """Return every number of the argument under one key each."""
-        found = {f"observed.{i}.{name}": value for i, item in enumerate(self.observed) for name, value in item.items()}
-        found |= {f"feasibility.{name}": value for name, value in self.feasibility.items()}
-        others = {"r_intrinsic": self.r_intrinsic, "r_projected": self.r_projected, "r_conditional": self.r_conditional}
-        return found | {name: value for name, value in others.items() if value is not None}
+    def possible(self, size: int) -> Mask:
+        """Return which of so many draws have every rate of the argument."""
+        rates = [value for item in self.observed for value in item.values()]
+        rates += [*self.feasibility.values(), self.r_intrinsic, self.r_projected, self.r_conditional]
+        return ~np.any([np.broadcast_to(np.isnan(rate), size) for rate in rates if rate is not None], axis=0)
 
 
-def possible_draws(rates: dict[str, Floats], size: int) -> Any:
-    """Return which draws have every one of a chain's rates."""
-    return ~np.any([np.broadcast_to(np.isnan(draws), size) for draws in rates.values()], axis=0)
+def residual_variance(scenario: Scenario) -> float:
+    """Return the scatter about the regression that the drawn observations do not already carry.
+
+    It is s² at the inputs' medians, less the mean variance of the observations about that fit, and at least 0. An
+    input that all observations share moves them together, and so is no part of it.
+    """
+    if scenario.residual_variance is None:
+        with collected_notices(), screening():
+            centre = central_chain(scenario)
+            assert centre.extrapolation is not None and centre.extrapolation.regression is not None
+            fit = centre.extrapolation.regression
+            scatter = 0.0
+            if scenario.observed_inputs:
+                draws = scenario.sampler(0, _TRIAL_DRAWS)
+                line = Chain(scenario, centre.values | {name: draws[name] for name in scenario.observed_inputs}).line
+                assert line is not None and centre.line is not None
+                residuals = line.y - np.polynomial.polynomial.polyval(line.x, fit.coefficients)
+                weights = 1.0 if centre.line.weights is None else centre.line.weights
+                scatter = float(np.mean(weights * np.nanvar(np.atleast_2d(residuals), axis=0)))
+        scenario.residual_variance = max(float(fit.residual_variance) - scatter, 0.0)
+    return scenario.residual_variance
 
 
 def central_chain(scenario: Scenario) -> Chain:
@@ -298,8 +343,10 @@ def central_chain(scenario: Scenario) -> Chain:
         if not scenario.has_distributions:
             raise
         draws = scenario.sampler(0, _TRIAL_DRAWS)
+        for name in scenario.regression_errors:
+            del draws[name]
         with collected_notices(), screening():
-            possible = possible_draws(Chain(scenario, draws).rates(), _TRIAL_DRAWS)
+            possible = Chain(scenario, draws).possible(_TRIAL_DRAWS)
         if not possible.any():
             raise
         return Chain(scenario, {name: float(np.median(values[possible])) for name, values in draws.items()})

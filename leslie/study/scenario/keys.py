@@ -17,6 +17,7 @@ class Quantity(_Named):
     R_INTRINSIC = auto()
     R_PROJECTED = auto()
     R_CONDITIONAL = auto()
+    HIGHEST_GROWTH_RATE = auto()
     CARRYING_CAPACITY = auto()
     STEEPNESS_BEVERTON_HOLT = auto()
     STEEPNESS_RICKER = auto()
@@ -40,6 +41,7 @@ class Sums(_Named):
     """Sums over the draws."""
 
     PRIOR = auto()
+    AT_BOUND = auto()
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from ...life import Fishing, LifeHistory
 from ...management.equilibria import Stock, is_stable
 from ...management.limits import critical_rate
 from ...management.yields import HIGHEST_RATE, best_rate
-from ..findings import Equilibrium, HoenigGruberCurve, Limit, RebuildingLimit, RebuildingPlan, YieldCurve
+from ..findings import Edge, Equilibrium, HoenigGruberCurve, Level, Limit, RebuildingLimit, RebuildingPlan, YieldCurve
 from . import model_building
-from .growth_rates import Chain
+from .growth_rates import UNBOUNDED, Chain
 from .projections import start_of
 
 _CURVE_POINTS = 61
@@ -71,6 +71,23 @@ def equilibrium(centre: Chain, rate: float | None) -> Equilibrium | None:
     return Equilibrium(abundance=float(level.abundance), catch=float(level.catch), stable=bool(stable))
 
 
+def edge(centre: Chain, limit: Limit, age: float) -> Edge | None:
+    """Return the equilibrium that an age limit leaves, if there is such an age and density dependence."""
+    plan = centre.spec.harvest
+    if centre.r_intrinsic is None or not math.isfinite(age):
+        return None
+    if limit is Limit.YOUNGEST_FIRST_CAPTURE:
+        fishing = Fishing(plan.fishing_mortality, from_age=age)
+    else:
+        fishing = Fishing(plan.fishing_mortality, from_age=min(plan.from_age or 0, age), to_age=age)
+    with collected_notices():
+        abundance = float(Stock(centre.population, fishing).level(np.asarray(plan.fishing_mortality)).abundance)
+    return Edge(
+        abundance=abundance if centre.has_scale else math.nan,
+        share_of_capacity=abundance / float(centre.population.carrying_capacity),
+    )
+
+
 def slot_map(centre: Chain) -> list[list[float]] | None:
     """Return r_predicted for each first and last age fished, if there is an F and not too many ages."""
     rate = centre.spec.harvest.fishing_mortality
@@ -99,13 +116,15 @@ def hoenig_gruber_curve(centre: Chain, highest_rate: float) -> HoenigGruberCurve
     )
 
 
-def rebuilding(chain: Chain, draws: int, seed: int) -> RebuildingPlan:
+def rebuilding(chain: Chain, draws: int, seed: int, target_is: Level) -> RebuildingPlan:
     """Return the highest F and catch that rebuild. Each is one search over all of the chain's draws together."""
     plan = chain.spec.harvest
     life = chain.life
     target = plan.rebuild_target
     if target is None:
-        target = chain.capacity / 2
+        target = chain.half_capacity
+    if np.ndim(chain.r_conditional) or np.ndim(chain.r_intrinsic):
+        target = np.where(chain.possible(draws), target, np.nan)
     noise = model_building.noise(chain.spec.noise)
     start = start_of(chain)
     if noise:
@@ -122,7 +141,8 @@ def rebuilding(chain: Chain, draws: int, seed: int) -> RebuildingPlan:
     by_rate = management.rebuilding_fishing_mortality(chain.dynamics, None, **question)
     by_catch = management.rebuilding_catch(chain.dynamics, None, weights=_catch_weights(chain), **question)
     return RebuildingPlan(
-        target=float(np.nanmedian(target)),
+        target=float(np.nanmedian(np.where(target < UNBOUNDED / 2, target, np.nan))),
+        target_is=target_is,
         years=plan.rebuild_years,
         wanted_probability=plan.rebuild_probability,
         fishing_mortality=RebuildingLimit(
@@ -156,10 +176,10 @@ def _catch_weights(chain: Chain) -> Values:
 
 
 def _stock(chain: Chain, rates: Values = 0.0) -> Stock | None:
-    if chain.r_intrinsic is None or chain.capacity is None or np.all(np.isnan(chain.capacity)):
+    if chain.r_intrinsic is None or chain.capacity is None or not (chain.has_scale or np.ndim(chain.capacity)):
         return None
     weights = _catch_weights(chain)
-    return Stock(chain.population_at_scale, model_building.fishing(rates, chain.spec.harvest, chain.life), weights)
+    return Stock(chain.population, model_building.fishing(rates, chain.spec.harvest, chain.life), weights)
 
 
 def _declines(chain: Chain) -> Values:
@@ -178,11 +198,12 @@ def _equilibrium_limits(chain: Chain, stock: Stock) -> dict[Limit, Floats]:
     extinction = np.where(possible & np.isnan(extinction), 0.0, extinction)
     best = best_rate(stock, extinction)
     level = stock.level(best)
+    unscaled = chain.has_no_capacity & (level.abundance > 0)
     return {
         Limit.EXTINCTION: extinction,
         Limit.F_MSY: np.where(best == HIGHEST_RATE, np.inf, best),
-        Limit.MSY: level.catch,
-        Limit.ABUNDANCE_AT_MSY: level.abundance,
+        Limit.MSY: np.where(unscaled, np.nan, level.catch),
+        Limit.ABUNDANCE_AT_MSY: np.where(unscaled, np.nan, level.abundance),
     }
 
 

@@ -75,7 +75,7 @@ def project_alternatives(chain: Chain, seed: int, members: NDArray[np.int_] | No
     for rule in harvest_rules(plan):
         with under("projection"):
             run = project_population(population, _harvest(rule, chain.spec, life, span), noise, request)
-            readings = _read_total(run["total"][..., : plan.years + 1], plan, chain.capacity)
+            readings = _read_total(run["total"][..., : plan.years + 1], plan, chain)
         if isinstance(rule, CatchRule):
             shortfall = run["shortfall"][..., : plan.years]
             readings.series[Reading.REALISED_FISHING_MORTALITY] = run["fishing_mortality"][..., : plan.years]
@@ -114,10 +114,10 @@ def _held(level: Values, span: int) -> Values:
     return level
 
 
-def _read_total(total: Floats, plan: Projection, capacity: Floats | None) -> Readings:
+def _read_total(total: Floats, plan: Projection, chain: Chain) -> Readings:
     first_years = {}
-    if capacity is not None:
-        first_years[Reading.YEARS_TO_HALF_CAPACITY] = first_year_at(total, capacity[..., None] / 2)
+    if chain.capacity is not None:
+        first_years[Reading.YEARS_TO_HALF_CAPACITY] = first_year_at(total, chain.half_capacity[..., None])
     if plan.target is not None:
         target = number("target", plan.target, NOT_NEGATIVE).values
         first_years[Reading.YEARS_TO_TARGET] = first_year_at(total, target)

@@ -11,10 +11,11 @@ from ..._core.errors import InputError, one_of
 from ..._core.notices import Notice, collected_notices, notify
 from ..._core.parameters import Values, whole
 from ...life import LifeHistory
-from ...uncertainty.distributions import student
+from ...uncertainty.distributions import Distribution, student
 from ...uncertainty.draws import Sampler
 from ..findings import IndexTrend
 from . import model_building
+from .extrapolating import error_names
 from .index_trend import with_trend
 from .inputs import distributions_in, given_keys, with_values
 from .schema import Density, Observed, Spec, Uncertainty, checked
@@ -27,7 +28,6 @@ _SMALL_AGE_YEARS = 30_000
 _YEARS_OF_SOLVING = 40
 _RED_LIST_YEARS = 100
 _MANY_AGES = 100
-REGRESSION_ERROR = "regression.error"
 
 
 @contextmanager
@@ -57,6 +57,10 @@ class Scenario:
         Whether the scenario itself gives any. An index's trend is drawn even where it does not.
     is_random
         Whether there is anything to draw: an uncertain input, or noise.
+    regression_errors, residual_variance
+        The deviates of a regression's coefficients, and the variance that scales them once it has been worked out.
+    observed_inputs
+        The keys of the distributions among the observations.
     trends
         The trend of each observation that is an index, by its position from 0.
     """
@@ -84,7 +88,10 @@ class Scenario:
         self.settings = spec.uncertainty or Uncertainty()
         self.draws = whole("uncertainty.draws", self.settings.draws if draws is None else draws, 2, MOST_DRAWS)
         self.seed = whole("uncertainty.seed", self.settings.seed if seed is None else seed, 0, 2**63 - 1)
-        self.sampler = _sampler(self._spec, self.settings, self.seed)
+        self.regression_errors = _regression_errors(self._spec)
+        self.residual_variance: float | None = None
+        self.observed_inputs = list(distributions_in(Spec.model_construct(observed=observed)))
+        self.sampler = _sampler(distributions_in(self._spec) | self.regression_errors, self.settings, self.seed)
         self.is_random = bool(self.sampler.distributions or spec.noise)
 
     @property
@@ -97,6 +104,11 @@ class Scenario:
         if plan := spec.projection:
             years += max(plan.years, _RED_LIST_YEARS) * (len(plan.fishing_alternatives) + 4 * len(plan.catch or ()))
         return years * (spec.life_history.max_age or _MANY_AGES) <= _SMALL_AGE_YEARS
+
+    def is_drawn(self, key: str) -> bool:
+        """Say whether the input with this dotted key, or any item of it, is a distribution."""
+        path = key.split(".")
+        return any(name.split(".")[: len(path)] == path for name in self.sampler.distributions)
 
     def at(self, values: Mapping[str, Values]) -> Spec:
         """Return the scenario with these values in place of its distributions. A fished age is rounded."""
@@ -133,13 +145,18 @@ def life_history_of(source: Path | Mapping[str, Any]) -> LifeHistory:
     return model_building.life_history(life)
 
 
-def _sampler(spec: Spec, settings: Uncertainty, seed: int) -> Sampler:
+def _regression_errors(spec: Spec) -> dict[str, Distribution]:
     assert spec.density is not None and spec.observed is not None
-    uncertain = distributions_in(spec)
-    is_regression = len(spec.observed) > 2 and spec.density.r_intrinsic is None
     freedom = len(spec.observed) - spec.density.degree - 1
-    if uncertain and is_regression and freedom > 0:
-        uncertain[REGRESSION_ERROR] = student(freedom, 0.0, 1.0, "the regression's own error")
+    if len(spec.observed) < 3 or spec.density.r_intrinsic is not None or freedom < 1 or spec.density.degree < 1:
+        return {}
+    return {
+        name: student(freedom + position, 0.0, 1.0, "the regression's own error")
+        for position, name in enumerate(error_names(spec.density.degree))
+    }
+
+
+def _sampler(uncertain: dict[str, Distribution], settings: Uncertainty, seed: int) -> Sampler:
     correlations: dict[Any, float] = {}
     for correlation in settings.correlations or ():
         pair = tuple(_full_name(name, list(uncertain)) for name in correlation.between)

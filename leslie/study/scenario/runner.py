@@ -65,7 +65,7 @@ def run(
     with collected_notices() as notices:
         if spec.life_history is not None:
             centre, estimates = _work_out(scenario, scheduler, progress)
-            findings = _with_population(findings, scenario, centre, estimates)
+            findings = _with_population(findings, scenario, centre, estimates, scheduler)
             regression = centre.regression
             tally = estimates.tally
         if spec.random_matrices is not None:
@@ -98,20 +98,22 @@ def _work_out(scenario: Scenario, scheduler: str | None, progress: Progress | No
     return centre, Estimates(values, tally, medians=scenario.has_distributions)
 
 
-def _with_population(findings: Findings, scenario: Scenario, centre: Chain, estimates: Estimates) -> Findings:
+def _with_population(
+    findings: Findings, scenario: Scenario, centre: Chain, estimates: Estimates, scheduler: str | None
+) -> Findings:
     rates = growth_rates(scenario, centre, estimates)
     # The centre is projected without noise, so under noise only the draws can give a trajectory.
     trajectories = replace(estimates, medians=estimates.medians or centre.spec.noise is not None)
     findings = replace(
         findings,
         growth_rates=rates,
-        projection=projection(centre, rates, trajectories),
+        projection=projection(scenario, centre, rates, trajectories),
         noisy_growth=noisy_growth(centre, scenario.seed),
         draws=account_of_draws(estimates.tally, scenario.seed),
-        prior=production_prior(scenario, estimates),
+        prior=production_prior(scenario, centre, rates, estimates),
     )
     with under("harvest"):
-        return replace(findings, harvest=harvest(scenario, centre))
+        return replace(findings, harvest=harvest(scenario, centre, rates, scheduler))
 
 
 def _each_once(notices: Iterable[Notice]) -> list[Notice]:

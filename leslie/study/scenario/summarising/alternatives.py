@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 from ...._core.errors import InputError
 from ...._core.notices import notify
+from ....density import Logistic
 from ....projection.aggregate import project_aggregate
 from ....projection.readings import red_list_category, red_list_window
-from ...findings import Alternative, CatchRule, Decline, GrowthRates, HarvestRule, Projection, Risk, Supply
+from ...findings import Alternative, CatchRule, Decline, GrowthRates, HarvestRule, Level, Projection, Risk, Supply
 from .. import model_building
 from ..growth_rates import Chain
 from ..keys import OfAlternative, Reading
 from ..projections import harvest_rules
-from ..reading import under
+from ..reading import Scenario, under
 from .estimates import Estimates
 from .fished_ages import catch_ages_text, fishing_ages_text
 
 
-def projection(centre: Chain, rates: GrowthRates, estimates: Estimates) -> Projection | None:
+def projection(scenario: Scenario, centre: Chain, rates: GrowthRates, estimates: Estimates) -> Projection | None:
     """Return the alternatives, with a notice for each catch that the stock cannot supply."""
     plan = centre.spec.projection
     if plan is None:
@@ -26,9 +28,14 @@ def projection(centre: Chain, rates: GrowthRates, estimates: Estimates) -> Proje
     target = plan.target
     if target is None and centre.capacity is not None:
         target = rates.carrying_capacity.value / 2
-    alternatives = [
-        _alternative(centre, position, rule, target, estimates) for position, rule in enumerate(harvest_rules(plan))
-    ]
+    target_is = level_of(scenario, "projection.target", plan.target, rates)
+    threshold_is = Level.DRAWN if scenario.is_drawn("projection.quasi_extinction") else Level.FIXED
+    keys = [f"projection.fishing_mortality.{number + 1}" for number in range(len(plan.fishing_alternatives))]
+    keys += [f"projection.catch.{number + 1}" for number in range(len(plan.catch or ()))]
+    alternatives = []
+    for position, rule in enumerate(harvest_rules(plan)):
+        rule = replace(rule, is_drawn=scenario.is_drawn(keys[position]))
+        alternatives.append(_alternative(centre, position, rule, target, (target_is, threshold_is), estimates))
     found = Projection(list(range(plan.first_year, plan.first_year + plan.years + 1)), alternatives)
     for alternative in alternatives:
         if text := found.shortfall_text(alternative):
@@ -36,9 +43,22 @@ def projection(centre: Chain, rates: GrowthRates, estimates: Estimates) -> Proje
     return found
 
 
+def level_of(scenario: Scenario, key: str, target: float | None, rates: GrowthRates) -> Level:
+    """Say what the target with this key is. Unless it is given, it is half of each draw's own K."""
+    if target is not None:
+        return Level.DRAWN if scenario.is_drawn(key) else Level.FIXED
+    return Level.FIXED if rates.carrying_capacity.lower is None else Level.HALF_CAPACITY
+
+
 def _alternative(
-    centre: Chain, position: int, rule: HarvestRule, target: float | None, estimates: Estimates
+    centre: Chain,
+    position: int,
+    rule: HarvestRule,
+    target: float | None,
+    levels: tuple[Level, Level],
+    estimates: Estimates,
 ) -> Alternative:
+    target_is, threshold_is = levels
     plan = centre.spec.projection
     key = partial(OfAlternative, position)
     total = estimates.series(key(Reading.TOTAL))
@@ -56,8 +76,8 @@ def _alternative(
         years_to_half_capacity=estimates.number_if_there(key(Reading.YEARS_TO_HALF_CAPACITY)),
         years_to_target=estimates.number_if_there(key(Reading.YEARS_TO_TARGET)),
         years_to_quasi_extinction=estimates.number_if_there(key(Reading.YEARS_TO_QUASI_EXTINCTION)),
-        recovery=estimates.risk(key(recovery), target),
-        quasi_extinction=estimates.risk(key(Reading.YEARS_TO_QUASI_EXTINCTION), plan.quasi_extinction),
+        recovery=estimates.risk(key(recovery), target, target_is),
+        quasi_extinction=estimates.risk(key(Reading.YEARS_TO_QUASI_EXTINCTION), plan.quasi_extinction, threshold_is),
         decline=_decline(centre, position, estimates),
         aggregate_total=_aggregate_total(centre, rule, total.value[0]),
         supply=supply,
@@ -100,6 +120,12 @@ def _aggregate_total(centre: Chain, rule: HarvestRule, initial: float) -> list[f
             "the model without ages (projection.aggregate) takes an F, so it is left out where there is a catch",
         )
         return None
+    if centre.spec.density.response_class is not Logistic or plan.from_age or plan.to_age or plan.selectivity:
+        notify(
+            "aggregate_is_logistic",
+            "the model without ages (projection.aggregate) is logistic and fishes every animal, whatever the response "
+            "and the fished ages",
+        )
     with under("projection.aggregate"):
         run = project_aggregate(
             r_intrinsic=centre.r_projected,

@@ -7,12 +7,14 @@ from dataclasses import asdict
 import numpy as np
 
 from ...._core.errors import InputError
-from ...._core.notices import notify
+from ...._core.notices import collected_notices, notify
+from ....density import ThetaLogistic
+from ....life.history import life_history_of
 from ....projection.stochastic_rate import stochastic_growth_rate
 from ....uncertainty.priors import fowler_depletion, prior_from_sums, production_shape
 from ....uncertainty.summaries import drivers
 from ....uncertainty.tally import Loss, Tally
-from ...findings import Basis, Draws, NoAnswer, NoisyGrowth, ProductionPrior, StochasticRate
+from ...findings import Draws, GrowthRates, NoAnswer, NoisyGrowth, ProductionPrior, StochasticRate
 from .. import model_building
 from ..growth_rates import Chain
 from ..keys import Input, OfAlternative, Quantity, Reading, Sums
@@ -35,14 +37,15 @@ def noisy_growth(centre: Chain, seed: int) -> NoisyGrowth | NoAnswer | None:
     chance = centre.spec.noise
     if chance is None or not (chance.recruitment_sd or chance.survival_sd or chance.catastrophe_probability):
         return None
-    life = centre.growing_at(centre.basis_rate)
     try:
+        with collected_notices():
+            life = life_history_of(centre.population.at_best_density().as_if_given())
         noise = model_building.noise(chance.model_copy(update={"demographic": False}))
         rate = stochastic_growth_rate(life, noise=noise, seed=seed)
     except InputError as error:
         notify("no_stochastic_growth_rate", f"there is no stochastic growth rate: {error}")
         return NoAnswer()
-    return NoisyGrowth(Basis(centre.basis), StochasticRate(**asdict(rate)))
+    return NoisyGrowth(centre.basis, StochasticRate(**asdict(rate)))
 
 
 def account_of_draws(tally: Tally, seed: int) -> Draws | None:
@@ -73,21 +76,37 @@ def _drivers(tally: Tally) -> dict[str, dict[str, float]]:
     return found
 
 
-def production_prior(scenario: Scenario, estimates: Estimates) -> ProductionPrior | NoAnswer | None:
+def production_prior(
+    scenario: Scenario, centre: Chain, rates: GrowthRates, estimates: Estimates
+) -> ProductionPrior | NoAnswer | None:
     """Return the prior for a production model, if r_intrinsic is uncertain."""
     sums = estimates.tally.sums.get(Sums.PRIOR)
     if sums is None:
         return None
+    if rates.is_mostly_bound:
+        notify(
+            "prior_is_only_bound",
+            f"in {rates.share_at_bound:.0%} of draws growth is set by the upper bound or the cap on S0, and not by "
+            "r_intrinsic, so the projections and limits describe that bound and no prior is given",
+        )
+        return NoAnswer()
     generation_time = estimates.rate(Quantity.GENERATION_TIME)
     shape = scenario.settings.production_shape
     with under("uncertainty.production_shape"):
         if shape == "fowler":
-            rate = estimates.rate(Quantity.R_PROJECTED)
+            rate = estimates.rate(Quantity.HIGHEST_GROWTH_RATE)
             shape = production_shape(fowler_depletion(rate.value, generation_time.value))
         growing_draws = sums[0, 0]
         if growing_draws < 2:
             return NoAnswer()
         prior = prior_from_sums(sums, estimates.tally.possible, shape)
+    density = centre.spec.density
+    if density.response_class is ThetaLogistic and "production_shape" not in scenario.settings.model_fields_set:
+        notify(
+            "prior_shape_differs",
+            f"the prior is for Schaefer's model, whose F_MSY is not the theta-logistic's; for that, give "
+            f"uncertainty.production_shape = {density.theta + 1:.3g}",
+        )
     return ProductionPrior(
         **asdict(prior),
         steepness_beverton_holt=estimates.rate(Quantity.STEEPNESS_BEVERTON_HOLT),

@@ -13,17 +13,29 @@ from ....management.limits import ONLY_AT_THAT_DENSITY
 from ....management.yields import HIGHEST_RATE
 from ....uncertainty.monte_carlo import Chunk, simulate
 from ....uncertainty.tally import Tally
-from ...findings import Basis, HarvestLimits, Limit, RebuildingPlan, Unit, YieldCurve
+from ...findings import Estimate, GrowthRates, HarvestLimits, Limit, Number, RebuildingPlan, Unit, YieldCurve
 from .. import limits
 from ..growth_rates import Chain
 from ..reading import Scenario
+from ..schema import FishedAges
+from .alternatives import level_of
 from .estimates import Estimates
+from .fished_ages import fishing_ages_text
 
-LIMIT_DRAWS = 2_000
-REBUILDING_DRAWS = 20_000
+MOST_DRAWS = 20_000
+"""The limits search over F for every draw, and so take only the first of a larger run, and state their error."""
+_CHUNK = 2_000
+_SET_BY_GROWTH = (
+    Limit.CRITICAL,
+    Limit.EXTINCTION,
+    Limit.F_MSY,
+    Limit.YOUNGEST_FIRST_CAPTURE,
+    Limit.OLDEST_LAST_CAPTURE,
+)
+_AGE_LIMITS = (Limit.YOUNGEST_FIRST_CAPTURE, Limit.OLDEST_LAST_CAPTURE)
 
 
-def harvest(scenario: Scenario, centre: Chain) -> HarvestLimits | None:
+def harvest(scenario: Scenario, centre: Chain, rates: GrowthRates, scheduler: str | None) -> HarvestLimits | None:
     """Return what `[harvest]` asks for."""
     plan = centre.spec.harvest
     if plan is None:
@@ -33,7 +45,9 @@ def harvest(scenario: Scenario, centre: Chain) -> HarvestLimits | None:
         central = {limit: float(np.ravel(value)[0]) for limit, value in limits.harvest_limits(centre).items()}
     tally = Tally()
     if scenario.sampler.distributions:
-        tally = simulate(partial(_work_out, scenario), min(scenario.draws, LIMIT_DRAWS), chunk_size=LIMIT_DRAWS)
+        tally = simulate(
+            partial(_work_out, scenario), min(scenario.draws, MOST_DRAWS), chunk_size=_CHUNK, scheduler=scheduler
+        )
     estimates = Estimates(central, tally, scenario.has_distributions)
     _note_conditions(centre, central)
     highest_rate = _highest_rate_to_show(central)
@@ -42,24 +56,39 @@ def harvest(scenario: Scenario, centre: Chain) -> HarvestLimits | None:
     if yield_curve:
         _note_cycles(yield_curve)
         at_msy = limits.equilibrium(centre, min(central[Limit.F_MSY], HIGHEST_RATE))
+    found = {limit: _estimate(limit, estimates, rates) for limit in central}
+    edges = {limit: limits.edge(centre, limit, found[limit].value) for limit in _AGE_LIMITS if limit in found}
     return HarvestLimits(
-        basis=Basis(centre.basis),
+        basis=centre.basis,
         fishing_mortality=plan.fishing_mortality,
         draws=tally.draws,
         catch_in=Unit.WEIGHT if plan.catch_in_weight else Unit.NUMBERS,
-        limits={limit: estimates.number(limit) for limit in central},
+        limits=found,
         yield_curve=yield_curve,
         stable_at_msy=at_msy.stable if at_msy else None,
         equilibrium=limits.equilibrium(centre, plan.fishing_mortality),
         slot_map=limits.slot_map(centre),
         hoenig_gruber=limits.hoenig_gruber_curve(centre, highest_rate),
-        rebuilding=_rebuilding(scenario, centre),
+        rebuilding=_rebuilding(scenario, centre, rates),
+        fished_ages=fishing_ages_text(plan),
+        fishing_mortality_is_drawn=scenario.is_drawn("harvest.fishing_mortality"),
+        monte_carlo_error=0.5 / math.sqrt(tally.draws) if tally.draws else 0.0,
+        edges={limit: edge for limit, edge in edges.items() if edge},
     )
+
+
+def _estimate(limit: Limit, estimates: Estimates, rates: GrowthRates) -> Number:
+    """Return a limit, with no interval where that would be only the bound on r_intrinsic."""
+    number = estimates.number(limit)
+    if rates.is_only_bound and (limit in _SET_BY_GROWTH or math.isclose(*number.limits, rel_tol=1e-5)):
+        return Estimate(number.value)
+    return number
 
 
 def _work_out(scenario: Scenario, chunk: Chunk) -> None:
     with screening():
         chain = Chain(scenario, scenario.sampler(chunk.start, chunk.stop))
+        chunk.possible &= chain.possible(chunk.size)
         for limit, values in limits.harvest_limits(chain).items():
             chunk.keep_number(limit, values)
 
@@ -85,11 +114,29 @@ def _note_conditions(centre: Chain, central: dict[Limit, float]) -> None:
         )
     if centre.r_intrinsic is None:
         notify("only_at_that_density", ONLY_AT_THAT_DENSITY.replace("this limit", "each harvest limit"))
+    elif centre.population.best_crowding > 1e-6 and centre.has_scale:
+        abundance, _ = centre.population.unfished_growth(float(centre.population.best_crowding))
+        notify(
+            "limits_need_abundance",
+            f"growth is fastest at an abundance of {abundance:.3g}, and the F of extinction and the age limits hold "
+            "only for a population above that; a smaller one dies out under less fishing",
+        )
+    projected = centre.spec.projection
+    if projected and _ages(projected) != _ages(plan) and np.any(np.hstack([0, *projected.fishing_alternatives])):
+        notify(
+            "fished_ages_differ",
+            f"the limits are for an F on {fishing_ages_text(plan)}, and the projection's is on "
+            f"{fishing_ages_text(projected)}; the two are not the same F, since each table has its own ages",
+        )
     if plan.fishing_mortality is not None and (plan.selectivity is not None or plan.to_age is not None):
         notify(
             "ages_left_out",
             "the age limits and the slot map set the fished ages themselves, and so leave out to_age and selectivity",
         )
+
+
+def _ages(section: FishedAges) -> tuple[object, ...]:
+    return section.from_age, section.to_age, section.selectivity
 
 
 def _note_cycles(curve: YieldCurve) -> None:
@@ -104,15 +151,17 @@ def _note_cycles(curve: YieldCurve) -> None:
         )
 
 
-def _rebuilding(scenario: Scenario, centre: Chain) -> RebuildingPlan | None:
+def _rebuilding(scenario: Scenario, centre: Chain, rates: GrowthRates) -> RebuildingPlan | None:
     given = centre.spec.harvest
     if given.rebuild_years is None:
         return None
     if given.rebuild_target is None and centre.capacity is None:
         raise InputError("rebuild_target is missing, and there is no carrying capacity to take half of")
-    draws = min(scenario.draws, REBUILDING_DRAWS)
+    target_is = level_of(scenario, "harvest.rebuild_target", given.rebuild_target, rates)
+    _ = centre.dynamics  # which says whether it can be projected at all
+    draws = min(scenario.draws, MOST_DRAWS)
     with collected_notices(), screening():
-        plan = limits.rebuilding(Chain(scenario, scenario.sampler(0, draws)), draws, scenario.seed)
+        plan = limits.rebuilding(Chain(scenario, scenario.sampler(0, draws)), draws, scenario.seed, target_is)
     if math.isnan(plan.fishing_mortality.highest):
         notify(
             "does_not_rebuild",

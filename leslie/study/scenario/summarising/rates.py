@@ -4,14 +4,20 @@ from __future__ import annotations
 
 import math
 
-from ...._core.notices import notify
-from ...findings import Feasibility, GrowthRates, IndexTrend, IntrinsicRate, Method, Observation, Source
+import numpy as np
+
+from ...._core.errors import InputError
+from ...._core.notices import collected_notices, notify
+from ....density import Logistic
+from ...findings import Feasibility, GrowthRates, IndexTrend, IntrinsicRate, Observation, ResponseCurve, Source
 from ..growth_rates import Chain
-from ..keys import OfFeasibility, OfObservation, Quantity
+from ..keys import OfFeasibility, OfObservation, Quantity, Sums
 from ..reading import Scenario
 from ..schema import Observed
 from .estimates import Estimates
 from .fished_ages import fishing_ages_text
+
+_CURVE_POINTS = 61
 
 
 def growth_rates(scenario: Scenario, centre: Chain, estimates: Estimates) -> GrowthRates:
@@ -20,7 +26,7 @@ def growth_rates(scenario: Scenario, centre: Chain, estimates: Estimates) -> Gro
         _observation(centre, position, scenario.trends.get(position), estimates)
         for position in range(len(centre.observed))
     ]
-    r_intrinsic = _r_intrinsic(centre, estimates)
+    r_intrinsic = _r_intrinsic(scenario, centre, estimates)
     feasibility = None
     if r_intrinsic and centre.feasibility:
         feasibility = _feasibility(r_intrinsic, estimates)
@@ -31,7 +37,23 @@ def growth_rates(scenario: Scenario, centre: Chain, estimates: Estimates) -> Gro
         carrying_capacity=estimates.rate(Quantity.CARRYING_CAPACITY),
         feasibility=feasibility,
         response=centre.spec.density.response if r_intrinsic else None,
+        response_curve=_response_curve(centre),
+        share_at_bound=float(estimates.tally.sums.get(Sums.AT_BOUND, 0.0)) / max(estimates.tally.possible, 1),
     )
+
+
+def _response_curve(centre: Chain) -> ResponseCurve | None:
+    if centre.r_intrinsic is None or not centre.has_scale or centre.r_intrinsic <= 0:
+        return None
+    try:
+        with collected_notices():
+            if centre.spec.density.response_class is Logistic:
+                return None
+            population = centre.population.with_r_intrinsic(np.full(_CURVE_POINTS, centre.r_intrinsic))
+            abundance, r = population.unfished_growth(np.linspace(1e-3, 1, _CURVE_POINTS))
+    except InputError:  # a response that cannot be built has been refused, or warned of, already
+        return None
+    return ResponseCurve(abundance=abundance.tolist(), r_conditional=r.tolist())
 
 
 def _observation(centre: Chain, position: int, trend: IndexTrend | None, estimates: Estimates) -> Observation:
@@ -48,8 +70,8 @@ def _source(given: Observed) -> Source:
     return Source.RATE
 
 
-def _r_intrinsic(centre: Chain, estimates: Estimates) -> IntrinsicRate | None:
-    if centre.method is None:
+def _r_intrinsic(scenario: Scenario, centre: Chain, estimates: Estimates) -> IntrinsicRate | None:
+    if centre.extrapolation is None:
         return None
     given = centre.spec.density
     rate = estimates.rate(Quantity.R_INTRINSIC)
@@ -60,13 +82,21 @@ def _r_intrinsic(centre: Chain, estimates: Estimates) -> IntrinsicRate | None:
         kind = "given"
         lower = given.r_intrinsic_lower
         upper = given.r_intrinsic_upper
-    elif rate.lower is not None:
-        kind = "central 95% of draws"
-    elif centre.regression:
+        if centre.spec.projection or centre.spec.harvest:
+            notify(
+                "interval_not_used",
+                "every projection, probability and limit rests on the point value of r_intrinsic, and none on the "
+                "limits given for it; to carry its uncertainty, give r_intrinsic as a distribution",
+            )
+    elif centre.regression and scenario.sampler.distributions.keys() == scenario.regression_errors.keys():
         kind = "95% confidence"
         lower = centre.regression.lower
         upper = centre.regression.upper
-    return IntrinsicRate(value=rate.value, method=Method(centre.method), lower=lower, upper=upper, interval_kind=kind)
+    elif rate.lower is not None:
+        kind = "central 95% of draws"
+    return IntrinsicRate(
+        value=rate.value, method=centre.extrapolation.method, lower=lower, upper=upper, interval_kind=kind
+    )
 
 
 def _feasibility(rate: IntrinsicRate, estimates: Estimates) -> Feasibility:
