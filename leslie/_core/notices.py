@@ -21,10 +21,14 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class Notice:
-    """Something doubtful about a result. A program branches on the `code`; the `text` may be reworded."""
+    """Something doubtful about a result. A program branches on the `code`; the `text` may be reworded.
+
+    `share` is the share of a scenario's draws that it concerns.
+    """
 
     code: str
     text: str
+    share: float = field(default=1.0, kw_only=True, compare=False, repr=False)
 
     def __str__(self) -> str:
         return self.text
@@ -62,9 +66,9 @@ def _add(notice: Notice) -> None:
         collected.append(notice)
 
 
-def notify(code: str, text: str) -> None:
+def notify(code: str, text: str, *, share: float = 1.0) -> None:
     """Add a notice to the one warning of the call in progress."""
-    _add(Notice(code, text))
+    _add(Notice(code, text, share=share))
 
 
 def notify_where(code: str, members: ArrayLike, describe: Callable[[Index], str]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..study.from_tables.results import Comparison
 from .canvas import BLACK, BLUE, axes, finish, line
-from .document import Document, Drawing, Section, table_document
+from .document import Document, Drawing, Section, table_document, with_interval
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,8 +24,13 @@ _MARKERS = "os^Dv"
 def comparison_document(result: Comparison) -> Document:
     """Put a comparison across species into words."""
     groups = list(result.medians.iterrows())
-    medians = ", ".join(f"{group['median']:.3g} for {name}" for name, group in groups[:_MOST_NAMED_GROUPS])
-    answer = [f"The median rmax is {medians}."]
+    medians = ", ".join(
+        f"{with_interval(group['median'], group['lower'], group['upper'], '{:.3g}'.format)} for {name}"
+        for name, group in groups[:_MOST_NAMED_GROUPS]
+    )
+    answer = [f"The median rmax, a year and with its 95% interval, is {medians}."]
+    if len(groups) > _MOST_NAMED_GROUPS:
+        answer.append(f"The table has all {len(groups):,} groups.")
     rows = [[name, group["median"], group["lower"], group["upper"], int(group["points"])] for name, group in groups]
     header = ["group", "median", "lower", "upper", "rows"]
     sections = [Section("Medians, with 95% bootstrap intervals", [], header, rows)]
@@ -42,7 +47,7 @@ def _slope_sentence(model: MixedModel, trait: str) -> str:
     if model.log_trait:
         trait = f"ln({trait})"
     slope = f"{model.coefficients['trait']:.3g} ± {model.standard_errors['trait']:.2g}"
-    sentence = f"ln rmax changes by {slope} for each unit of {trait}"
+    sentence = f"ln rmax changes by {slope} (one standard error) for each unit of {trait}"
     if "class" in model.tests:
         sentence += ", in the first class"
     return sentence + "."

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import sys
+import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -36,6 +37,8 @@ GREY = "#666666"
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _SIZE = (6.4, 4.4)
 _LONGEST_TITLE = 70
+_PANEL_TITLE_WIDTH = 60
+_TIME_AXES = ("Time (years)", "Year")
 
 
 def line(index: int) -> dict[str, Any]:
@@ -56,15 +59,34 @@ def finish(ax: Axes, x: str, y: str, title: str | None = None, **legend: Any) ->
     """Label the axes. No text is taken for mathematics, so dollar signs stay."""
     ax.set_xlabel(x, parse_math=False)
     ax.set_ylabel(y, parse_math=False)
+    if x in _TIME_AXES:
+        _tick_whole_years(ax)
     if title:
-        if len(title) > _LONGEST_TITLE:
-            title = title[:_LONGEST_TITLE] + "…"
-        ax.set_title("".join(letter if letter.isprintable() else " " for letter in title), parse_math=False)
+        ax.set_title(_as_title(title), parse_math=False)
     ax.spines[["top", "right"]].set_visible(False)
     if ax.get_legend_handles_labels()[0]:
         for text in ax.legend(**{"fontsize": "small", "framealpha": 0.85, "edgecolor": "none"} | legend).get_texts():
             text.set_parse_math(False)
     return ax
+
+
+def title_panel(ax: Axes, caption: str, heading: str) -> None:
+    """Title a panel by its caption, and its figure by the heading that all the panels share."""
+    ax.set_title(textwrap.fill(caption.rstrip("."), _PANEL_TITLE_WIDTH), fontsize="medium", parse_math=False)
+    ax.figure.suptitle(_as_title(heading), fontweight="bold", parse_math=False)
+
+
+def _as_title(text: str) -> str:
+    if len(text) > _LONGEST_TITLE:
+        text = text[:_LONGEST_TITLE] + "…"
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _tick_whole_years(ax: Axes) -> None:
+    from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+    ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
 
 
 def shade(ax: Axes, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, colour: str, **style: Any) -> None:
@@ -77,8 +99,6 @@ def fit_over_years(ax: Axes | None, years: ArrayLike, data: ArrayLike, fitted: A
     ax = axes(ax)
     ax.plot(years, data, "o", color=BLACK, markersize=4, label="observed")
     ax.plot(years, fitted, color=BLUE, label=label)
-    ax.locator_params(axis="x", integer=True)
-    ax.ticklabel_format(axis="x", useOffset=False)
     return ax
 
 

@@ -7,10 +7,16 @@ import re
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from .._core.notices import Notice
 from ..study.findings import Number, Risk, Series
 from ..study.from_tables.results import TableResult
+from .canvas import title_panel
+from .severity import worst
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f]")
 
@@ -25,15 +31,24 @@ class Section(NamedTuple):
 
 
 class Drawing(NamedTuple):
-    """A figure that is drawn only if it is asked for."""
+    """A figure that is drawn only if it is asked for. `heading` is the title of the document that it is in."""
 
     caption: str
-    draw: Callable[..., Any]
+    plot: Callable[..., Any]
+    heading: str = ""
+
+    def draw(self, ax: Axes) -> None:
+        """Draw it as one panel of a figure: under its caption, with the heading once above all the panels."""
+        self.plot(ax=ax)
+        title_panel(ax, self.caption, self.heading)
 
 
 @dataclass
 class Document:
-    """The answer comes first. `inputs`, `methods` and `drawings` are for the report alone."""
+    """The answer comes first. `inputs`, `methods` and `drawings` are for the report alone.
+
+    `notices` give the `warnings` their codes, by which the worst is chosen.
+    """
 
     title: str
     answer: list[str]
@@ -43,6 +58,23 @@ class Document:
     inputs: Sequence[tuple[str, str]] = ()
     methods: list[str] = field(default_factory=list)
     seed: int | None = None
+    notices: Sequence[Notice] = ()
+
+    def __post_init__(self) -> None:
+        self.drawings = [drawing._replace(heading=self.title) for drawing in self.drawings]
+
+    @property
+    def opening(self) -> list[str]:
+        """The answer, and then the worst warning unless the answer has said it."""
+        if not self.warnings:
+            return self.answer
+        coded = {notice.text: notice for notice in self.notices}
+        warning = as_sentence(worst(coded.get(text, Notice("", text)) for text in self.warnings).text)
+        if any(warning.casefold() in sentence.casefold() for sentence in self.answer):
+            return self.answer
+        if len(self.warnings) == 1:
+            return [*self.answer, f"Warning: {warning}"]
+        return [*self.answer, f"The worst of {len(self.warnings):,} warnings: {warning}"]
 
     def lines(self, width: int) -> Iterator[str]:
         """Yield plain text. The warnings come last, where a terminal leaves them in view."""
@@ -59,7 +91,7 @@ class Document:
             )
 
         yield _CONTROLS.sub(" ", self.title)
-        yield from (text for sentence in self.answer for text in wrapped(sentence))
+        yield from (text for sentence in self.opening for text in wrapped(sentence))
         for section in self.sections:
             yield from ("", _CONTROLS.sub(" ", section.heading))
             yield from (text for sentence in section.sentences for text in wrapped(sentence))
@@ -92,8 +124,8 @@ def shown(value: Any, digits: int = 4) -> str:
 
 
 def with_interval(value: Any, lower: Any, upper: Any, form: Callable[[Any], str] = shown) -> str:
-    """Return a value with its limits, where they differ."""
-    if lower == upper or (isinstance(lower, float) and math.isnan(lower)):
+    """Return a value with its limits, where they differ as printed."""
+    if lower == upper or (isinstance(lower, float) and math.isnan(lower)) or form(lower) == form(upper):
         return form(value)
     return f"{form(value)} ({form(lower)} to {form(upper)})"
 

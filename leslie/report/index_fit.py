@@ -23,7 +23,9 @@ def index_fit_document(result: IndexFitResult) -> Document:
     if math.isnan(fit.carrying_capacity):
         answer.append("The series cannot identify K.")
     else:
-        answer.append(f"K is {fit.carrying_capacity:.4g}, in the units of the index.")
+        capacity = with_interval(fit.carrying_capacity, fit.carrying_capacity_lower, fit.carrying_capacity_upper)
+        answer.append(f"K is {capacity}, in the units of the index.")
+    answer.append("Brackets hold 95% intervals.")
     rows = [
         ["r_intrinsic", fit.r_intrinsic, fit.lower, fit.upper],
         ["K", fit.carrying_capacity, fit.carrying_capacity_lower, fit.carrying_capacity_upper],

@@ -19,16 +19,23 @@ if TYPE_CHECKING:
 def mean_length_document(result: MeanLengthResult) -> Document:
     """Put a mean-length fit into words."""
     fit = result.fit
-    sentence = f"Total mortality Z is {fit.total_mortality[0]:.3g} a year"
-    for mortality, year in zip(fit.total_mortality[1:], fit.change_years, strict=True):
-        sentence += f", then {mortality:.3g} from {year:.1f}"
+    rates = [
+        f"{mortality:.3g} ± {shown(error, 2)}"
+        for mortality, error in zip(fit.total_mortality, fit.standard_errors, strict=True)
+    ]
+    sentence = f"Total mortality Z is {rates[0]} a year"
+    for rate, year in zip(rates[1:], fit.change_years, strict=True):
+        sentence += f", then {rate} from {year:.1f}"
+    answer = [f"{sentence} (± one standard error)."]
+    if fit.fishing_mortality:
+        answer.append(f"With the M that is given, the latest F is {fit.fishing_mortality[-1]:.3g} a year.")
     choices = [
         [changes, f"{aic:.2f}", "chosen" if changes == len(fit.change_years) else ""]
         for changes, aic in fit.aic_by_changes.items()
     ]
     sections = [_periods(fit), Section("Number of changes", [], ["changes", "AIC", ""], choices)]
     drawing = Drawing("Mean length and its fit.", partial(plot_mean_length, fit))
-    return table_document(result, "Mortality from mean length", [sentence + "."], sections, [drawing])
+    return table_document(result, "Mortality from mean length", answer, sections, [drawing])
 
 
 def _periods(fit: MeanLengthFit) -> Section:

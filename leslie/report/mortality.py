@@ -27,12 +27,12 @@ def mortality_document(result: MortalityResult) -> Document:
         estimate for estimate in result.estimates if not estimate.varies_with_age and math.isfinite(estimate.by_age[0])
     ]
     answer = [
-        f"{len(result.estimates)} estimators apply. They are empirical guesses from other species, and none is a "
+        f"{len(result.estimates)} estimators apply in all. They are empirical guesses from other species, and none is a "
         "measurement."
     ]
     if constant:
         rates = [estimate.by_age[0] for estimate in constant]
-        answer.append(f"Those with one value for all ages give M from {min(rates):.3g} to {max(rates):.3g} a year.")
+        answer.insert(0, _range_sentence(rates))
     sections = [_constant_section(constant)]
     if by_age:
         sections.append(_by_age_section(by_age, len(result.ages) - 1))
@@ -42,6 +42,15 @@ def mortality_document(result: MortalityResult) -> Document:
         sections=sections,
         warnings=[notice.text for notice in result.notices],
         drawings=[Drawing("Survival by age.", partial(plot_survival, result))],
+    )
+
+
+def _range_sentence(rates: list[float]) -> str:
+    if len(rates) == 1:
+        return f"M is {rates[0]:.3g} a year, by the one estimator that gives one value for all ages."
+    return (
+        f"M is from {min(rates):.3g} to {max(rates):.3g} a year, with a median of {np.median(rates):.3g}, by the "
+        f"{len(rates)} estimators that give one value for all ages."
     )
 
 

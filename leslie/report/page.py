@@ -26,7 +26,7 @@ def write_page(document: Document, path: Path) -> None:
 
     environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {"shown": shown, "sentence": as_sentence}
-    figures = [(drawing.caption, base64.b64encode(as_svg(drawing.draw)).decode()) for drawing in document.drawings]
+    figures = [(drawing.caption, base64.b64encode(as_svg(drawing.plot)).decode()) for drawing in document.drawings]
     template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
     with replacing(path) as partial:
         partial.write_text(

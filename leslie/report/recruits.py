@@ -31,12 +31,12 @@ def _answer(result: RecruitsResult) -> Iterator[str]:
     fit = result.fits[0]
     yield (
         f"The {fit.curve} curve's slope at the origin is {with_interval(fit.alpha, fit.lower, fit.upper)} "
-        f"recruits per spawner, from {fit.points} pairs."
+        f"recruits per spawner, from {fit.points} pairs. Brackets hold 95% intervals."
     )
     if result.rates:
         rate = result.rates[0]
         yield (
-            f"rmax is {with_interval(rate.rmax, rate.lower, rate.upper)} a year. Its 95% interval "
+            f"rmax is {with_interval(rate.rmax, rate.lower, rate.upper)} a year. Its interval "
             "carries the slope's error only."
         )
     else:

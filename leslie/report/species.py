@@ -50,6 +50,7 @@ def species_document(result: SpeciesRates, most_rows: int | None = None) -> Docu
             f"Spawners per spawner are turned into rmax as in: {sources.HUTCHINGS}",
         ],
         seed=result.seed,
+        notices=result.notices,
     )
 
 
@@ -61,9 +62,21 @@ def _answer(result: SpeciesRates) -> list[str]:
         return [count]
     size = f"The median is {np.median(known):.3g} a year, and the range {known.min():.3g} to {known.max():.3g}."
     if len(known) == 1:
-        size = f"It is {known[0]:.3g} a year."
+        size = _only_rate(result, int(np.flatnonzero(~np.isnan(rates))[0]))
     headlines = [text for name, text in _HEADLINES.items() if name in result.columns["rmax_method"]]
-    return [f"{count} {size}", f"The headline rmax is by {'; or by '.join(headlines)}."]
+    answer = [f"{count} {size}", f"The headline rmax is by {'; or by '.join(headlines)}."]
+    if result.seed is None:
+        answer.append("No trait is given as a range, so these rates have no intervals.")
+    elif len(known) > 1:
+        answer.append("That range is among the rows; the table gives the 95% interval of each that has one.")
+    return answer
+
+
+def _only_rate(result: SpeciesRates, row: int) -> str:
+    rates = result.columns["rmax"]
+    lower = result.columns.get("rmax_lower", rates)[row]
+    upper = result.columns.get("rmax_upper", rates)[row]
+    return f"It is {with_interval(rates[row], lower, upper, '{:.3g}'.format)} a year."
 
 
 def _rates_section(result: SpeciesRates, most_rows: int | None) -> Section:

@@ -22,9 +22,15 @@ from .trend import trend_document
 MOST_SPECIES = 2000
 
 
-@singledispatch
 def document_of(result: object) -> Document:
     """Return a result in words, tables and figures."""
+    document = _by_topic(result)
+    document.notices = getattr(result, "notices", ())
+    return document
+
+
+@singledispatch
+def _by_topic(result: object) -> Document:
     if is_dataset(result) and "stable_distribution" in result.data_vars:
         return analysis_document(result)
     raise InputError(
@@ -32,12 +38,12 @@ def document_of(result: object) -> Document:
     )
 
 
-document_of.register(Result, scenario_document)
-document_of.register(results.Analysis, lambda result: analysis_document(result.dataset, result.notices))
-document_of.register(results.Comparison, comparison_document)
-document_of.register(results.IndexFitResult, index_fit_document)
-document_of.register(results.MeanLengthResult, mean_length_document)
-document_of.register(results.MortalityResult, mortality_document)
-document_of.register(results.RecruitsResult, recruits_document)
-document_of.register(results.SpeciesRates, partial(species_document, most_rows=MOST_SPECIES))
-document_of.register(results.TrendResult, trend_document)
+_by_topic.register(Result, scenario_document)
+_by_topic.register(results.Analysis, lambda result: analysis_document(result.dataset, result.notices))
+_by_topic.register(results.Comparison, comparison_document)
+_by_topic.register(results.IndexFitResult, index_fit_document)
+_by_topic.register(results.MeanLengthResult, mean_length_document)
+_by_topic.register(results.MortalityResult, mortality_document)
+_by_topic.register(results.RecruitsResult, recruits_document)
+_by_topic.register(results.SpeciesRates, partial(species_document, most_rows=MOST_SPECIES))
+_by_topic.register(results.TrendResult, trend_document)

@@ -22,6 +22,7 @@ def trend_document(result: TrendResult) -> Document:
     answer = [
         f"r_achieved is {fit.r_achieved:.4g} a year from {fit.years[0]:g} to {fit.years[-1]:g} ({fit.points} "
         f"points, mean index {fit.mean_index:.4g}).",
+        _course(fit),
         "It is the growth under the fishing and density of those years, and not r_intrinsic.",
     ]
     variance = with_interval(counts.variance, counts.variance_lower, counts.variance_upper)
@@ -30,6 +31,15 @@ def trend_document(result: TrendResult) -> Document:
         sections.append(_extinction(result.extinction, counts.last_count))
     drawing = Drawing("The index and its trend.", partial(plot_trend, fit))
     return table_document(result, "Trend", answer, sections, [drawing])
+
+
+def _course(fit: Trend) -> str:
+    interval = f"Its 95% interval is {shown(fit.lower)} to {shown(fit.upper)}"
+    if fit.lower > 0:
+        return f"{interval}, so the index is growing."
+    if fit.upper < 0:
+        return f"{interval}, so the index is declining."
+    return f"{interval}, so the series does not tell growth from decline."
 
 
 def _estimates(fit: Trend, counts: CountGrowth) -> Section:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, Protocol, runtime_checkable
 
 from .._core.errors import InputError
@@ -40,6 +41,16 @@ class Distribution:
         inverse = self.source.ppf if isinstance(self.source, FrozenDistribution) else self.source.icdf
         return inverse(self.low + probability * (self.high - self.low))
 
+    @property
+    def only_value(self) -> float | None:
+        """The one value of a distribution that has no width, and otherwise None."""
+        # The quartiles come first, since scipy is slow and may warn in the far tails.
+        for tail in (0.25, 2.0**-53):
+            lowest = float(self.ppf(tail))
+            if lowest != float(self.ppf(1 - tail)):
+                return None
+        return lowest
+
     def __repr__(self) -> str:
         return self.text
 
@@ -63,7 +74,24 @@ def as_distribution(name: str, value: Any) -> Distribution:
         return value
     if not isinstance(value, FrozenDistribution | RandomVariable):
         raise InputError(f"{name} is {value!r}; it must be a distribution, such as uniform(0.1, 0.2) or one of scipy's")
-    return Distribution(value, getattr(getattr(value, "dist", None), "name", None) or str(value))
+    text = getattr(getattr(value, "dist", None), "name", None) or str(value)
+    return Distribution(_without_spread(value) or value, text)
+
+
+def _without_spread(frozen: Any) -> _Fixed | None:
+    """Recognise a frozen scipy distribution of no spread, whose quantiles scipy gives as NaN."""
+    family = getattr(frozen, "dist", None)
+    if family is None or not hasattr(family, "shapes"):
+        return None
+    names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = {"loc": 0.0, "scale": 1.0} | dict(zip(names, frozen.args, strict=False)) | frozen.kwds
+    if not all(isinstance(value, Real) for value in given.values()):
+        return None
+    if given["scale"] == 0:
+        return _Fixed(float(given["loc"]))
+    if family.name == "lognorm" and given["s"] == 0:
+        return _Fixed(float(given["loc"] + given["scale"]))
+    return None
 
 
 def _named(text: str, family: str, *shape: float, loc: float = 0.0, scale: float = 1.0) -> Distribution:
@@ -130,8 +158,11 @@ def truncated(distribution: Any, minimum: float = -math.inf, maximum: float = ma
     """
     whole = as_distribution("the distribution", distribution)
     minimum, maximum = single("the minimum", minimum, ANY_NUMBER), single("the maximum", maximum, ANY_NUMBER)
+    text = f"{whole.text}, truncated to {minimum:g} to {maximum:g}"
+    if minimum == maximum and math.isfinite(minimum) and whole.ppf(0.0) <= minimum <= whole.ppf(1.0):
+        return Distribution(_Fixed(minimum), text)
     low = max(whole.low, float(whole.source.cdf(math.nextafter(minimum, -math.inf))))
     high = min(whole.high, float(whole.source.cdf(maximum)))
     if not high - low > 1e-9:
         raise InputError(f"{whole.text} has next to nothing between {minimum:g} and {maximum:g} to truncate to")
-    return Distribution(whole.source, f"{whole.text}, truncated to {minimum:g} to {maximum:g}", low, high)
+    return Distribution(whole.source, text, low, high)

@@ -112,7 +112,9 @@ class Tally:
         notices = []
         for count in self.notice_counts.values():
             text = count.notice.text
+            share = 1.0
             if count.draws:
+                share = count.draws / self.draws
                 text += f" (one of {count.draws:,} such draws in {self.draws:,})"
-            notices.append(Notice(count.notice.code, text))
+            notices.append(Notice(count.notice.code, text, share=share))
         return notices

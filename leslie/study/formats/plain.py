@@ -33,8 +33,15 @@ def notice_keys(notices: Sequence[Notice]) -> Json:
     """Return `warnings`, the texts alone, and `notices`, each text with its code."""
     return {
         "warnings": [notice.text for notice in notices],
-        "notices": [{"code": notice.code, "text": notice.text} for notice in notices],
+        "notices": [_notice(notice) for notice in notices],
     }
+
+
+def _notice(notice: Notice) -> Json:
+    keys: Json = {"code": notice.code, "text": notice.text}
+    if notice.share < 1:
+        keys["share_of_draws"] = notice.share
+    return keys
 
 
 def flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:

@@ -72,8 +72,11 @@ def findings_of(summary: Json) -> Findings:
 
 def notices_of(summary: Json) -> list[Notice]:
     """Return each warning with its code. Version 0.1.0 stored no codes."""
-    codes = {notice["text"]: notice["code"] for notice in summary.get("notices", ())}
-    return [Notice(codes.get(text, "stored_without_code"), text) for text in summary["warnings"]]
+    coded = {
+        notice["text"]: Notice(notice["code"], notice["text"], share=notice.get("share_of_draws", 1.0))
+        for notice in summary.get("notices", ())
+    }
+    return [coded.get(text, Notice("stored_without_code", text)) for text in summary["warnings"]]
 
 
 def _optional(holder: Json, key: str, read: Callable[[Any], Part]) -> Part | None:

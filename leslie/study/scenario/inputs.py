@@ -33,6 +33,18 @@ def with_values(spec: Spec, values: Mapping[str, Values]) -> Spec:
     return _substituted(spec, "", lambda key, _: values[key])
 
 
+def without_points(spec: Spec) -> Spec:
+    """Return the scenario with its number in place of each distribution of no width."""
+
+    def collapsed(key: str, distribution: Distribution) -> float | Distribution:
+        value = distribution.only_value
+        if value is None:
+            return distribution
+        return value
+
+    return _substituted(spec, "", collapsed)
+
+
 def given_keys(section: Section, prefix: str = "") -> Iterator[tuple[str, str]]:
     """Yield every key that was given, with its value as text."""
     for name, value in section:
@@ -63,6 +75,14 @@ def _substituted(value: Any, key: str, change: Change) -> Any:
     return value
 
 
+def _whole_ages(ages: Values | Distribution) -> Values | Distribution:
+    if isinstance(ages, Distribution):
+        return ages
+    if isinstance(ages, float):
+        return float(np.rint(ages))
+    return np.rint(ages)
+
+
 def _substituted_section(section: Section, key: str, change: Change) -> Section:
     rounded = {name for name, field in type(section).model_fields.items() if Rounded() in field.metadata}
     changed = {}
@@ -71,5 +91,5 @@ def _substituted_section(section: Section, key: str, change: Change) -> Section:
             continue
         changed[name] = _substituted(value, f"{key}.{name}", change)
         if name in rounded and isinstance(value, Distribution):
-            changed[name] = np.rint(changed[name])
+            changed[name] = _whole_ages(changed[name])
     return section.model_copy(update=changed)

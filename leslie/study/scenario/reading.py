@@ -17,7 +17,7 @@ from ..findings import IndexTrend
 from . import model_building
 from .extrapolating import error_names
 from .index_trend import with_trend
-from .inputs import distributions_in, given_keys, with_values
+from .inputs import distributions_in, given_keys, with_values, without_points
 from .schema import Density, Observed, Spec, Uncertainty, checked
 from .sense import require_sense
 from .toml_file import read_toml
@@ -78,7 +78,8 @@ class Scenario:
                 self.files.append(path)
                 default_name = path.stem
                 source, self.text = read_toml(path)
-            spec = checked(source)
+            as_written = checked(source)
+            spec = without_points(as_written)
             require_sense(spec)
             observed = [self._with_trend(position, item) for position, item in enumerate(spec.observed or ())]
         self.notices = [Notice(notice.code, notice.text) for notice in notices]
@@ -91,7 +92,9 @@ class Scenario:
         self.regression_errors = _regression_errors(self._spec)
         self.residual_variance: float | None = None
         self.observed_inputs = list(distributions_in(Spec.model_construct(observed=observed)))
-        self.sampler = _sampler(distributions_in(self._spec) | self.regression_errors, self.settings, self.seed)
+        uncertain = distributions_in(self._spec) | self.regression_errors
+        self._written_distributions = list(distributions_in(as_written) | uncertain)
+        self.sampler = Sampler(uncertain, self.seed, self._correlations(set(uncertain)), self.settings.quasi_random)
         self.is_random = bool(self.sampler.distributions or spec.noise)
 
     @property
@@ -117,6 +120,15 @@ class Scenario:
     def inputs(self) -> dict[str, str]:
         """Return every key that was given, with its value as text."""
         return dict(given_keys(self._spec))
+
+    def full_names(self, names: list[str]) -> tuple[str, ...]:
+        """Return the dotted keys of the distributions that a correlation names, whether or not they have any width."""
+        return tuple(_full_name(name, self._written_distributions) for name in names)
+
+    def _correlations(self, uncertain: set[str]) -> dict[Any, float]:
+        """Return the rank correlations by pair. A distribution of no width has no ranks to correlate."""
+        correlations = {self.full_names(given.between): given.rank for given in self.settings.correlations or ()}
+        return {pair: rank for pair, rank in correlations.items() if set(pair) <= uncertain}
 
     def _with_trend(self, position: int, observed: Observed) -> Observed:
         if observed.index is None:
@@ -154,14 +166,6 @@ def _regression_errors(spec: Spec) -> dict[str, Distribution]:
         name: student(freedom + position, 0.0, 1.0, "the regression's own error")
         for position, name in enumerate(error_names(spec.density.degree))
     }
-
-
-def _sampler(uncertain: dict[str, Distribution], settings: Uncertainty, seed: int) -> Sampler:
-    correlations: dict[Any, float] = {}
-    for correlation in settings.correlations or ():
-        pair = tuple(_full_name(name, list(uncertain)) for name in correlation.between)
-        correlations[pair] = correlation.rank
-    return Sampler(uncertain, seed, correlations, settings.quasi_random)
 
 
 def _full_name(name: str, names: list[str]) -> str:

@@ -16,6 +16,7 @@ from ..formats.summary import summary_of
 from ..result import Result
 from .draws import central_values, run_draws
 from .growth_rates import Chain, central_chain
+from .idle_keys import note_idle_keys
 from .random_matrices import random_matrices
 from .reading import Scenario, under
 from .summarising.alternatives import projection
@@ -79,6 +80,7 @@ def run(
                 "nothing_to_draw",
                 "[uncertainty] has nothing to draw: no number is a distribution, and there is no [noise]",
             )
+        note_idle_keys(scenario, findings)
     findings = replace(findings, notices=_each_once([*scenario.notices, *notices]))
     sample = {str(key): values for key, values in tally.sample.items()}
     return Result(summary_of(findings), scenario.text, regression, sample)
@@ -94,7 +96,7 @@ def _work_out(scenario: Scenario, scheduler: str | None, progress: Progress | No
         tally = run_draws(scenario, centre, scheduler, progress)
         notices = tally.notices()  # the draws say what the centre does, and of how many it is true
     for notice in notices:
-        notify(notice.code, notice.text)
+        notify(notice.code, notice.text, share=notice.share)
     return centre, Estimates(values, tally, medians=scenario.has_distributions)
 
 

@@ -1,0 +1,78 @@
+"""Which of a result's warnings its reader most needs to see."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from .._core.notices import Notice
+
+# The answer is impossible or unsupported, or the stock is in danger. The worst comes first.
+_GRAVE = (
+    "not_converged",
+    "upper_bound_not_positive",
+    "interval_above_upper_bound",
+    "first_year_survival_above_one",
+    "density_sets_survival_above_one",
+    "survival_sums_above_one",
+    "r_intrinsic_not_positive",
+    "r_intrinsic_negative",
+    "rmax_negative",
+    "growth_rises_with_abundance",
+    "recruitment_rises_with_spawners",
+    "does_not_rebuild",
+    "shortfall",
+    "prior_is_only_bound",
+    "r_intrinsic_cut_to_bound",
+    "first_year_survival_above_adult",
+    "negative_fishing_mortality",
+    "f_extinct_negative",
+    "mortality_not_determined",
+    "r_intrinsic_not_bounded",
+    "r_intrinsic_unbounded",
+    "capacity_not_identified",
+    "limits_need_abundance",
+    "no_critical_fishing_mortality",
+    "only_r_conditional",
+    "no_density_dependence",
+    "only_at_that_density",
+    "unstable_equilibrium",
+    "capacity_disagrees",
+    "observation_near_capacity",
+    "fishing_mortality_assumed",
+    "nothing_fished",
+    "residuals_in_streaks",
+)
+# The answer stands, and something beside it was left out or assumed. The least comes last.
+_SLIGHT = (
+    "draws_left_out",
+    "key_without_effect",
+    "observations_not_used",
+    "response_not_usable",
+    "noise_without_projection",
+    "nothing_to_draw",
+    "ages_left_out",
+    "prior_shape_differs",
+    "shape_beyond_jabba",
+    "no_prior",
+    "no_stochastic_growth_rate",
+    "aggregate_is_logistic",
+    "aggregate_left_out",
+    "estimator_left_out",
+    "level_left_out",
+    "window_past_series",
+    "negative_index",
+    "last_survival_assumed",
+    "slow_to_settle",
+    "encoding_guessed",
+)
+_RANKS = {code: rank for rank, code in enumerate(_GRAVE, -len(_GRAVE))}
+_RANKS |= {code: rank for rank, code in enumerate(_SLIGHT, 1)}
+_SMALL_SHARE = 0.25
+
+
+def worst(notices: Iterable[Notice]) -> Notice:
+    """Return the worst notice, or the first of the worst.
+
+    A code that is not listed ranks in the middle. A notice about a small share of the draws comes after all others.
+    """
+    return min(notices, key=lambda notice: (notice.share < _SMALL_SHARE, _RANKS.get(notice.code, 0), -notice.share))

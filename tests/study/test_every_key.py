@@ -1,0 +1,255 @@
+"""Every key of a random, simulated scenario changes a result, is refused, or is warned of."""
+
+import copy
+import random
+import re
+
+import pytest
+from scipy import stats
+
+from leslie import InputError
+from leslie._simd.compiling import uncompiled
+from leslie.study import example, run
+from leslie.study.scenario import schema
+
+RESPONSES = {
+    "logistic": {},
+    "theta_logistic": {"theta": 2.0},
+    "allee": {"threshold": 20.0},
+    "beverton_holt": {},
+    "ricker": {},
+    "shepherd": {"beta": 1.5},
+}
+SOURCES = ["given", "one", "two", "regression", "survival", "index", "conditional"]
+NOISES = [
+    None,
+    {"recruitment_sd": 0.3, "autocorrelation": 0.4},
+    None,
+    {"autocorrelation": 0.4, "demographic": True},
+    None,
+    {"survival_sd": 0.2, "catastrophe_probability": 0.3, "catastrophe_survival": 0.7},
+    None,
+    {"catastrophe_probability": 0.0, "catastrophe_survival": 0.7},
+]
+AGES = [{}, {"from_age": 1, "to_age": 4}, {"selectivity": [0.0, 0.5, 0.8, 0.8, 0.8, 0.8, 0.8]}]
+LIVES = [
+    {"fecundity": 2.5, "survival": 0.7, "first_year_survival": 0.4, "linf": 90.0, "temperature": 15.0},
+    {"litter_size": 9.0, "breeding_interval": 1.5, "natural_mortality": "jensen_growth", "k": 0.2, "t0": -1.0},
+    {"fecundity": 9.0, "survival": 0.7, "egg_stage": True, "egg_survival": 0.5, "plus_group": True},
+    {"fecundity": 2.5, "survival": 0.7, "follows_first_year": {"1": 0.5}, "weight_at_age": [1, 2, 3, 4, 5, 6, 7]},
+    {"fecundity": 3.0, "survival": 0.7, "maturity": [0, 0, 0.5, 0.8, 0.8, 0.8, 0.8]},
+    {"fecundity": 2.5, "survival": 0.7, "linf": 90.0, "k": 0.2, "birth_length": 20.0, "weight_a": 0.01, "weight_b": 3},
+]
+OTHER_TEXTS = {"natural_mortality": "then_age", "zeros": "refuse", "decimal": ",", "acts_on": "first_year_survival"}
+SEEDS = range(14)
+
+
+def observations(source, choose, index):
+    counts = {"one": 1, "two": 2, "regression": 4, "conditional": 1, "given": choose([0, 3])}
+    if source == "survival":
+        return [{"first_year_survival": 0.25, "abundance": 300.0}]
+    if source == "index":
+        reading = {"columns": {"index": "cpue"}, "decimal": ".", "zeros": "drop"}
+        return [{"index": str(index), "from_year": 2001, "to_year": 2007, **reading}]
+    seen = [(0.08, 200.0), (0.04, 600.0), (0.065, 400.0), (0.015, 800.0)][: counts[source]]
+    fishing = {"fishing_mortality": choose([0.0, 0.02]), **choose(AGES)}
+    return [{"r": r, "abundance": abundance, "weight": 2.0, **fishing} for r, abundance in seen]
+
+
+def scenario_of(seed, index):
+    """The lists' lengths differ, so that counting through them crosses their items."""
+    choose = random.Random(seed).choice
+    source = SOURCES[seed % len(SOURCES)]
+    response = list(RESPONSES)[seed % len(RESPONSES)]
+    life = {"max_age": 6, **LIVES[(seed + seed // 6) % len(LIVES)]}
+    if "maturity" not in life:
+        life["age_at_maturity"] = 2
+    weighs = "weight_at_age" in life or "weight_a" in life
+    tables = {"name": "Simulated", "life_history": life, "observed": observations(source, choose, index)}
+    tables["uncertainty"] = {"draws": 8, "seed": 3, "quasi_random": True, "production_shape": 2.5}
+    if source != "conditional":
+        tables["density"] = {"carrying_capacity": 1000.0, "response": response, **RESPONSES[response], "degree": 1}
+        tables["density"] |= choose([{}, {"max_first_year_survival": 0.2}, {"max_first_year_survival": 0.9}])
+    if source == "given":
+        tables["density"] |= {"r_intrinsic": 0.1, "r_intrinsic_lower": 0.05, "r_intrinsic_upper": 0.2}
+    if seed % 7 == 4 or seed == 0:
+        tables["density"]["acts_on"] = "fecundity"
+        tables["density"].pop("max_first_year_survival", None)
+        life["first_year_survival"] = 0.4
+    if seed % 7 == 1:
+        tables["observed"][0]["r"] = {"uniform": [0.05, 0.08]}
+        tables["density"]["carrying_capacity"] = {"uniform": [900, 1100]}
+        tables["uncertainty"]["correlations"] = [{"between": ["r", "carrying_capacity"], "rank": 0.5}]
+    if noise := NOISES[seed % len(NOISES)]:
+        tables["noise"] = noise
+    if seed % 4 != 3 and seed != 0:
+        tables["projection"] = {"years": 4, "first_year": 2020, "target": 320.0, "quasi_extinction": 250.0}
+        tables["projection"] |= choose([{"initial": 300.0}, {"initial_by_age": [50.0] * (6 + ("egg_stage" in life))}])
+        tables["projection"] |= AGES[seed % 3] | {"fishing_mortality": choose([[0.0], [0.05]])}
+        tables["projection"] |= {"three_generation_decline": False, "aggregate": seed == 2}
+        if seed % 2:
+            tables["projection"] |= {"catch": [10.0], "catch_in_weight": weighs}
+    if seed in (4, 6, 7):
+        tables["harvest"] = {"fishing_mortality": 0.2, "catch_in_weight": weighs, **AGES[(seed + 1) % 3]}
+    if seed == 6:
+        tables["harvest"] |= {"rebuild_years": 3, "rebuild_target": 250.0, "rebuild_probability": 0.6}
+    if seed == 0:
+        tables["random_matrices"] = {
+            "matrices": [[[0, 2.0], [0.5, 0.3]], [[0, 0.8], [0.4, 0.3]]],
+            "probabilities": [0.4, 0.6],
+            "years": 4,
+            "initial_by_stage": [40, 20],
+            "weights": [1, 2],
+            "quasi_extinction": 70,
+        }
+    if seed == 12:
+        tables["observed"][0]["sheet"] = "survey"
+        tables["observed"][0]["index"] = str(index.with_suffix(".xlsx"))
+    return copy.deepcopy(tables)
+
+
+def places(table, prefix=""):
+    """Yield each dotted key, with the table that holds it and its name there."""
+    for name, value in table.items():
+        if name in ("observed", "correlations"):
+            for position, item in enumerate(value, 1):
+                yield from places(item, f"{prefix}{name}.{position}.")
+        elif not prefix and isinstance(value, dict):
+            yield from places(value, f"{name}.")
+        else:
+            yield prefix + name, table, name
+
+
+def perturbed(name, value):
+    if isinstance(value, bool):
+        return not value
+    if isinstance(value, int):
+        return value + 1
+    if isinstance(value, float):
+        return value * 0.9 or 0.05
+    if isinstance(value, list):
+        return [perturbed(name, item) for item in value]
+    if isinstance(value, dict):
+        return {key: perturbed(name, item) for key, item in value.items()}
+    if name == "response":
+        return "ricker" if value == "logistic" else "logistic"
+    return OTHER_TEXTS.get(name, value + "x")
+
+
+def without(value, keys):
+    if isinstance(value, dict):
+        return {key: without(item, keys) for key, item in value.items() if key not in keys}
+    if isinstance(value, list):
+        return [without(item, keys) for item in value]
+    return value
+
+
+def figures(result):
+    """Return the summary less what only repeats the scenario, which would pass for a change."""
+    return without(result.summary, {"inputs", "warnings", "notices", "fished_ages", "seed", "wanted_probability"})
+
+
+def idle_keys(result):
+    texts = [notice.text.split(" no effect")[0] for notice in result.notices if notice.code == "key_without_effect"]
+    return {key for text in texts for key in re.findall(r"\w+(?:\.\w+)+", text)}
+
+
+@pytest.fixture(autouse=True)
+def small_runs(monkeypatch):
+    """Whether a result changes does not rest on its precision, so the stochastic growth rate gets few years."""
+    monkeypatch.setattr("leslie.projection.stochastic_rate._YEARS", 6)
+    with uncompiled():
+        yield
+
+
+@pytest.fixture(scope="module")
+def index(tmp_path_factory):
+    import pandas as pd
+
+    path = tmp_path_factory.mktemp("keys") / "index.csv"
+    table = pd.DataFrame({"year": range(2000, 2010), "cpue": [200.5, 212, 219, 235, 241, 259, 266, 285, 295, 312]})
+    table.to_csv(path, index=False)
+    table.to_excel(path.with_suffix(".xlsx"), sheet_name="survey", index=False)
+    return path
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_key_changes_a_result_or_is_refused_or_is_warned_of(seed, index):
+    tables = scenario_of(seed, index)
+    result = run(tables)
+    silent = []
+    false_alarms = []
+    for key, table, name in places(tables):
+        given = table[name]
+        table[name] = perturbed(name, given)
+        try:
+            changes = figures(run(tables)) != figures(result)
+        except InputError:
+            continue
+        finally:
+            table[name] = given
+        if not changes and key not in idle_keys(result):
+            silent.append(key)
+        # The number of draws is itself reported.
+        if changes and key in idle_keys(result) and name != "draws":
+            false_alarms.append(key)
+    assert (silent, false_alarms) == ([], [])
+
+
+def test_the_random_scenarios_give_every_key_of_the_schema(index):
+    given = {re.sub(r"\.\d+", "", key) for seed in SEEDS for key, _, _ in places(scenario_of(seed, index))}
+    tables = [name for name in schema.Spec.model_fields if name != "name"]
+    known = {f"{table}.{key}" for table in tables for key in schema._section((table,)).model_fields}
+    known |= {f"uncertainty.correlations.{key}" for key in schema.Correlation.model_fields}
+    assert known - given == {"uncertainty.correlations"}
+
+
+@pytest.mark.parametrize("name", ["barndoor_skate", "lemon_shark", "risk_and_harvest", "simulated_regression"])
+def test_a_shipped_scenario_has_no_idle_key(name):
+    assert "key_without_effect" not in [notice.code for notice in run(example(name), draws=50).notices]
+
+
+def test_noise_beside_random_matrices_is_said_not_to_act_on_them(index):
+    result = run(scenario_of(0, index) | {"noise": {"recruitment_sd": 0.2}})
+    assert any(text.startswith("[noise] has no effect on [random_matrices]") for text in result.warnings)
+
+
+POINTS = [
+    lambda value: {"uniform": [value, value]},
+    lambda value: {"triangular": [value, value, value]},
+    lambda value: {"normal": [value, 0]},
+    lambda value: {"lognormal": [value, 0]},
+    lambda value: {"normal": [0, 1], "min": value, "max": value},
+    lambda value: stats.norm(value, 0),
+    lambda value: stats.uniform(loc=value, scale=0),
+    lambda value: stats.lognorm(0, scale=value),
+]
+
+
+def takes_distribution(key):
+    *table, name = [part for part in key.split(".") if not part.isdecimal()]
+    field = schema._section(tuple(table)).model_fields.get(name)
+    plain = (*schema.Plain.__metadata__, *schema.Whole.__metadata__, *schema.Shape.__metadata__)
+    return field is None or not any(mark in plain for mark in field.metadata)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_distribution_of_no_width_changes_nothing(seed, index):
+    choose = random.Random(seed).choice
+    tables = scenario_of(seed, index)
+    tables.get("uncertainty").pop("correlations", None)
+    expected = run(tables).summary
+    for key, table, name in places(tables):
+        if type(table[name]) in (int, float) and table[name] > 0 and takes_distribution(key):
+            table[name] = choose(POINTS)(table[name])
+    assert without(run(tables).summary, {"inputs"}) == without(expected, {"inputs"})
+
+
+def test_a_correlation_with_a_distribution_of_no_width_is_accepted_and_warned_of(index):
+    tables = scenario_of(8, index)
+    tables["density"]["carrying_capacity"] = {"uniform": [1000, 1000]}
+    result = run(tables)
+    assert "uncertainty.correlations.1.rank" in idle_keys(result)
+    tables["density"]["carrying_capacity"] = 1000
+    del tables["uncertainty"]["correlations"]
+    assert figures(result) == figures(run(tables))
