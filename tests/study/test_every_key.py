@@ -40,8 +40,8 @@ LIVES = [
     {"fecundity": 3.0, "survival": 0.7, "maturity": [0, 0, 0.5, 0.8, 0.8, 0.8, 0.8]},
     {"fecundity": 2.5, "survival": 0.7, "linf": 90.0, "k": 0.2, "birth_length": 20.0, "weight_a": 0.01, "weight_b": 3},
 ]
-OTHER_TEXTS = {"natural_mortality": "then_age", "zeros": "refuse", "decimal": ",", "acts_on": "first_year_survival"}
-SEEDS = range(14)
+OTHER_TEXTS = {"natural_mortality": "then_age", "zeros": "refuse", "decimal": ".", "acts_on": "first_year_survival"}
+SEEDS = range(15)
 
 
 def observations(source, choose, index):
@@ -49,7 +49,7 @@ def observations(source, choose, index):
     if source == "survival":
         return [{"first_year_survival": 0.25, "abundance": 300.0}]
     if source == "index":
-        reading = {"columns": {"index": "cpue"}, "decimal": ".", "zeros": "drop"}
+        reading = {"columns": {"index": "cpue"}, "decimal": ",", "zeros": "drop"}
         return [{"index": str(index), "from_year": 2001, "to_year": 2007, **reading}]
     seen = [(0.08, 200.0), (0.04, 600.0), (0.065, 400.0), (0.015, 800.0)][: counts[source]]
     fishing = {"fishing_mortality": choose([0.0, 0.02]), **choose(AGES)}
@@ -82,18 +82,18 @@ def scenario_of(seed, index):
         tables["uncertainty"]["correlations"] = [{"between": ["r", "carrying_capacity"], "rank": 0.5}]
     if noise := NOISES[seed % len(NOISES)]:
         tables["noise"] = noise
-    if seed % 4 != 3 and seed != 0:
+    if seed % 4 != 3 and seed not in (0, 14):
         tables["projection"] = {"years": 4, "first_year": 2020, "target": 320.0, "quasi_extinction": 250.0}
         tables["projection"] |= choose([{"initial": 300.0}, {"initial_by_age": [50.0] * (6 + ("egg_stage" in life))}])
         tables["projection"] |= AGES[seed % 3] | {"fishing_mortality": choose([[0.0], [0.05]])}
         tables["projection"] |= {"three_generation_decline": False, "aggregate": seed == 2}
         if seed % 2:
             tables["projection"] |= {"catch": [10.0], "catch_in_weight": weighs}
-    if seed in (4, 6, 7):
+    if seed in (6, 7):
         tables["harvest"] = {"fishing_mortality": 0.2, "catch_in_weight": weighs, **AGES[(seed + 1) % 3]}
     if seed == 6:
         tables["harvest"] |= {"rebuild_years": 3, "rebuild_target": 250.0, "rebuild_probability": 0.6}
-    if seed == 0:
+    if seed == 14:
         tables["random_matrices"] = {
             "matrices": [[[0, 2.0], [0.5, 0.3]], [[0, 0.8], [0.4, 0.3]]],
             "probabilities": [0.4, 0.6],
@@ -103,6 +103,7 @@ def scenario_of(seed, index):
             "quasi_extinction": 70,
         }
     if seed == 12:
+        del tables["observed"][0]["decimal"]
         tables["observed"][0]["sheet"] = "survey"
         tables["observed"][0]["index"] = str(index.with_suffix(".xlsx"))
     return copy.deepcopy(tables)
@@ -141,6 +142,9 @@ def without(value, keys):
         return {key: without(item, keys) for key, item in value.items() if key not in keys}
     if isinstance(value, list):
         return [without(item, keys) for item in value]
+    if isinstance(value, float):
+        # As text, NaN equals itself, and a difference in rounding alone is no change.
+        return f"{value:.10g}"
     return value
 
 
@@ -168,7 +172,7 @@ def index(tmp_path_factory):
 
     path = tmp_path_factory.mktemp("keys") / "index.csv"
     table = pd.DataFrame({"year": range(2000, 2010), "cpue": [200.5, 212, 219, 235, 241, 259, 266, 285, 295, 312]})
-    table.to_csv(path, index=False)
+    table.to_csv(path, index=False, sep=";", decimal=",")
     table.to_excel(path.with_suffix(".xlsx"), sheet_name="survey", index=False)
     return path
 
@@ -180,6 +184,10 @@ def test_a_key_changes_a_result_or_is_refused_or_is_warned_of(seed, index):
     silent = []
     false_alarms = []
     for key, table, name in places(tables):
+        # These two tables take most of a run's time, so the keys of the others are left to scenarios without them.
+        costly = {"harvest", "random_matrices"} & set(tables)
+        if costly and key.split(".")[0] not in costly:
+            continue
         given = table[name]
         table[name] = perturbed(name, given)
         try:
@@ -210,7 +218,7 @@ def test_a_shipped_scenario_has_no_idle_key(name):
 
 
 def test_noise_beside_random_matrices_is_said_not_to_act_on_them(index):
-    result = run(scenario_of(0, index) | {"noise": {"recruitment_sd": 0.2}})
+    result = run(scenario_of(14, index) | {"noise": {"recruitment_sd": 0.2}})
     assert any(text.startswith("[noise] has no effect on [random_matrices]") for text in result.warnings)
 
 

@@ -62,6 +62,11 @@ def _has_harvest_catch(findings: Findings) -> bool:
     return harvest is not None and (harvest.yield_curve is not None or harvest.rebuilding is not None)
 
 
+def _has_more_than_recruitment(life: Life) -> bool:
+    """Say whether S0 and fecundity act apart, and not only through their product."""
+    return bool(life.egg_stage or life.follows_first_year)
+
+
 def _life_history(spec: Spec, life: Life, findings: Findings) -> Iterator[_Idle]:
     weighs = bool(spec.projection and spec.projection.catch_in_weight)
     weighs |= bool(spec.harvest and spec.harvest.catch_in_weight and _has_harvest_catch(findings))
@@ -77,8 +82,9 @@ def _life_history(spec: Spec, life: Life, findings: Findings) -> Iterator[_Idle]
     unused = [trait for trait in (*_WEIGHT_TRAITS, "temperature") if trait not in used]
     yield _Idle("life_history", unused, "neither natural mortality nor a catch in weight is worked out from that")
     assert spec.density is not None
-    if (spec.observed or spec.density.r_intrinsic is not None) and spec.density.acts_on != "fecundity":
-        yield _Idle("life_history", ["first_year_survival"], "S0 is solved from the growth rate that is given")
+    holds_first_year = spec.density.acts_on == "fecundity" and _has_more_than_recruitment(life)
+    if (spec.observed or spec.density.r_intrinsic is not None) and not holds_first_year:
+        yield _Idle("life_history", ["first_year_survival"], "recruitment is solved from the growth rate given")
 
 
 def _observed(scenario: Scenario, spec: Spec) -> Iterator[_Idle]:
@@ -103,11 +109,12 @@ def _density(scenario: Scenario, spec: Spec, findings: Findings) -> Iterator[_Id
         yield _Idle("density", ["degree"], "r_intrinsic is given, so there is no regression")
     elif len(spec.observed) < 3:
         yield _Idle("density", ["degree"], "a regression needs three or more observations")
-    if not (spec.projection or spec.harvest or findings.prior or findings.noisy_growth):
-        names = ["max_first_year_survival"]
-        if is_given:
-            names += ["response", "theta", "threshold", *(density.model_extra or ()), "acts_on"]
-        yield _Idle("density", names, "there is no projection, harvest limit or prior to use the response")
+    if spec.life_history is not None and not _has_more_than_recruitment(spec.life_history):
+        yield _Idle("density", ["acts_on"], "with no egg stage or follows_first_year, only fecundity × S0 counts")
+    is_used = spec.projection or spec.harvest or findings.prior or findings.noisy_growth
+    if is_given and density.carrying_capacity is None and not is_used:
+        names = ["response", "theta", "threshold", *(density.model_extra or ()), "max_first_year_survival"]
+        yield _Idle("density", names, "there is no K, projection, harvest limit or prior to use the response")
     elif density.max_first_year_survival is not None and not _cap_binds(scenario):
         yield _Idle("density", ["max_first_year_survival"], "the response never asks for an S0 that high")
 
