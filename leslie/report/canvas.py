@@ -72,7 +72,11 @@ def finish(ax: Axes, x: str, y: str, title: str | None = None, **legend: Any) ->
 
 def title_panel(ax: Axes, caption: str, heading: str) -> None:
     """Title a panel by its caption, and its figure by the heading that all the panels share."""
-    ax.set_title(textwrap.fill(caption.rstrip("."), _PANEL_TITLE_WIDTH), fontsize="medium", parse_math=False)
+    title = caption.rstrip(".")
+    # A panel's own title may follow the heading with a condition, such as its F, which must not be lost.
+    if ax.get_title().startswith(f"{heading}, "):
+        title += ax.get_title().removeprefix(heading)
+    ax.set_title(textwrap.fill(title, _PANEL_TITLE_WIDTH), fontsize="medium", parse_math=False)
     ax.figure.suptitle(_as_title(heading), fontweight="bold", parse_math=False)
 
 

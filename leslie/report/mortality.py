@@ -27,8 +27,8 @@ def mortality_document(result: MortalityResult) -> Document:
         estimate for estimate in result.estimates if not estimate.varies_with_age and math.isfinite(estimate.by_age[0])
     ]
     answer = [
-        f"{len(result.estimates)} estimators apply in all. They are empirical guesses from other species, and none is a "
-        "measurement."
+        f"{len(result.estimates)} estimators apply in all. They are empirical guesses from other species, and none "
+        "is a measurement."
     ]
     if constant:
         rates = [estimate.by_age[0] for estimate in constant]

@@ -35,7 +35,9 @@ def test_a_notice_about_few_draws_does_not_outrank_one_about_all():
 
 
 def test_a_notice_keeps_its_share_of_the_draws_when_it_is_read_back():
-    notices = Result(run(example(0), draws=400).summary).notices
+    tables = example(0)
+    tables["observed"][0]["r"] = {"uniform": [-0.05, 0.05]}
+    notices = Result(run(tables, draws=400).summary).notices
     (notice,) = [notice for notice in notices if notice.code == "r_intrinsic_not_positive"]
     assert f"one of {round(400 * notice.share)} such draws in 400" in notice.text
 

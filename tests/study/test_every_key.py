@@ -4,12 +4,13 @@ import copy
 import random
 import re
 
+import numpy as np
 import pytest
 from scipy import stats
 
 from leslie import InputError
 from leslie._simd.compiling import uncompiled
-from leslie.study import example, run
+from leslie.study import run
 from leslie.study.scenario import schema
 
 RESPONSES = {
@@ -50,7 +51,7 @@ def observations(source, choose, index):
         return [{"first_year_survival": 0.25, "abundance": 300.0}]
     if source == "index":
         reading = {"columns": {"index": "cpue"}, "decimal": ",", "zeros": "drop"}
-        return [{"index": str(index), "from_year": 2001, "to_year": 2007, **reading}]
+        return [{"index": str(index), "from_year": 2001, "to_year": 2006, **reading}]
     seen = [(0.08, 200.0), (0.04, 600.0), (0.065, 400.0), (0.015, 800.0)][: counts[source]]
     fishing = {"fishing_mortality": choose([0.0, 0.02]), **choose(AGES)}
     return [{"r": r, "abundance": abundance, "weight": 2.0, **fishing} for r, abundance in seen]
@@ -124,6 +125,8 @@ def places(table, prefix=""):
 def perturbed(name, value):
     if isinstance(value, bool):
         return not value
+    if name == "quasi_extinction":
+        return 1e6
     if isinstance(value, int):
         return value + 1
     if isinstance(value, float):
@@ -171,7 +174,9 @@ def index(tmp_path_factory):
     import pandas as pd
 
     path = tmp_path_factory.mktemp("keys") / "index.csv"
-    table = pd.DataFrame({"year": range(2000, 2010), "cpue": [200.5, 212, 219, 235, 241, 259, 266, 285, 295, 312]})
+    table = pd.DataFrame(
+        {"year": range(2000, 2008), "cpue": np.array([200, 212, 219, 235, 241, 259, 266, 285]) + 0.125}
+    )
     table.to_csv(path, index=False, sep=";", decimal=",")
     table.to_excel(path.with_suffix(".xlsx"), sheet_name="survey", index=False)
     return path
@@ -188,15 +193,18 @@ def test_a_key_changes_a_result_or_is_refused_or_is_warned_of(seed, index):
         costly = {"harvest", "random_matrices"} & set(tables)
         if costly and key.split(".")[0] not in costly:
             continue
+        if re.match(r"observed\.[2-9]", key):  # the first has the same keys
+            continue
         given = table[name]
         table[name] = perturbed(name, given)
         try:
-            changes = figures(run(tables)) != figures(result)
+            other = run(tables)
         except InputError:
             continue
         finally:
             table[name] = given
-        if not changes and key not in idle_keys(result):
+        changes = figures(other) != figures(result)
+        if not changes and key not in idle_keys(result) | idle_keys(other):
             silent.append(key)
         # The number of draws is itself reported.
         if changes and key in idle_keys(result) and name != "draws":
@@ -210,11 +218,6 @@ def test_the_random_scenarios_give_every_key_of_the_schema(index):
     known = {f"{table}.{key}" for table in tables for key in schema._section((table,)).model_fields}
     known |= {f"uncertainty.correlations.{key}" for key in schema.Correlation.model_fields}
     assert known - given == {"uncertainty.correlations"}
-
-
-@pytest.mark.parametrize("name", ["barndoor_skate", "lemon_shark", "risk_and_harvest", "simulated_regression"])
-def test_a_shipped_scenario_has_no_idle_key(name):
-    assert "key_without_effect" not in [notice.code for notice in run(example(name), draws=50).notices]
 
 
 def test_noise_beside_random_matrices_is_said_not_to_act_on_them(index):

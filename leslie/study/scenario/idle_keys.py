@@ -64,7 +64,7 @@ def _has_harvest_catch(findings: Findings) -> bool:
 
 def _has_more_than_recruitment(life: Life) -> bool:
     """Say whether S0 and fecundity act apart, and not only through their product."""
-    return bool(life.egg_stage or life.follows_first_year)
+    return bool(life.egg_stage or life.egg_survival is not None or life.follows_first_year)
 
 
 def _life_history(spec: Spec, life: Life, findings: Findings) -> Iterator[_Idle]:
@@ -79,6 +79,8 @@ def _life_history(spec: Spec, life: Life, findings: Findings) -> Iterator[_Idle]
         yield _Idle("life_history", ["weight_at_age"], "no catch is in weight")
     elif life.weight_at_age is None:
         used.update(_WEIGHT_TRAITS)
+    if life.egg_survival is not None and not life.egg_stage:
+        yield _Idle("life_history", ["egg_stage"], "egg_survival is given, so there is an egg stage")
     unused = [trait for trait in (*_WEIGHT_TRAITS, "temperature") if trait not in used]
     yield _Idle("life_history", unused, "neither natural mortality nor a catch in weight is worked out from that")
     assert spec.density is not None
