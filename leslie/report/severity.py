@@ -45,6 +45,7 @@ _GRAVE = (
 # The answer stands, and something beside it was left out or assumed. The least comes last.
 _SLIGHT = (
     "draws_left_out",
+    "draws_left_out_of_prior",
     "key_without_effect",
     "observations_not_used",
     "response_not_usable",

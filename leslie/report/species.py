@@ -50,7 +50,6 @@ def species_document(result: SpeciesRates, most_rows: int | None = None) -> Docu
             f"Spawners per spawner are turned into rmax as in: {sources.HUTCHINGS}",
         ],
         seed=result.seed,
-        notices=result.notices,
     )
 
 
