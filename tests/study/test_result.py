@@ -39,7 +39,9 @@ def test_a_notice_about_some_draws_keeps_its_code():
     result = study.run({"life_history": SHARK, "density": density}, draws=100)
     assert "r_intrinsic_cut_to_bound" in [notice.code for notice in result.notices]
     assert [notice.text for notice in result.notices] == result.warnings
-    assert result.summary["notices"] == [{"code": notice.code, "text": notice.text} for notice in result.notices]
+    assert [{"share_of_draws": 1.0} | keys for keys in result.summary["notices"]] == [
+        {"code": notice.code, "text": notice.text, "share_of_draws": notice.share} for notice in result.notices
+    ]
 
 
 def test_the_sample_names_each_number_by_its_place():
