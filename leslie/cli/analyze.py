@@ -12,6 +12,7 @@ def analyze(
     initial: str | None = None,
     plus_group: bool = False,
     births_at_age_0: str | None = None,
+    age_at_maturity: float | None = None,
     fishing_mortality: float | None = None,
     from_age: int | None = None,
     to_age: int | None = None,
@@ -33,6 +34,8 @@ def analyze(
         Let a life table's last age stand for all older ones.
     births_at_age_0
         Where a life table has them: drop, or next-step.
+    age_at_maturity
+        Where a life table's juveniles end and its adults start, for the elasticities. It changes no rate.
     fishing_mortality
         Fishing to add to a life table.
     from_age
@@ -58,6 +61,7 @@ def analyze(
         to_age=to_age,
         plus_group=plus_group,
         births_at_age_0=births_at_age_0,
+        age_at_maturity=age_at_maturity,
     )
     deliver(result)
 

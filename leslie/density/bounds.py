@@ -116,8 +116,7 @@ def proxies(life: LifeHistory, *, constant_survival: Values = None, empirical_su
     if model.life.age_at_maturity is not None:
         maturity = batch.numbers(model.life.age_at_maturity)[0]
     else:
-        fecundity = batch.aligned(model.life.fecundity)
-        maturity = np.argmax(fecundity >= fecundity.max(axis=-1, keepdims=True) / 2, axis=-1)
+        maturity = batch.numbers(model.life.first_adult_age)[0]
     found["rebound"] = rmax.rebound(
         age_at_maturity=np.minimum(maturity, last), max_age=last, natural_mortality=-np.log(adult)
     )

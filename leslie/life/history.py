@@ -17,6 +17,7 @@ from .._core.laziness import Recipe, is_lazy
 from .._core.notices import notify
 from .._core.parameters import (
     NOT_NEGATIVE,
+    POSITIVE,
     PROBABILITY,
     Floats,
     Parameter,
@@ -292,7 +293,7 @@ class LifeHistory(Input[VitalRates]):
 
     @property
     def maturity(self) -> Values:
-        """The mature share at each age: as given, or else all of every age from the first that breeds."""
+        """The mature share at each age: as given, or else all from the first age with a twentieth of peak fecundity."""
         rates = checked(self)
         aligned = rates.batch.aligned
         if rates.maturity is not None:
@@ -300,7 +301,7 @@ class LifeHistory(Input[VitalRates]):
         elif rates.age_at_maturity is not None:
             share = traits.mature_share(aligned(rates.age_at_maturity), rates.ages)
         else:
-            share = np.maximum.accumulate(aligned(rates.fecundity) > 0, axis=-1).astype(float)
+            share = (rates.ages >= aligned(rates.first_adult_age)).astype(float)
         return _by_age(rates, share, "maturity")
 
     @property
@@ -311,7 +312,11 @@ class LifeHistory(Input[VitalRates]):
 
     @property
     def adult_survival(self) -> Values:
-        """The mean of the survivals in use at the ages that breed."""
+        """The mean of the adults' survivals in use.
+
+        Adults start at the first age that is at least half mature or, where only fecundity is known, at the first
+        with a twentieth of its peak.
+        """
         rates = checked(self)
         return rates.batch.label(rates.adult_survival.values[..., 0], "adult_survival")
 
@@ -358,6 +363,15 @@ def life_history_of(rates: VitalRates, kind: type[LifeHistory] = LifeHistory) ->
     life = object.__new__(kind)
     vars(life)["_checked"] = rates
     return life
+
+
+def with_age_at_maturity(life: LifeHistory, age_at_maturity: Values | None) -> LifeHistory:
+    """Return the same schedules with this age at maturity. With None, fecundity alone says who is adult."""
+    rates = checked(life)
+    age = None
+    if age_at_maturity is not None:
+        age = traits.matures_in_time(number("age_at_maturity", age_at_maturity, POSITIVE), rates.max_age)
+    return life_history_of(replace(rates, age_at_maturity=age, maturity=None))
 
 
 def counted_ages(life: LifeHistory) -> NDArray[np.int_]:

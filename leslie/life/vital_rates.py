@@ -20,6 +20,11 @@ Operand = TypeVar("Operand")
 NO_EGG_STAGE = constant("egg_survival", 1.0)
 NO_FOLLOWERS = constant("follows_first_year", 0.0)
 
+ADULT_SHARE_OF_PEAK = 0.05 * (1 - 1e-12)
+"""Where only fecundity is known, adults start at the first age with a twentieth of its peak, rounding allowed for."""
+_HALF_MATURE = 0.5 - 1e-12
+_MATURITY_UNKNOWN = constant("first_adult_age", 0.0)
+
 
 class LifeOperands(NamedTuple, Generic[Operand]):
     """What a kernel reads of a life history."""
@@ -84,24 +89,50 @@ class VitalRates(Checked):
         )
 
     @cached_property
-    def adult_survival(self) -> Parameter:
-        """The mean of the survivals in use at the ages that breed.
+    def half_mature_age(self) -> Parameter:
+        """The first age whose mature share is at least a half; 0 where maturity is unknown or never gets that far."""
+        if self.maturity is not None:
+            batch = Batch(self.maturity, self.max_age)
+            is_own_age = (self.ages > 0) & (self.ages <= batch.aligned(self.max_age))
+            is_adult = (batch.aligned(self.maturity) >= _HALF_MATURE) & is_own_age
+            return batch.parameter("first_adult_age", np.argmax(is_adult, axis=-1, keepdims=True).astype(float))
+        if self.age_at_maturity is not None:
+            return self.age_at_maturity.holding(np.maximum(np.ceil(self.age_at_maturity.values - 0.5), 1.0))
+        return _MATURITY_UNKNOWN
 
-        Where only the last age breeds and none survives it, no survival is in use: that age's own stands in.
+    @cached_property
+    def first_adult_age(self) -> Parameter:
+        """The age at which adults start: by maturity, or else by fecundity. NaN where neither gives one."""
+        known = self.half_mature_age
+        if not np.any(known.values == 0):
+            return known
+        batch = Batch(known, self.fecundity)
+        fecundity = batch.aligned(self.fecundity)
+        peak = fecundity.max(axis=-1, keepdims=True)
+        first = np.argmax(fecundity >= ADULT_SHARE_OF_PEAK * peak, axis=-1, keepdims=True)
+        by_fecundity = np.where(peak > 0, first, np.nan)
+        by_maturity = batch.aligned(known)
+        return batch.parameter("first_adult_age", np.where(by_maturity == 0, by_fecundity, by_maturity))
+
+    @cached_property
+    def adult_survival(self) -> Parameter:
+        """The mean of the survivals in use from the first adult age on.
+
+        Where only the last age is adult and none survives it, no survival is in use: that age's own stands in.
         """
         batch = self.batch
         survival = batch.aligned(self.survival)
-        fecundity = batch.aligned(self.fecundity)
+        first_adult_age = batch.aligned(self.first_adult_age)[..., 0]
         last = batch.aligned(self.max_age)[..., 0]
         total = np.zeros(batch.shape)
         count = np.zeros(batch.shape)
         final = np.full(batch.shape, np.nan)
         for age in range(1, len(self.ages)):  # an age at a time, to make no temporary as large as a schedule
-            breeds = fecundity[..., age] > 0
-            used = breeds & (age < last + self.plus_group)
+            is_adult = age >= first_adult_age
+            used = is_adult & (age < last + self.plus_group)
             total += used * survival[..., age]
             count += used
-            np.copyto(final, survival[..., age], where=breeds & (age == last) & (survival[..., age] > 0))
+            np.copyto(final, survival[..., age], where=is_adult & (age == last) & (survival[..., age] > 0))
         return batch.parameter("adult_survival", np.divide(total, count, out=final, where=count > 0)[..., None])
 
     def natural_survival(self, batch: Batch) -> Floats:

@@ -15,7 +15,7 @@ from .._simd.roots import MOST_STEPS, NEWTON, Search, improve, root
 from ..life._kernels import Life, fish, load, natural_survival, survive
 from ..life.fishing import FishingOperands
 from ..life.operands import Form
-from ..life.vital_rates import LifeOperands
+from ..life.vital_rates import ADULT_SHARE_OF_PEAK, LifeOperands
 
 _HUGE = 1e150  # stands for an infinite sum where it is yet to be multiplied, perhaps by 0
 _ROUNDING = 1e-13
@@ -220,18 +220,35 @@ def fishing_mortality(
         write_one(where((unfished < -_ROUNDING) & (excess < 0.0), NAN, found), out, first, 0, life.spare)
 
 
+@helper
+def _first_adult_age(life: Life, half_mature_age: Lanes) -> Lanes:
+    """Return `VitalRates.first_adult_age`, which costs far less here, with the schedule already in the cache."""
+    if not any_lane(half_mature_age == 0.0):
+        return half_mature_age
+    peak = splat(0.0)
+    for age in range(1, life.oldest + 1):
+        peak = at_least(life.fecundity[age], peak)
+    enough = where(peak > 0.0, ADULT_SHARE_OF_PEAK * peak, INF)
+    first = splat(NAN)
+    for age in range(life.oldest, 0, -1):
+        first = where(life.fecundity[age] >= enough, splat(1.0 * age), first)
+    return where(half_mature_age == 0.0, first, half_mature_age)
+
+
 @Kernel
 def elasticities(
     rates: LifeOperands[Floats],
     fishing: FishingOperands[Floats],
+    half_mature_ages: Floats,
     by_survival: Floats,
     by_fecundity: Floats,
     sums: Floats,
     scratch: Floats,
     form: Form,
 ) -> None:
-    """Find the elasticities of λ to the vital rates. `sums` gets r, T, and fertility, juvenile and adult survival.
+    """Find the elasticities of λ to the vital rates.
 
+    `sums` gets r, T, the elasticities to fertility, juvenile survival and adult survival, and the first adult age.
     With φ_x the terms of Euler–Lotka and T = Σ x·φ_x, that to f_x is φ_x/T and that to S_x is Σ φ_y/T over y > x.
     """
     for first in range(0, len(sums), LANES):
@@ -257,10 +274,11 @@ def elasticities(
             later += terms[age]
 
         juvenile, adult = tails[0] if life.egg_stage else 0.0 * time, 0.0 * time
-        breeding = life.fecundity[0] > 0.0
+        first_adult_age = _first_adult_age(life, read_one(half_mature_ages, first, 0, life.spare))
         for age in range(1, last + 1):
-            breeding = breeding | (life.fecundity[age] > 0.0)
-            juvenile, adult = juvenile + where(breeding, 0.0, tails[age]), adult + where(breeding, tails[age], 0.0)
+            is_adult = first_adult_age <= age
+            juvenile = juvenile + where(is_adult, 0.0, tails[age])
+            adult = adult + where(is_adult, tails[age], 0.0)
             if life.followers:
                 borrowed = life.follows[age] * life.natural[0]
                 borrowed = where(
@@ -271,4 +289,5 @@ def elasticities(
         write(terms, last + 1, by_fecundity, first, 0)
         found = tails + form.ages
         found[0], found[1], found[2], found[3], found[4] = r, time, 1.0 / time, juvenile, adult
+        found[5] = first_adult_age
         write(found, sums.shape[1], sums, first, 0)

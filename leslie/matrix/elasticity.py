@@ -24,8 +24,9 @@ describe(
     survival_elasticity=("elasticity of λ to natural survival at each age", "1"),
     fecundity_elasticity=("elasticity of λ to fecundity at each age", "1"),
     fertility_elasticity=("elasticity of λ to fertility, the matrix's first row", "1"),
-    juvenile_survival_elasticity=("elasticity of λ to survival before first breeding", "1"),
-    adult_survival_elasticity=("elasticity of λ to survival from first breeding on", "1"),
+    juvenile_survival_elasticity=("elasticity of λ to survival before the first adult age", "1"),
+    adult_survival_elasticity=("elasticity of λ to survival from the first adult age on", "1"),
+    first_adult_age=("first age that is half mature, or else that has a twentieth of peak fecundity", "year"),
     generation_time=("mean age of the mothers of the newborn, at the stable ages", "year"),
 )
 
@@ -38,6 +39,7 @@ _SUMS = (
     "fertility_elasticity",
     "juvenile_survival_elasticity",
     "adult_survival_elasticity",
+    "first_adult_age",
 )
 
 
@@ -49,7 +51,10 @@ def vital_rate_elasticities(model: Model) -> dict[str, Any]:
         "ask for fewer at a time",
     )
     survival, fecundity, sums = model.run(
-        kernels().elasticities, (), (model.ages, model.ages, len(_SUMS)), scratch=2 * model.ages + len(_SUMS)
+        kernels().elasticities,
+        (model.life.half_mature_age,),
+        (model.ages, model.ages, len(_SUMS)),
+        scratch=2 * model.ages + len(_SUMS),
     )
     found = {name: ((), sums[..., column]) for column, name in enumerate(_SUMS)}
     return found | {
@@ -76,6 +81,9 @@ def elasticities(life: LifeHistory, fishing: Fishing | None = None) -> xr.Datase
 
     Fertility, juvenile survival and adult survival sum to 1. Fertility is the matrix's first row, so it holds a
     live-bearer's S0 and an egg-layer's egg survival. By age, S0 also takes its share of the ages that follow it.
+
+    Adults start at `first_adult_age`: the first age that is at least half mature or, where only fecundity is known,
+    the first with a twentieth of its peak.
 
     Examples
     --------

@@ -24,6 +24,7 @@ from ._year.layout import DensityOperands, DeviationOperands, Inputs, NoiseOpera
 from .by_age import checked_start, checked_weights, side_by_side
 from .calendar import fixed, varies, year_labels
 from .noise import CheckedNoise, Deviations, Noise
+from .plausibility import check_abundance_is_a_count, check_first_year_survival
 from .request import Request, Trajectories, WeightedSum, account_for_overflow, checked_seed
 
 _UNUSED = constant("unused", 0.0)
@@ -64,7 +65,9 @@ def project_population(
     scratch = scratch_rows(plan.form.ages, run.own_parameters, len(plan.timings) + plan.caught_sums)
     outputs = Outputs(*batch.run(call, (inputs,), widths, scratch=scratch, cost=run.cost(len(years))))
     account_for_overflow(batch, outputs.total, years)
-    _check_first_year_survival(population, batch, outputs)
+    check_first_year_survival(population, batch, outputs, plan.years)
+    if run.noise is not None and run.noise.demographic:
+        check_abundance_is_a_count(population, batch, inputs)
     return run.labelled(batch, outputs, years, plan.seed)
 
 
@@ -77,20 +80,6 @@ def _checked_noise(population: Population, noise: Noise | None) -> CheckedNoise 
         population.life.need_fecundity("demographic noise")
         warn_if_egg_survival_is_assumed(population.life)
     return checked(noise)
-
-
-def _check_first_year_survival(population: Population, batch: Batch, outputs: Outputs[Floats]) -> None:
-    if population.response is None or population.life.egg_stage:
-        return
-    highest = outputs.highest_first_year_survival[..., 0]
-    batch.notify(
-        "density_sets_survival_above_one",
-        highest > 1,
-        lambda i: (
-            f"density dependence sets first-year survival as high as {highest[i]:.3g}, above 1, which is impossible; "
-            "lower r_intrinsic or give max_first_year_survival"
-        ),
-    )
 
 
 def _selectivity_bands(fishing: CheckedFishing, ages: int) -> NDArray[np.int64]:

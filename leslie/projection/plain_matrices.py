@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,7 @@ def project_matrix(source: Any, request: Request) -> Trajectories:
         result.coords["stage"] = source.stages if random else stack.stages
     if weighted:
         result.variables["weighted_total"] = (("year",), counted)
+        return replace(result, counted="weighted_total")
     return result
 
 

@@ -8,14 +8,15 @@ import numpy as np
 
 from .._core.errors import InputError
 from .._core.laziness import Recipe, computed, is_lazy
-from .._core.notices import public
+from .._core.notices import notify, public
 from .._core.parameters import Parameter, Values, whole
 from ..density.responses import Response
 from ..life import Catch, Fishing, LifeHistory
 from ..life.history import counted_ages
+from ..matrix.build import Matrices
 from .calendar import year_labels
 from .life_histories import project_life
-from .noise import Noise
+from .noise import Noise, RandomMatrices
 from .plain_matrices import project_matrix
 from .request import Request, checked_seed
 
@@ -54,7 +55,7 @@ def project(
         Adds `abundance` by age, `catch` and `S0`. The last two are NaN in the final year, which starts no step.
     weights
         A value for each age, such as mass or `life.maturity`. Adds `weighted_total`, and with `by_age`,
-        `weighted_catch`.
+        `weighted_catch`. For matrices they choose the stages that count toward a threshold or a target.
     noise, replicates, seed
         Every member of the batch gets its own random years, and `replicates` adds a dimension of that many.
 
@@ -70,8 +71,29 @@ def project(
     arguments |= {"years": years, "initial": initial, "initial_by_age": initial_by_age, "by_age": by_age}
     arguments |= {"weights": weights, "replicates": replicates, "seed": seed}
     if any(map(is_lazy, (life, density, fishing, noise, initial, initial_by_age, weights))):
-        return _lazily(arguments)
-    return _project(**arguments)
+        result = _lazily(arguments)
+    else:
+        result = _project(**arguments)
+    _warn_if_totals_look_like_classes(life, initial)
+    return result
+
+
+def _warn_if_totals_look_like_classes(life: Any, initial: Values) -> None:
+    """Warn of a bare list of totals that is as long as the classes. A labelled one says what it is."""
+    if not isinstance(initial, list | tuple | np.ndarray) or np.ndim(initial) != 1 or len(initial) < 2:
+        return
+    if isinstance(life, LifeHistory):
+        classes = len(counted_ages(life))
+    elif isinstance(life, RandomMatrices):
+        classes = len(life.stages)
+    else:
+        classes = Matrices(computed(life)).n
+    if len(initial) == classes:
+        notify(
+            "initial_is_a_batch",
+            f"initial is taken as a batch of {classes} totals, each projected on its own; for the number in each of "
+            f"the {classes} classes give initial_by_age, and for a batch without this warning a DataArray",
+        )
 
 
 @public

@@ -1,4 +1,8 @@
-"""What is read off trajectories. Each function takes the result of `project`, or one of its variables."""
+"""What is read off trajectories. Each function takes the result of `project`, or one of its variables.
+
+A target or a threshold applies to `total`. For a plain matrix or `RandomMatrices` with `weights`, which choose the
+stages that count, it applies to `weighted_total`.
+"""
 
 from __future__ import annotations
 
@@ -34,6 +38,22 @@ def _series(trajectory: Any) -> xr.DataArray:
     return series.transpose(..., "year")
 
 
+def _counted(trajectory: Any, level: str) -> xr.DataArray:
+    """Return the series that a target or a threshold applies to."""
+    if not is_dataset(trajectory) or "weighted_total" not in trajectory:
+        return _series(trajectory)
+    if trajectory.attrs.get("counted") == "weighted_total":
+        return _series(trajectory["weighted_total"])
+    series = _series(trajectory)
+    # A life history's weights may be mass, wanted only for the catch, so they do not say what the level is in.
+    notify(
+        "weights_not_counted",
+        f"the {level} is applied to total, without the weights; pass the result's weighted_total to count them, or "
+        "its total to confirm this",
+    )
+    return series
+
+
 def _level(name: str, value: Values, series: xr.DataArray) -> Any:
     """Check a target or a threshold. A bare array is one for each member, never one for each year."""
     import xarray as xr
@@ -66,16 +86,20 @@ def first_year_below(totals: Floats, threshold: Any) -> Floats:
 
 
 def r_achieved(trajectory: Any) -> xr.DataArray:
-    """Return ln(N(t+1)/N(t)), labelled with the year t. It is r_predicted only once the ages are stable."""
+    """Return ln(N(t+1)/N(t)) of `total`, labelled with the year t. It is r_predicted only once the ages are stable."""
     series = _series(trajectory)
     with np.errstate(divide="ignore", invalid="ignore"):
         growth = np.log(series.shift(year=-1) / series)
     return _named(growth.isel(year=slice(None, -1)), "r_achieved")  # type: ignore[no-any-return,attr-defined]
 
 
+@public
 def years_to_reach(trajectory: Any, target: Values) -> Values:
-    """Return the years from the start until the total first reaches `target`; infinity if it does not in time."""
-    series = _series(trajectory)
+    """Return the years from the start until the total first reaches `target`; infinity if it does not in time.
+
+    What is counted is as for `quasi_extinction`.
+    """
+    series = _counted(trajectory, "target")
     reached = series >= _level("target", target, series)
     return _named(
         reached.argmax("year").where(reached.any("year"), math.inf).where(series.isel(year=-1, drop=True).notnull()),
@@ -100,20 +124,28 @@ def _by_year(series: xr.DataArray, happened: Any, over: str) -> xr.Dataset:
     count = known.sum(over)
     chance = ((happened.cumsum("year") > 0) & known).sum(over) / count.where(count > 0)
     error = np.sqrt(chance * (1 - chance) / count)
-    return xr.Dataset({"probability": _named(chance, "probability"), "standard_error": _named(error, "standard_error")})
+    variables = {"probability": _named(chance, "probability"), "standard_error": _named(error, "standard_error")}
+    return xr.Dataset(variables, attrs={"counted": str(series.name or "the series given")})
 
 
 @public
 def quasi_extinction(trajectory: Any, threshold: Values, *, over: str = "replicate") -> xr.Dataset:
-    """Return the `probability` of having been strictly below `threshold` by each year, and its `standard_error`."""
-    series = _series(trajectory)
+    """Return the `probability` of having been strictly below `threshold` by each year, and its `standard_error`.
+
+    It counts `total`, or for matrices that were projected with `weights`, `weighted_total`. Pass either variable to
+    choose; a life history that was projected with `weights` warns until you do. The attribute `counted` says which.
+    """
+    series = _counted(trajectory, "threshold")
     return _by_year(series, series < _level("threshold", threshold, series), over)
 
 
 @public
 def recovery_probability(trajectory: Any, target: Values, *, over: str = "replicate") -> xr.Dataset:
-    """Return the `probability` of having reached `target` by each year, and its `standard_error`."""
-    series = _series(trajectory)
+    """Return the `probability` of having reached `target` by each year, and its `standard_error`.
+
+    What is counted is as for `quasi_extinction`.
+    """
+    series = _counted(trajectory, "target")
     return _by_year(series, series >= _level("target", target, series), over)
 
 

@@ -128,6 +128,8 @@ class Trajectories:
     variables: dict[str, tuple[tuple[str, ...], Floats]]
     coords: dict[str, Any]
     seed: int | None
+    counted: str | None = None
+    """The variable that a threshold or a target applies to, where that is not `total`."""
 
     def __getitem__(self, name: str) -> Floats:
         return self.variables[name][1]
@@ -140,6 +142,8 @@ class Trajectories:
             result = self.batch.dataset(self.variables, self.coords)
         if self.seed is not None:
             result.attrs["seed"] = self.seed
+        if self.counted is not None:
+            result.attrs["counted"] = self.counted
         return result
 
 

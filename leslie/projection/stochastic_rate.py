@@ -11,12 +11,12 @@ import numpy as np
 from .._core.display import Record
 from .._core.errors import InputError
 from .._core.inputs import checked
-from .._core.notices import public
+from .._core.notices import collected_notices, public
 from .._core.parameters import Floats, whole
 from ..life import Fishing, LifeHistory
 from ..life.operands import Model, vital_rates
 from ..matrix.build import survival_and_reproduction
-from ..matrix.spectrum import perron
+from ..matrix.spectrum import TIE, perron
 from .life_histories import project_life
 from .noise import CheckedNoise, Noise, RandomMatrices
 from .plain_matrices import project_matrix
@@ -28,7 +28,10 @@ _FLOAT_RANGE = 600.0  # in natural logarithms, with room to spare
 
 @dataclass(frozen=True, repr=False)
 class StochasticGrowth(Record):
-    """Mean log growth a year: simulated, by Tuljapurkar's small-noise approximation, and of the mean environment."""
+    """Mean log growth a year: simulated, by Tuljapurkar's small-noise approximation, and of the mean environment.
+
+    The approximation is NaN where the mean matrix is periodic, as for animals that breed once, at one age.
+    """
 
     simulated: float
     standard_error: float
@@ -54,9 +57,12 @@ def stochastic_growth_rate(
     replicates, seed = whole("replicates", replicates, 2, 10**7), checked_seed(seed)
     if isinstance(source, RandomMatrices) and noise is None and fishing is None:
         deterministic, approximate = _among_matrices(source)
+        mean_matrix = np.tensordot(source.probabilities, source.matrices, 1)
     elif isinstance(source, LifeHistory) and isinstance(noise, Noise):
         vital_rates(source).use_as_it_stands("a stochastic growth rate")
-        deterministic, approximate = _under_noise(Model(source, fishing, *checked(noise).parameters), checked(noise))
+        model = Model(source, fishing, *checked(noise).parameters)
+        deterministic, approximate = _under_noise(model, checked(noise))
+        mean_matrix = np.add(*survival_and_reproduction(model))
     else:
         raise InputError("give RandomMatrices alone, or a LifeHistory with noise")
     if not math.isfinite(approximate):
@@ -65,18 +71,27 @@ def stochastic_growth_rate(
         )
     years = int(min(_YEARS, max(_FLOAT_RANGE / (1.5 * max(abs(approximate), abs(deterministic)) + 0.1), 6)))
     request = Request(years, initial=1.0, replicates=replicates, seed=seed)
-    run = (
-        project_matrix(source, request)
-        if isinstance(source, RandomMatrices)
-        else project_life(source, None, fishing, noise, request)
-    )
+    # The rate is the same whether S0 or the births vary, so an S0 above 1 is no fault here.
+    with collected_notices():
+        if isinstance(source, RandomMatrices):
+            run = project_matrix(source, request)
+        else:
+            run = project_life(source, None, fishing, noise, request)
     totals = run["total"][:, [years // 3, years]]
     if not np.all((totals > 0) & np.isfinite(totals)):
         raise InputError("some replicates die out or overflow, so the stochastic growth rate cannot be simulated")
     rates = np.diff(np.log(totals))[:, 0] / (years - years // 3)
+    if _is_periodic(mean_matrix):
+        approximate = math.nan
     return StochasticGrowth(
         float(rates.mean()), float(rates.std(ddof=1) / math.sqrt(replicates)), approximate, deterministic, seed
     )
+
+
+def _is_periodic(matrix: Floats) -> bool:
+    """Say whether a second eigenvalue is as large as λ. The approximation needs a disturbance of the ages to fade."""
+    moduli = perron(matrix).moduli
+    return len(moduli) > 1 and bool(moduli[1] >= moduli[0] * (1 - TIE))
 
 
 def _among_matrices(source: RandomMatrices) -> tuple[float, float]:

@@ -69,13 +69,19 @@ def _sections(result: xr.Dataset) -> Iterator[Section]:
         if not variable.ndim:
             reason = variable.attrs.get("undefined")
             rows.append([name, shown(variable.item(), 7), f"undefined: {reason}" if reason else ""])
-    yield Section("The population", [], ["quantity", "value", ""], rows)
+    yield Section("The population", list(_adults(result)), ["quantity", "value", ""], rows)
     yield _by_class(result)
     stages = _stage_names(result)
     if "age" not in result.dims and len(stages) <= _MOST_TABLED_STAGES:
         elasticities = result["elasticity"].values.round(6).tolist()
         rows = [[stage, *row] for stage, row in zip(stages, elasticities, strict=True)]
         yield Section("Elasticities, from column to row", [], ["", *stages], rows)
+
+
+def _adults(result: xr.Dataset) -> Iterator[str]:
+    if "first_adult_age" in result and np.isfinite(result["first_adult_age"]):
+        age = int(result["first_adult_age"])
+        yield f"Adults start at age {age}: survival from that age on is adult survival, and before it juvenile."
 
 
 def _by_class(result: xr.Dataset) -> Section:

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from .._core.display import brief, html_table
 from .._core.notices import Notice
 from .._core.parameters import Floats
 from .findings import Findings
-from .formats.plain import flattened, key_values
+from .formats.plain import flattened, key_values, one_under_another
 from .formats.stored import findings_of, notices_of
-from .formats.trajectories import projection_table
+from .formats.trajectories import matrix_table, projection_table
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -51,11 +51,20 @@ class Result:
         return notices_of(self.summary)
 
     def tables(self) -> dict[str, dict[str, list[Any]]]:
-        """Return the trajectories, a row for each alternative and year, and the single values by key."""
+        """Return the trajectories, a row for each alternative and year; single values by key; any yield curve."""
+        findings = findings_in(self)
+        trajectories = []
+        if findings.projection:
+            trajectories.append(projection_table(findings.projection))
+        if findings.random_matrices and findings.random_matrices.projection:
+            trajectories.append(matrix_table(findings.random_matrices, findings.random_matrices.projection))
         sheets = {}
-        if projection := findings_in(self).projection:
-            sheets["projection"] = projection_table(projection)
+        if trajectories:
+            sheets["projection"] = one_under_another(trajectories)
         sheets["summary"] = key_values(self.summary)
+        if findings.harvest and findings.harvest.yield_curve:
+            curve = asdict(findings.harvest.yield_curve)
+            sheets["yield_curve"] = {name: values for name, values in curve.items() if values is not None}
         return sheets
 
     def dataset(self) -> xr.Dataset:

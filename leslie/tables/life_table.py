@@ -11,6 +11,7 @@ from .._core.errors import InputError, one_of
 from .._core.notices import collected_notices
 from .._core.parameters import Floats
 from ..life import LifeHistory
+from ..life.history import with_age_at_maturity
 from .headers import SHARE, YEARS, Quantity, words
 from .reader import Table
 
@@ -33,7 +34,9 @@ KINDS = {
 _AGREEMENT = 0.03  # between survivorships from two columns, each of them rounded
 
 
-def life_history(table: Table, *, plus_group: bool = False, births_at_age_0: str | None = None) -> LifeHistory:
+def life_history(
+    table: Table, *, plus_group: bool = False, births_at_age_0: str | None = None, age_at_maturity: float | None = None
+) -> LifeHistory:
     """Return the life history of a table with an age, a fecundity and some measure of survival in each row."""
     _settle_m(table)
     if named := [kind for kind in KINDS if table.has(kind) and table.matches[kind][0].rank == 0]:
@@ -74,8 +77,18 @@ def life_history(table: Table, *, plus_group: bool = False, births_at_age_0: str
     values = np.exp(-columns[kind]) if kind == "natural_mortality" else columns[kind]
     column = {"survival" if kind == "natural_mortality" else kind: values}
     if start == 0 and births[0] > 0:
-        return _with_early_births(table, column, births, plus_group, births_at_age_0)
-    return LifeHistory.from_life_table(fecundity=births, **column, first_age=start, plus_group=plus_group)
+        life = _with_early_births(table, column, births, plus_group, births_at_age_0)
+        if age_at_maturity is not None and births_at_age_0 == "next-step":
+            age_at_maturity += 1  # the table's age x is the matrix's stage x + 1
+    else:
+        life = LifeHistory.from_life_table(fecundity=births, **column, first_age=start, plus_group=plus_group)
+    if age_at_maturity is None:
+        table.notes.append(
+            "adults start at the first age with a twentieth of peak fecundity; --age-at-maturity sets it"
+        )
+        return life
+    table.notes.append("adults start at the first age that is half mature, by --age-at-maturity")
+    return with_age_at_maturity(life, age_at_maturity)
 
 
 def _settle_m(table: Table) -> None:

@@ -33,6 +33,7 @@ def test_the_reference_values(catch, totals, rate, year, shortfall):
     assert (run.total >= 0).all() and run.shortfall[-1].isnull()
 
 
+@pytest.mark.filterwarnings("ignore:recruitment noise takes first-year survival")
 def test_the_year_runs_as_it_would_under_that_fishing_mortality_whatever_the_noise():
     noise = {"noise": Noise(recruitment_sd=0.5, survival_sd=0.3, demographic=True), "seed": 3, "replicates": 20}
     with uncompiled():

@@ -14,12 +14,14 @@ LIFE = small_shark(first_year_survival=0.3)
 ANNUAL = LifeHistory([0.5, 0], [0, 2])
 
 
+@pytest.mark.filterwarnings("ignore:recruitment noise takes first-year survival")
 def test_with_no_variance_it_is_the_deterministic_run():
     common = {"years": 40, "initial": 100, "density": Logistic(0.15, 1000), "fishing": Fishing(0.05)}
     noisy = project(LIFE, **common, noise=Noise(recruitment_sd=[0, 0.5], survival_sd=[0, 0.5]), seed=1)
     assert_allclose(noisy.total[0], project(LIFE, **common).total, rtol=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:recruitment noise takes first-year survival")
 def test_recruitment_noise_is_a_stationary_lognormal_autoregression():
     run = project(
         ANNUAL, years=6, initial=1, noise=Noise(recruitment_sd=0.4, autocorrelation=0.6), replicates=100_000, seed=1
@@ -71,6 +73,7 @@ def test_extinction_is_that_of_a_branching_process():
         assert float(risk.probability[year]) == approx(chance, abs=4 * float(risk.standard_error[year]))
 
 
+@pytest.mark.filterwarnings("ignore:recruitment noise takes first-year survival")
 def test_a_seed_gives_the_same_numbers_on_any_number_of_threads():
     def run(threads, replicates=5000, seed=7):
         leslie.set_threads(threads)

@@ -9,9 +9,20 @@ import numpy as np
 import xarray as xr
 
 from ..._core.quantities import attributes
-from ..findings import CatchRule, Findings, FishingRule, GrowthRates, HarvestLimits, Number, Projection, Unit
+from ..findings import (
+    CatchRule,
+    Findings,
+    FishingRule,
+    GrowthRates,
+    HarvestLimits,
+    Limit,
+    Number,
+    Projection,
+    RandomMatrixRun,
+    Unit,
+)
 from .plain import Json, strict
-from .trajectories import projection_table, series_by_year
+from .trajectories import matrix_rates, matrix_series, projection_table, series_by_year
 
 FORMAT_VERSION = 1
 
@@ -33,7 +44,10 @@ def dataset_of(findings: Findings, summary: Json, scenario_text: str | None) -> 
             variables[name] = xr.Variable((dimension, "year"), values, attributes(name))
         _add_catches(variables, projection)
     if findings.harvest:
+        variables |= _limits(findings.harvest)
         variables |= _rebuilding(findings.harvest)
+    if findings.random_matrices:
+        variables |= _random_matrices(findings.random_matrices)
     about = {
         "name": findings.name,
         "leslie_version": findings.version,
@@ -104,6 +118,40 @@ def _add_catches(variables: dict[str, xr.Variable], projection: Projection) -> N
     for name, (long_name, units) in descriptions.items():
         for part in variables.keys() & {name, f"{name}_lower", f"{name}_upper"}:
             variables[part].attrs = {"long_name": long_name, "units": units}
+
+
+def _limits(harvest: HarvestLimits) -> dict[str, xr.Variable]:
+    descriptions = {
+        Limit.CRITICAL: ("F at which growth is 0", "1/year"),
+        Limit.EXTINCTION: ("F that ends in extinction", "1/year"),
+        Limit.F_MSY: ("F of the highest equilibrium catch", "1/year"),
+        Limit.MSY: ("highest equilibrium catch", _CATCH_UNITS[harvest.catch_in]),
+        Limit.ABUNDANCE_AT_MSY: ("abundance at F_MSY", "as the initial abundance"),
+        Limit.SPAWNING_POTENTIAL_RATIO: ("spawning potential ratio at the F of [harvest]", "1"),
+        Limit.YOUNGEST_FIRST_CAPTURE: ("youngest age at first capture that the F of [harvest] allows", "year"),
+        Limit.OLDEST_LAST_CAPTURE: ("oldest age at last capture that the F of [harvest] allows", "year"),
+    }
+    variables = {}
+    for limit, estimate in harvest.limits.items():
+        long_name, units = descriptions[limit]
+        for suffix, value in (("", estimate.value), ("_lower", estimate.lower), ("_upper", estimate.upper)):
+            if value is not None:
+                variables[limit.value + suffix] = xr.Variable((), value, {"long_name": long_name, "units": units})
+    return variables
+
+
+def _random_matrices(run: RandomMatrixRun) -> dict[str, xr.Variable]:
+    """Return their results under names and years of their own, since a life history may be projected beside them."""
+    variables = {
+        name: xr.Variable((), rate, attributes(name) | {"units": "1/year"}) for name, rate in matrix_rates(run).items()
+    }
+    if run.projection:
+        by_year = {"year": np.arange(len(run.projection.total.value)), **matrix_series(run.projection)}
+        for name, values in by_year.items():
+            variables[name] = xr.Variable("random_matrices_year", values, attributes(name))
+        for name in variables.keys() & {"total", "total_lower", "total_upper"}:
+            variables[name].attrs = {"long_name": "total of the stages that count", "units": "as the initial abundance"}
+    return {f"random_matrices_{name}": variable for name, variable in variables.items()}
 
 
 def _rebuilding(harvest: HarvestLimits) -> dict[str, xr.Variable]:

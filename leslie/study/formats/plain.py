@@ -57,6 +57,16 @@ def flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
         yield key.lstrip("."), value
 
 
+def one_under_another(tables: Sequence[Table]) -> Table:
+    """Return the rows of all the tables. A column that a table lacks is empty in its rows."""
+    joined: Table = {name: [] for table in tables for name in table}
+    for table in tables:
+        length = max(map(len, table.values()))
+        for name, column in joined.items():
+            column += table.get(name, [None] * length)
+    return joined
+
+
 def key_values(data: Json) -> Table:
     """Return a result as a table of dotted keys and values. The notices are there once, as the warnings."""
     rows = list(flattened({key: value for key, value in data.items() if key != "notices"}))

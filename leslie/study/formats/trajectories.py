@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..._core.parameters import Floats
-from ..findings import Alternative, CatchRule, FishingRule, Projection, Risk, Series
+from ..findings import Alternative, CatchRule, FishingRule, MatrixProjection, Projection, RandomMatrixRun, Risk, Series
 from .plain import Table
 
 
@@ -42,6 +42,28 @@ def projection_table(projection: Projection) -> Table:
     if not projection.has_catch:
         del table["catch"], table["catch_in"]
     return table | {name: values.ravel().tolist() for name, values in series_by_year(projection).items()}
+
+
+def matrix_series(projection: MatrixProjection) -> dict[str, list[float]]:
+    """Return each series of a projection under random matrices, from year 0."""
+    return _band("total", projection.total) | _risk("quasi_extinction", projection.quasi_extinction)
+
+
+def matrix_rates(run: RandomMatrixRun) -> dict[str, float]:
+    """Return the growth rates of random matrices."""
+    return {
+        "stochastic_growth_rate": run.growth.simulated,
+        "stochastic_growth_rate_standard_error": run.growth.standard_error,
+        "tuljapurkar_growth_rate": run.growth.tuljapurkar,
+        "deterministic_growth_rate": run.growth.deterministic,
+    }
+
+
+def matrix_table(run: RandomMatrixRun, projection: MatrixProjection) -> Table:
+    """Return a row for each year. Each repeats the growth rates, since a CSV file has no other sheet for them."""
+    length = len(projection.total.value)
+    table: Table = {"alternative": ["random_matrices"] * length, "year": list(range(length))}
+    return table | matrix_series(projection) | {name: [rate] * length for name, rate in matrix_rates(run).items()}
 
 
 def by_year(level: float | list[float], length: int) -> list[float | None]:

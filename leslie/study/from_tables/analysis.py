@@ -30,13 +30,14 @@ def analyze_table(
     to_age: int | None = None,
     plus_group: bool = False,
     births_at_age_0: str | None = None,
+    age_at_maturity: float | None = None,
 ) -> Analysis:
     """Return the analysis of a life table or a matrix, with its transient bounds."""
     fishing = None
     if fishing_mortality is not None:
         fishing = Fishing(fishing_mortality, from_age=from_age, to_age=to_age)
     with collected_notices() as notices:
-        dataset = _analyze(path, options, reproduction, initial, fishing, plus_group, births_at_age_0)
+        dataset = _analyze(path, options, reproduction, initial, fishing, plus_group, births_at_age_0, age_at_maturity)
     return Analysis(dataset=dataset, readings=dataset.attrs["readings"], notices=notices)
 
 
@@ -48,6 +49,7 @@ def _analyze(
     fishing: Fishing | None,
     plus_group: bool,
     births_at_age_0: str | None,
+    age_at_maturity: float | None,
 ) -> xr.Dataset:
     grid = best_grid(path, life_table.QUANTITIES, options)
     top, recognised = find_header(grid, life_table.QUANTITIES, options)
@@ -56,7 +58,9 @@ def _analyze(
     if table and (
         options.columns or any(map(table.has, life_table.KINDS)) or len(table.header) - len(table) not in (0, 1)
     ):
-        subject: Any = life_table.life_history(table, plus_group=plus_group, births_at_age_0=births_at_age_0)
+        subject: Any = life_table.life_history(
+            table, plus_group=plus_group, births_at_age_0=births_at_age_0, age_at_maturity=age_at_maturity
+        )
         census = (
             "pre-breeding census: females are counted just before the birth pulse, from age 1, and the "
             "first row is S0 × fecundity"
@@ -65,6 +69,8 @@ def _analyze(
     else:
         if plus_group or births_at_age_0:
             raise InputError(f"{path.name} is a matrix, and --plus-group and --births-at-age-0 are for a life table")
+        if age_at_maturity is not None:
+            raise InputError(f"{path.name} is a matrix, which has no ages; --age-at-maturity is for a life table")
         values, labels = read_matrix(grid, options)
         subject = xr.DataArray(values, {"to": labels, "from": labels} if labels else None, ("to", "from"))
         census = (

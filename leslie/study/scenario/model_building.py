@@ -11,6 +11,7 @@ from ..._core.parameters import NOT_NEGATIVE, POSITIVE, Floats, Values, number
 from ...density.population import Population
 from ...life import Catch, Fishing, LifeHistory, VonBertalanffy, maturity_ogive, mortality
 from ...life._estimators import ESTIMATORS
+from ...life.history import with_age_at_maturity
 from ...life.operands import vital_rates
 from ...projection.noise import Noise
 from .schema import Chance, Density, FishedAges, Life, Spec
@@ -63,10 +64,11 @@ def life_history(life: Life) -> LifeHistory:
         litters = life.litter_size if isinstance(life.litter_size, list) else [life.litter_size]
         daughters = [_values(number("litter_size", litter, NOT_NEGATIVE)) / interval / 2 for litter in litters]
         births = daughters if isinstance(life.litter_size, list) else daughters[0]
-    if isinstance(births, list) and life.age_at_maturity is None and life.maturity is None:
+    only_fecundity = isinstance(births, list) and life.age_at_maturity is None and life.maturity is None
+    if isinstance(births, list) and only_fecundity:
         if np.any(births[0] > 0):
             raise InputError("fecundity at age 0 must be 0, since a list by age starts at birth")
-        maturity = along("age", np.maximum.accumulate([float(np.any(value > 0)) for value in births]).tolist())
+        maturity = along("age", [1.0] * len(births))  # the list is per female, so no share is to scale it
     else:
         maturity = (
             maturity_ogive(**life.maturity, max_age=max_age)
@@ -77,7 +79,7 @@ def life_history(life: Life) -> LifeHistory:
     if isinstance(deaths, str):
         varies = ESTIMATORS[one_of("natural_mortality", deaths, list(ESTIMATORS))].varies_with_age
         deaths = (mortality.by_age if varies else mortality.estimate)(deaths, **traits_of(life) | {"max_age": max_age})
-    return LifeHistory.from_traits(
+    built = LifeHistory.from_traits(
         age_at_maturity=life.age_at_maturity,
         max_age=max_age,
         fecundity=along("age", births),
@@ -90,6 +92,9 @@ def life_history(life: Life) -> LifeHistory:
         follows_first_year=life.follows_first_year,
         maturity=maturity,
     )
+    if only_fecundity:
+        return with_age_at_maturity(built, None)
+    return built
 
 
 def _values(checked: Any) -> Any:
