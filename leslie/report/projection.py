@@ -85,6 +85,8 @@ def _outcome(alternative: Alternative) -> str:
 def _collapse(alternative: Alternative) -> str:
     if risk := alternative.quasi_extinction:
         level = level_text(risk.threshold, risk.threshold_is)
+        if risk.probability[-1] == 0:
+            return f"; no draw falls below {level}"
         return f"; its chance of falling below {level} by the last year is {final_probability(risk)}"
     if (years := alternative.years_to_quasi_extinction) and math.isfinite(years.value):
         return f"; it falls below the quasi-extinction threshold in {int(years.value)} years"
