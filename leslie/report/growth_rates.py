@@ -290,7 +290,7 @@ def plot_distribution(result: Result | Values, ax: Axes | None = None) -> Axes:
     least, most = np.quantile(np.concatenate(list(series.values())), [0.0005, 0.9995])
     edges = np.linspace(least, most, 61)
     for index, (name, values) in enumerate(series.items()):
-        lower, median, upper = np.quantile(values, [0.025, 0.5, 0.975])
+        lower, median, upper = np.quantile(values, [0.025, 0.5, 0.975], method="inverted_cdf")
         label = f"{name}: {median:.3g} ({lower:.3g} to {upper:.3g})"
         ax.hist(values, edges, density=True, histtype="step", label=label, **line(index))
     ax.set_ylim(top=ax.get_ylim()[1] * 1.2)

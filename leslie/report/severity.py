@@ -41,10 +41,10 @@ _GRAVE = (
     "fishing_mortality_assumed",
     "nothing_fished",
     "residuals_in_streaks",
+    "draws_left_out",
 )
 # The answer stands, and something beside it was left out or assumed. The least comes last.
 _SLIGHT = (
-    "draws_left_out",
     "draws_left_out_of_prior",
     "key_without_effect",
     "observations_not_used",

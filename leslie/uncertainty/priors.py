@@ -61,6 +61,7 @@ def prior_from_sums(sums: Floats, draws: int, shape: float) -> Prior:
             "draws_left_out_of_prior",
             f"{dropped:,} of {draws:,} draws of r_intrinsic have no logarithm and are left out of the prior, "
             "which is too hopeful by that",
+            share=dropped / draws,
         )
     if shape > _JABBA_HIGHEST_SHAPE:
         notify(

@@ -196,3 +196,9 @@ def test_a_negative_decline_is_called_growth():
     result = study.run(given)
     growing, falling = (run["three_generation_decline"] for run in result.summary["projection"])
     assert f"{-growing:.0%} growth" in text_of(result) and f"{falling:.0%} decline" in text_of(result)
+
+
+def test_a_max_age_of_no_width_still_cuts_a_longer_list():
+    given = {"life_history": SHARK | {"max_age": {"uniform": [12, 12]}}, "density": {"r_intrinsic": 0.1}}
+    found = study.run(given | {"harvest": {"selectivity": [1] * 15}}).summary["harvest"]
+    assert found["critical_fishing_mortality"]["value"] == approx(0.1)

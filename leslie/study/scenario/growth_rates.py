@@ -48,7 +48,7 @@ class Chain:
         with under("life_history"):
             self.life = model_building.life_history(spec.life_history)
         self.vital_rates = vital_rates(self.life)
-        if "life_history.max_age" in values:
+        if "life_history.max_age" in scenario.written_distributions:
             self.spec = model_building.cut_to_lifespan(spec, self.life)
         self.observed = []
         for position, observed in enumerate(self.spec.observed, 1):

@@ -93,7 +93,7 @@ class Scenario:
         self.residual_variance: float | None = None
         self.observed_inputs = list(distributions_in(Spec.model_construct(observed=observed)))
         uncertain = distributions_in(self._spec) | self.regression_errors
-        self._written_distributions = list(distributions_in(as_written) | uncertain)
+        self.written_distributions = list(distributions_in(as_written) | uncertain)
         self.sampler = Sampler(uncertain, self.seed, self._correlations(set(uncertain)), self.settings.quasi_random)
         self.is_random = bool(self.sampler.distributions or spec.noise)
 
@@ -123,7 +123,7 @@ class Scenario:
 
     def full_names(self, names: list[str]) -> tuple[str, ...]:
         """Return the dotted keys of the distributions that a correlation names, whether or not they have any width."""
-        return tuple(_full_name(name, self._written_distributions) for name in names)
+        return tuple(_full_name(name, self.written_distributions) for name in names)
 
     def _correlations(self, uncertain: set[str]) -> dict[Any, float]:
         """Return the rank correlations by pair. A distribution of no width has no ranks to correlate."""

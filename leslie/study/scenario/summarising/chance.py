@@ -55,7 +55,11 @@ def account_of_draws(tally: Tally, seed: int) -> Draws | None:
     for loss, consequence in _CONSEQUENCES.items():
         if lost := tally.lost(loss):
             rules = "; ".join(f"{rule} ({count:,})" for rule, count in lost.items())
-            notify("draws_left_out", f"{sum(lost.values()):,} of {tally.draws:,} draws {consequence}: {rules}")
+            notify(
+                "draws_left_out",
+                f"{sum(lost.values()):,} of {tally.draws:,} draws {consequence}: {rules}",
+                share=sum(lost.values()) / tally.draws,
+            )
     return Draws(
         count=tally.draws,
         seed=seed,
