@@ -64,8 +64,9 @@ def answer(findings: Findings) -> Iterator[str]:
 
 
 def _how(findings: Findings, rates: GrowthRates, method: Method) -> str:
-    is_in_abundance = any(notice.code == "straight_line_assumed" for notice in findings.notices)
-    if rates.response_curve and method is not Method.GIVEN and not is_in_abundance:
+    codes = {notice.code for notice in findings.notices}
+    is_in_abundance = bool(codes & {"straight_line_assumed", "response_not_usable"})
+    if rates.response not in (None, "logistic") and method is not Method.GIVEN and not is_in_abundance:
         return _HOW_ALONG_RESPONSE[method].format(response=rates.response)
     return _HOW[method]
 

@@ -31,6 +31,7 @@ def scenario_document(result: Result) -> Document:
             *harvest.sections(findings),
         ],
         warnings=[notice.text for notice in findings.notices],
+        notices=findings.notices,
         drawings=[
             *growth_rates.extrapolation_drawings(result, findings),
             *projection.drawings(result, findings),

@@ -202,3 +202,37 @@ def test_a_max_age_of_no_width_still_cuts_a_longer_list():
     given = {"life_history": SHARK | {"max_age": {"uniform": [12, 12]}}, "density": {"r_intrinsic": 0.1}}
     found = study.run(given | {"harvest": {"selectivity": [1] * 15}}).summary["harvest"]
     assert found["critical_fishing_mortality"]["value"] == approx(0.1)
+
+
+def depleted(**density):
+    return {
+        "life_history": {"age_at_maturity": 5, "max_age": 16, "fecundity": 2.0, "survival": 0.82},
+        "density": {"r_intrinsic": 0.12, "carrying_capacity": 1000, **density},
+        "projection": {"years": 20, "initial": 250},
+        "harvest": {},
+    }
+
+
+def test_a_cap_that_makes_f_msy_the_f_of_extinction_is_named_in_the_opening():
+    result = study.run(depleted(response="beverton_holt", max_first_year_survival=0.3))
+    assert "warnings: F_MSY is 100% of the F that ends in extinction" in text_of(result)
+    assert "max_first_year_survival holds growth to 0.0384 a year" in text_of(result)
+    assert not {"cap_limits_growth", "f_msy_near_extinction"} & set(codes(study.run(depleted())))
+
+
+def test_a_stock_that_starts_too_small_for_its_limits_is_told_so():
+    text = text_of(study.run(depleted(response="allee", threshold=150)))
+    assert "F_MSY, the F of extinction and the age limits hold only for a population above that" in text
+    assert "the projection starts at 250" in text
+
+
+def test_eq_9_is_not_named_where_another_response_gave_a_negative_rate():
+    given = depleted() | {"density": {"response": "ricker", "carrying_capacity": 1000}}
+    given["observed"] = [{"r": -0.05, "fishing_mortality": 0.02, "abundance": 300}]
+    assert "at which the ricker response gives the observed growth" in text_of(study.run(given))
+
+
+def test_a_table_that_random_matrices_cannot_use_is_named():
+    given = {"random_matrices": {"matrices": [[[0, 2.0], [0.5, 0.3]]]}, "noise": {"recruitment_sd": 0.3}}
+    with pytest.raises(InputError, match=r"\[noise\] needs it, and does not act on \[random_matrices\]"):
+        study.run(given)

@@ -60,6 +60,7 @@ def results(maturity):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:recruitment noise takes first-year survival")
 def test_chunked_inputs_stay_lazy_and_a_cluster_gives_the_numbers_of_one_thread(client):
     for eager, lazy in zip(results(MATURITY), results(MATURITY.chunk(17)), strict=True):
         assert lazy.chunks is not None

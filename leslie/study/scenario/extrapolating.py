@@ -61,11 +61,12 @@ def from_one(curve: Curve, point: Point, r_conditional: Floats, capacity: Floats
         with np.errstate(divide="ignore", invalid="ignore"):
             multiple = np.abs(r_intrinsic / r_conditional)
     depletion, multiple = np.broadcast_arrays(depletion, multiple)
+    step = "eq. 9" if curve.is_logistic else "passing the response through it"
     notify_where(
         "observation_near_capacity",
         multiple > _MAGNIFIED * (1 + 1e-12),
         lambda i: (
-            f"the observation is at {depletion[i]:.0%} of K, so eq. 9 multiplies any error in it by {multiple[i]:.0f}"
+            f"the observation is at {depletion[i]:.0%} of K, so {step} multiplies any error in it by {multiple[i]:.0f}"
         ),
     )
     return Extrapolation(Method.DEPLETION, r_intrinsic)

@@ -266,7 +266,21 @@ class Chain:
                 raise InputError(f"carrying_capacity is missing; the {given.response} response needs it")
             else:
                 capacity = np.ones(())
-            return model_building.population(self.life, given, self.r_projected, capacity)
+            population = model_building.population(self.life, given, self.r_projected, capacity)
+        if given.max_first_year_survival is not None:
+            self._note_cap(population)
+        return population
+
+    def _note_cap(self, population: Population) -> None:
+        fastest, uncapped = np.broadcast_arrays(population.highest_growth_rate, self.r_projected)
+        notify_where(
+            "cap_limits_growth",
+            (fastest < uncapped - 1e-9) & (population.best_crowding <= 1e-6),
+            lambda i: (
+                f"max_first_year_survival holds growth to {fastest[i]:.3g} a year, against an r_intrinsic of "
+                f"{uncapped[i]:.3g}; the projections and the limits rest on the lower rate"
+            ),
+        )
 
     @cached_property
     def dynamics(self) -> Population:

@@ -40,7 +40,7 @@ def _projection(source: RandomMatrices, plan: Matrices, draws: int, seed: int) -
     chunk_size = max(_CHUNK_VALUES // years, _SMALLEST_CHUNK)
     tally = simulate(partial(_work_out, source, plan, seed), draws, chunk_size=chunk_size, exact=draws <= chunk_size)
     for notice in tally.notices():
-        notify(notice.code, notice.text)
+        notify(notice.code, notice.text, share=notice.share)
     estimates = Estimates({}, tally, medians=True)
     return MatrixProjection(
         total=estimates.series(Reading.TOTAL),

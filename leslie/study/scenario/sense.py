@@ -36,9 +36,14 @@ def require_sense(spec: Spec) -> None:
 
 
 def _require_life_history(spec: Spec) -> None:
-    matrices_alone = spec.random_matrices is not None and spec.model_fields_set <= _WITHOUT_LIFE_HISTORY
-    if spec.life_history is None and not matrices_alone:
+    if spec.life_history is not None:
+        return
+    if spec.random_matrices is None:
         raise InputError("the table [life_history] is missing")
+    if others := spec.model_fields_set - _WITHOUT_LIFE_HISTORY:
+        raise InputError(
+            f"the table [life_history] is missing; [{min(others)}] needs it, and does not act on [random_matrices]"
+        )
 
 
 def _require_one_rate(observed: Observed, position: int) -> None:

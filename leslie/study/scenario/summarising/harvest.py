@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,7 +14,7 @@ from ....management.limits import ONLY_AT_THAT_DENSITY
 from ....management.yields import HIGHEST_RATE
 from ....uncertainty.monte_carlo import Chunk, simulate
 from ....uncertainty.tally import Tally
-from ...findings import Estimate, GrowthRates, HarvestLimits, Limit, Number, RebuildingPlan, Unit, YieldCurve
+from ...findings import Estimate, GrowthRates, HarvestLimits, Level, Limit, Number, RebuildingPlan, Unit, YieldCurve
 from .. import limits
 from ..growth_rates import Chain
 from ..reading import Scenario
@@ -25,6 +26,7 @@ from .fished_ages import fishing_ages_text
 MOST_DRAWS = 20_000
 """The limits search over F for every draw, and so take only the first of a larger run, and state their error."""
 _CHUNK = 2_000
+_NEAR_EXTINCTION = 0.9
 _SET_BY_GROWTH = (
     Limit.CRITICAL,
     Limit.EXTINCTION,
@@ -118,8 +120,15 @@ def _note_conditions(centre: Chain, central: dict[Limit, float]) -> None:
         abundance, _ = centre.population.unfished_growth(float(centre.population.best_crowding))
         notify(
             "limits_need_abundance",
-            f"growth is fastest at an abundance of {abundance:.3g}, and the F of extinction and the age limits hold "
-            "only for a population above that; a smaller one dies out under less fishing",
+            f"growth is fastest at an abundance of {abundance:.3g}, and F_MSY, the F of extinction and the age limits "
+            "hold only for a population above that; a smaller one dies out under less fishing"
+            + _start_below(centre, float(abundance)),
+        )
+    if 0 < _NEAR_EXTINCTION * central.get(Limit.EXTINCTION, 0.0) <= central.get(Limit.F_MSY, 0.0) < math.inf:
+        notify(
+            "f_msy_near_extinction",
+            f"F_MSY is {central[Limit.F_MSY] / central[Limit.EXTINCTION]:.0%} of the F that ends in extinction, and is "
+            "no safe target: a depleted population hardly grows under it, and a little more fishing ends it",
         )
     projected = centre.spec.projection
     if projected and _ages(projected) != _ages(plan) and np.any(np.hstack([0, *projected.fishing_alternatives])):
@@ -133,6 +142,13 @@ def _note_conditions(centre: Chain, central: dict[Limit, float]) -> None:
             "ages_left_out",
             "the age limits and the slot map set the fished ages themselves, and so leave out to_age and selectivity",
         )
+
+
+def _start_below(centre: Chain, abundance: float) -> str:
+    projected = centre.spec.projection
+    if projected is None or projected.initial is None or projected.initial >= abundance:
+        return ""
+    return f", and the projection starts at {projected.initial:.3g}"
 
 
 def _ages(section: FishedAges) -> tuple[object, ...]:
@@ -163,8 +179,10 @@ def _rebuilding(scenario: Scenario, centre: Chain, rates: GrowthRates) -> Rebuil
     with collected_notices(), screening():
         plan = limits.rebuilding(Chain(scenario, scenario.sampler(0, draws)), draws, scenario.seed, target_is)
     if math.isnan(plan.fishing_mortality.highest):
-        notify(
-            "does_not_rebuild",
-            f"no F rebuilds in {plan.years} years: even unfished, the chance is {plan.unfished_probability:.0%}",
-        )
+        unfished = "the population falls short"
+        if plan.trajectories > 1:
+            unfished = f"the chance is {plan.unfished_probability:.0%}"
+        notify("does_not_rebuild", f"no F rebuilds in {plan.years} years: even unfished, {unfished}")
+    if target_is is Level.HALF_CAPACITY:
+        return replace(plan, target=rates.carrying_capacity.value / 2)  # the K that the rest of the result gives
     return plan
