@@ -33,6 +33,8 @@ class Output:
 class Reading:
     column: tuple[str, ...] = ()
     """QUANTITY=HEADER, or a column's number, where a header does not say what it holds. May be repeated."""
+    where: tuple[str, ...] = ()
+    """COLUMN=VALUE, to use only the rows that have that value. May be repeated, for other columns."""
     sheet: str | None = None
     """The sheet of a workbook."""
     encoding: str | None = None
@@ -53,7 +55,15 @@ class Reading:
             if not header:
                 raise InputError(f"--column is {pair!r}; it must be QUANTITY=HEADER, as in --column fecundity=m")
             columns[name.strip().replace("-", "_")] = header.strip()
-        return ReadOptions(columns, self.sheet, self.encoding, self.delimiter, self.decimal)
+        where = {}
+        for pair in self.where:
+            header, equals, value = map(str.strip, pair.partition("="))
+            if not header or not equals:
+                raise InputError(f"--where is {pair!r}; it must be COLUMN=VALUE, as in --where river=Tweed")
+            if header in where:
+                raise InputError(f"--where names '{header}' twice, and a row has only one value there")
+            where[header] = value
+        return ReadOptions(columns, self.sheet, self.encoding, self.delimiter, self.decimal, where)
 
 
 PRINTED, AS_FOUND = Output(), Reading()

@@ -28,6 +28,14 @@ def as_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
+def as_label(cell: Cell) -> str:
+    """Return a cell as the name of a group, so that 3 and 3.0 are one name."""
+    text = as_text(cell).strip()
+    if whole := re.fullmatch(r"(-?[0-9]+)[.,]0{1,2}", text):
+        return whole[1]
+    return text
+
+
 def is_missing(cell: Cell) -> bool:
     """Say whether a cell is empty, or spells that it is."""
     return isinstance(cell, str) and cell.lower() in _MISSING

@@ -30,6 +30,8 @@ class ReadOptions:
     encoding: str | None = None
     delimiter: str | None = None
     decimal: str | None = None
+    where: Mapping[str, str] = field(default_factory=dict)
+    """The value that a row must have in each of these columns. A number matches however it is written."""
 
     @property
     def marks(self) -> set[str]:

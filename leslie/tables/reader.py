@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import copy
+import shlex
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from itertools import chain, zip_longest
 from pathlib import Path
@@ -12,12 +14,14 @@ import numpy as np
 from .._core.errors import InputError, one_of
 from .._core.parameters import Floats
 from . import cells
-from .cells import Cell, as_text, is_missing, is_number
+from .cells import Cell, as_label, as_text, is_missing, is_number
 from .grid import Grid, ReadOptions, read_grids
 from .headers import Match, Quantity, converted, recognise, words
 
 _TITLE_ROWS = 60
 _TOTALS = ("total", "totals", "sum", "mean", "average", "median")
+_GROUP_WORDS = {"stock", "area", "site", "region", "river", "fleet", "sex", "population", "group", "stratum", "zone"}
+_NOT_GROUP_WORDS = {"note", "notes", "comment", "comments", "remark", "remarks", "source", "reference", "flag"}
 _REMARKS = ("#", "*", "note", "source", "total", "data from", "generated", "exported")
 
 
@@ -69,12 +73,90 @@ class Table:
             if len(row) > len(header) and any(row[len(header) :])
         }
         columns: list[Sequence[Cell]] = list(zip_longest(*rows, fillvalue=""))
-        self.cells = columns + [("",) * len(rows)] * (len(header) - len(columns))
+        self.cells: list[Sequence[Cell]] = columns + [("",) * len(rows)] * (len(header) - len(columns))
         self.header = header + [""] * (len(self.cells) - len(header))
         self.matches = self._recognised()
+        self._whole_columns = self.cells
+        for column, value in options.where.items():
+            self._keep_where(column, value)
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def _column(self, column: str) -> int:
+        """Return the column meant by a header, a number from 1, or the name of a quantity."""
+        if self.has(column) and words(column) not in map(words, self.header):
+            return self.matches[column][0].column
+        return self.position(column)
+
+    def _rows_by_label(self, column: int) -> dict[str, list[int]]:
+        rows: dict[str, list[int]] = {}
+        for row, cell in enumerate(self.cells[column]):
+            rows.setdefault(as_label(cell), []).append(row)
+        return rows
+
+    def _keep(self, rows: Sequence[int]) -> None:
+        self.cells = [[column[row] for row in rows] for column in self.cells]
+        self.lines = [self.lines[row] for row in rows]
+        self.broken = {new: self.broken[old] for new, old in enumerate(rows) if old in self.broken}
+
+    def _keep_where(self, header: str, value: str) -> None:
+        column = self._column(header)
+        rows = self._rows_by_label(column)
+        wanted = as_label(value)
+        found = [label for label in rows if label == wanted]
+        found = found or [label for label in rows if label.casefold() == wanted.casefold()]
+        if len(found) != 1:
+            labels = ", ".join(repr(label[:40]) for label in list(rows)[:20])
+            raise InputError(f"{self.name} has no row where '{self.header[column]}' is {value!r}; it has {labels}")
+        kept = rows[found[0]]
+        self.notes.append(f"only the rows where '{self.header[column]}' is {found[0]}: {len(kept):,} of {len(self):,}")
+        self._keep(kept)
+
+    def groups(self, column: str) -> dict[str, Table]:
+        """Return a table for each value of a column, in order of first appearance.
+
+        Parameters
+        ----------
+        column
+            A header, a column's number from 1, or the name of a quantity.
+        """
+        groups = {}
+        for label, rows in self._rows_by_label(self._column(column)).items():
+            group = copy.copy(self)
+            group.notes = list(self.notes)
+            group.matches = {name: list(found) for name, found in self.matches.items()}
+            group._used = dict(self._used)
+            group._keep(rows)
+            groups[label] = group
+        return groups
+
+    def grouping_columns(self, key_column: str | None = None) -> list[str]:
+        """Return the headers of the columns of labels that split the rows into groups.
+
+        Parameters
+        ----------
+        key_column
+            The quantity or header, such as "year", that names a row within its group. Columns that tell its
+            repeated values apart come first. Numbers are labels only under a header such as "area" or "stock".
+        """
+        claimed = {match.column for found in self.matches.values() for match in found}
+        keys: Sequence[Cell] = ()
+        if key_column is not None and (self.has(key_column) or key_column in self.header):
+            claimed.add(self._column(key_column))
+            keys = self.cells[self._column(key_column)]
+        distinct_pairs = {}
+        for column, header in enumerate(self.header):
+            header_words = set(words(header))
+            if column in claimed or header_words & _NOT_GROUP_WORDS:
+                continue
+            labels = [as_label(cell) for cell in self.cells[column] if not is_missing(cell)]
+            if 2 * len(labels) <= len(self) or not 1 < len(set(labels)) < len(labels):
+                continue
+            if _is_numeric(self.cells[column]) and not header_words & _GROUP_WORDS:
+                continue
+            distinct_pairs[header or str(column + 1)] = len(set(zip(keys, self.cells[column], strict=False)))
+        return sorted(distinct_pairs, key=lambda header: -distinct_pairs[header])
 
     def _records(self, grid: Grid, top: int) -> tuple[list[list[Cell]], list[int]]:
         """Leave out repeated headers, and lines of text that are headings or remarks."""
@@ -173,14 +255,14 @@ class Table:
     @cached_property
     def _marks(self) -> set[str]:
         return cells.decimal_marks(
-            chain.from_iterable(self.cells[m.column] for found in self.matches.values() for m in found)
+            chain.from_iterable(self._whole_columns[m.column] for found in self.matches.values() for m in found)
         )
 
     def numbers(self, name: str) -> tuple[Floats, dict[int, str]]:
         """Return a column in our units, NaN where missing, and a message for each row that is no number."""
         match = self.match(name)
         column = self.cells[match.column]
-        marks = self._options.marks or cells.decimal_marks(column) or self._marks
+        marks = self._options.marks or cells.decimal_marks(self._whole_columns[match.column]) or self._marks
         values, wrong = cells.numbers(column, marks)
         if not any(isinstance(cell, str) and "%" in cell for cell in column[:1]):
             values *= match.factor
@@ -195,12 +277,50 @@ class Table:
             raise InputError(f"{self.name}, row {self.lines[min(wrong)]}: {wrong[min(wrong)]}")
         return values
 
-    def guess(self, name: str) -> None:
-        """Take the only numeric column that nothing else claims, if no header names this quantity."""
-        claimed = {match.column for found in self.matches.values() for match in found}
+    def guess(
+        self, name: str, *, weak: Collection[str] = (), says_otherwise: Callable[[str], object] | None = None
+    ) -> None:
+        """Apply the one rule for guessing a column. Call it before reading a quantity that is needed.
+
+        A column is taken by a weak name, or for being the only column of numbers left, only when no other column
+        could be meant and its header does not say that it is something else. A column that the user named, or that
+        has a strong name, stands. If there is no candidate, `match` later stops and names the flag.
+
+        Parameters
+        ----------
+        name
+            The quantity.
+        weak
+            Those of its aliases that often mean something else, in lower case, such as {"n", "f", "s"}.
+        says_otherwise
+            Given a header, returns something true if it names another kind of thing, such as effort.
+
+        Raises
+        ------
+        InputError
+            If the guess is in doubt. The message gives the `--column` flag that settles it.
+        """
+        found = self.matches.get(name, [])
+        strong = [match for match in found if match.rank == 0 or not _is_weak(self.header[match.column], weak)]
+        if strong:
+            self.matches[name] = strong
+            return
+        claimed = {match.column for matches in self.matches.values() for match in matches}
+        claimed |= {self._column(header) for header in self._options.where}
         free = [i for i, column in enumerate(self.cells) if i not in claimed and self.header[i] and _is_numeric(column)]
-        if not self.has(name) and len(free) == 1:
-            self.matches[name] = [converted(self.header[free[0]], self._quantities[name], free[0], 9)]
+        candidates = [match.column for match in found] + free
+        possible = [i for i in candidates if says_otherwise is None or not says_otherwise(self.header[i])]
+        if not candidates:
+            return
+        if len(possible) != 1 or (found and possible[0] in free):
+            likeliest = next((i for i in possible if i in free), candidates[0])
+            raise InputError(
+                f"{self.name} has no column for {name} that is beyond doubt; {self.listing()}. Name one with "
+                f"--column {name}=HEADER, as in --column {shlex.quote(f'{name}={self.header[likeliest]}')}"
+            )
+        column = possible[0]
+        by_name = [match for match in found if match.column == column]
+        self.matches[name] = by_name or [converted(self.header[column], self._quantities[name], column, 9)]
 
     def readings(self) -> list[str]:
         """Return which column was read as what, and what else was decided about the file."""
@@ -209,6 +329,10 @@ class Table:
             for name, m in sorted(self._used.items(), key=lambda item: item[1].column)
         ]
         return said + self.notes
+
+
+def _is_weak(header: str, weak: Collection[str]) -> bool:
+    return "".join(words(header.partition("(")[0])) in weak
 
 
 def _is_numeric(column: Sequence[Cell]) -> bool:
