@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from .options import AS_FOUND, PRINTED, Output, Reading
+from .options import AS_FOUND, PRINTED, Output, Reading, Report
 
 
 def compare(
@@ -13,6 +13,7 @@ def compare(
     linear: bool = False,
     seed: int = 0,
     reading: Reading = AS_FOUND,
+    report: Report = None,
     out: Output = PRINTED,
 ) -> None:
     """Compare rmax across species: medians by group, and a mixed model on a trait.
@@ -33,5 +34,5 @@ def compare(
     from ..study.from_tables.species_comparison import compare_table
     from .delivery import Delivery
 
-    deliver = Delivery(out, [table])
+    deliver = Delivery(out, [table], report=report)
     deliver(compare_table(table, reading.options(), group=group, trait=trait, log_trait=not linear, seed=seed))

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from .options import PRINTED, Output
+from .options import PRINTED, Output, Report
 
 
 def mortality(
@@ -18,6 +18,7 @@ def mortality(
     weight_a: float | None = None,
     weight_b: float | None = None,
     temperature: float | None = None,
+    report: Report = None,
     out: Output = PRINTED,
 ) -> None:
     """Give every natural mortality estimator that the traits allow.
@@ -46,7 +47,7 @@ def mortality(
     from ..study.from_tables.mortality import mortality_estimates
     from .delivery import Delivery
 
-    deliver = Delivery(out)
+    deliver = Delivery(out, report=report)
     result = mortality_estimates(
         age_at_maturity=age_at_maturity,
         max_age=max_age,

@@ -32,7 +32,7 @@ def rmax(
     from_age
         The age at first capture, for f_extinct.
     draws
-        Draws for each row that has minimum and maximum columns.
+        Draws for each row that has a range, in a cell or as minimum and maximum columns.
     seed
         The seed of those draws.
     """

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from .._core.parameters import Floats
 from .._core.quantities import describe
 from .decomposition import NO_SPLIT, Decomposition
 from .spectrum import TIE, perron
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
 
 describe(
     reactivity=("first-step growth, relative to stable growth", "1"),
@@ -23,6 +26,7 @@ describe(
 )
 
 _MOST_STEPS = 200_000
+_SPARSE_FROM_STAGES = 150
 _NO_LIMIT = "λ is 0 or repeated, so there is no stable growth to compare with"
 
 
@@ -96,12 +100,39 @@ def _steps(moduli: Floats, defined: Any) -> int:
     return min(steps, _MOST_STEPS)
 
 
+def _sparse_transpose(scaled: Floats) -> csc_array | None:
+    """Return Bᵀ in sparse form if B is one large matrix that is mostly zeros, as that of a long life table is."""
+    stages = scaled.shape[-1]
+    if scaled.ndim > 2 or stages < _SPARSE_FROM_STAGES or np.count_nonzero(scaled) > 5 * stages:
+        return None
+    from scipy.sparse import csc_array
+
+    return csc_array(scaled.T)
+
+
+def _resolvent_sums(scaled: Floats, sparse: csc_array | None, gap: Floats) -> Floats:
+    """Return the column sums of (r − 1)(rI − B)⁻¹, where `gap` is r − 1."""
+    stages = scaled.shape[-1]
+    if sparse is None:
+        gap = gap[..., None, None]
+        system = (1 + gap) * np.eye(stages) - np.swapaxes(scaled, -1, -2)
+        return (gap * np.linalg.solve(system, np.ones((*scaled.shape[:-1], 1))))[..., 0]
+    from scipy.sparse import identity
+    from scipy.sparse.linalg import spsolve
+
+    return gap * spsolve(float(1 + gap) * identity(stages, format="csc") - sparse, np.ones(stages))
+
+
 def _extremes(scaled: Floats, start: Floats, steps: int) -> tuple[Floats, Floats, Floats, Floats]:
     """Return the extremes over time of each column sum of B^t, and of the total from `start`."""
     sums = np.ones(scaled.shape[:-1])
     highest, lowest, high, low = sums.copy(), sums.copy(), np.ones(sums.shape[:-1]), np.ones(sums.shape[:-1])
+    sparse = _sparse_transpose(scaled)
     for _ in range(steps):
-        sums = (sums[..., None, :] @ scaled)[..., 0, :]
+        if sparse is None:
+            sums = (sums[..., None, :] @ scaled)[..., 0, :]
+        else:
+            sums = sparse @ sums
         total = (sums * start).sum(axis=-1)
         highest, lowest, high, low = (
             np.maximum(highest, sums),
@@ -114,12 +145,11 @@ def _extremes(scaled: Floats, start: Floats, steps: int) -> tuple[Floats, Floats
 
 def _kreiss(scaled: Floats, own: Any, sign: int) -> Floats:
     """Return the greatest `sign` × column sum of (r − 1)(rI − B)⁻¹, on a grid of ln(r − 1) that closes in on it."""
-    transposed, identity = np.swapaxes(scaled, -1, -2), np.eye(scaled.shape[-1])
+    sparse = _sparse_transpose(scaled)
     centre, best = np.zeros(scaled.shape[:-2]), np.full(scaled.shape[:-2], -np.inf)
     for offsets in (np.linspace(-14, 14, 57), *(np.linspace(-width, width, 11) for width in (0.5, 0.1, 0.02, 0.004))):
         for point in np.add.outer(offsets, centre):
-            gap = np.exp(point)[..., None, None]
-            sums = (gap * np.linalg.solve((1 + gap) * identity - transposed, np.ones((*scaled.shape[:-1], 1))))[..., 0]
+            sums = _resolvent_sums(scaled, sparse, np.exp(point))
             found = _most(np.where(own, sign * sums, np.nan))
             centre, best = np.where(found > best, point, centre), np.fmax(best, found)
     return best

@@ -68,7 +68,14 @@ def _sections(result: xr.Dataset) -> Iterator[Section]:
     for name, variable in result.data_vars.items():
         if not variable.ndim:
             reason = variable.attrs.get("undefined")
-            rows.append([name, shown(variable.item(), 7), f"undefined: {reason}" if reason else ""])
+            remark = ""
+            if reason:
+                remark = f"undefined: {reason}"
+            elif name == "life_expectancy" and "age" in result.dims:
+                remark = f"from age {_stage_names(result)[0]}, that year included"
+            elif name == "life_expectancy_from_birth":
+                remark = "the first year included"
+            rows.append([name, shown(variable.item(), 7), remark])
     yield Section("The population", list(_adults(result)), ["quantity", "value", ""], rows)
     yield _by_class(result)
     stages = _stage_names(result)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,14 +13,20 @@ from .._core.notices import collected_notices
 from .._core.parameters import Floats
 from ..life import LifeHistory
 from ..life.history import with_age_at_maturity
+from .cells import as_text, is_number
 from .headers import SHARE, YEARS, Quantity, words
 from .reader import Table
 
 QUANTITIES = [
     Quantity("age", "x xage agex ages ageclass | a t year | class", YEARS),
-    Quantity("fecundity", "mx bx ma ba b births maternity daughters birthrate offspring fec | fertility fx f | m"),
+    Quantity(
+        "fecundity",
+        "mx bx ma ba b births maternity daughters birthrate offspring fec femalepups femaleoffspring femalebirths "
+        "femaleeggs | fertility fx f | m",
+        never="fishing mortality",
+    ),
     Quantity("survivorship", "lx la l survivorshiplx proportionsurviving cumulativesurvival", SHARE),
-    Quantity("survival", "px pa p gx annualsurvival survivalrate survivalprobability | s sx sa", SHARE),
+    Quantity("survival", "px pa p gx annualsurvival survivalrate survivalprobability | s sx sa surv", SHARE),
     Quantity("mortality", "qx qa q mortalityrate probabilityofdeath", SHARE),
     Quantity("counts", "nx na n ax count number numbers numberalive alive survivors numbersurviving"),
     Quantity("natural_mortality", "instantaneousmortality"),
@@ -31,6 +38,12 @@ KINDS = {
     "mortality": "the annual probability of death (qx)",
     "natural_mortality": "instantaneous mortality (M)",
 }
+_WEAK_NAMES = {"fecundity": "f", "survival": "s", "counts": "n"}
+# The first words of the other columns that a life table often has, and that no weak name could be standing in for.
+_OTHER_COLUMNS = re.compile(
+    r"length|weight|mass|size|mat|maturity|mature|selectivity|year|row|id|se|sd|cv|deaths|w|x?[dektvwcl]x.*"
+)
+_ROUNDING = 1e-12
 _AGREEMENT = 0.03  # between survivorships from two columns, each of them rounded
 
 
@@ -46,9 +59,11 @@ def life_history(
             f"{table.name} has no column of survivorship (lx), survival (px), mortality (qx) or counts; "
             f"{table.listing()}. Name one, as in --column survivorship=HEADER"
         )
+    _check_weak_names(table)
     births = table.series("fecundity")
     ages, open_ended = _ages(table)
     plus_group = plus_group or open_ended
+    _check_one_group(table, ages)
     given = [table.series(kind) for kind in KINDS if table.has(kind)]
     order = np.argsort(ages, kind="stable")
     filled = ~np.isnan(np.column_stack([births, *given])[order]).all(axis=1)
@@ -72,6 +87,12 @@ def life_history(
     if unbred.any():
         table.notes.append("empty fecundity before first breeding, or where none are alive, is taken as 0")
     births = np.where(unbred, 0.0, births)
+    reached = _ages_reached(kind, columns[kind], births)
+    if not plus_group and 2 <= reached < len(order):
+        table.notes.append(f"none reach age {ages[order][reached]:g}, so the age classes end before it")
+        order = order[:reached]
+        births = births[:reached]
+        columns[kind] = columns[kind][:reached]
     if not plus_group and kind == "survival" and columns[kind][-1] > 0:
         table.notes.append(f"none are taken to live past age {ages[order][-1]:g}; --plus-group keeps them")
     values = np.exp(-columns[kind]) if kind == "natural_mortality" else columns[kind]
@@ -89,6 +110,66 @@ def life_history(
         return life
     table.notes.append("adults start at the first age that is half mature, by --age-at-maturity")
     return with_age_at_maturity(life, age_at_maturity)
+
+
+def _ages_reached(kind: str, values: Floats, births: Floats) -> int:
+    """Count the rows before those that only close the table, with nobody alive in them."""
+    if kind in ("counts", "survivorship"):
+        closing = values == 0
+    else:
+        certain_death = {"survival": 0.0, "mortality": 1.0, "natural_mortality": np.inf}[kind]
+        closing = np.append(False, values[:-1] == certain_death) & ~(births > 0)
+    return len(values) - int(np.cumprod(np.flip(closing)).sum())
+
+
+def _check_weak_names(table: Table) -> None:
+    """Take a bare F, S or n only where no other column could be meant."""
+    claimed = {match.column for found in table.matches.values() for match in found}
+    rivals = [
+        column
+        for column, header in enumerate(table.header)
+        if column not in claimed
+        and words(header)
+        and not _OTHER_COLUMNS.fullmatch(words(header)[0])
+        and any(map(is_number, table.cells[column]))
+    ]
+    for name, letter in _WEAK_NAMES.items():
+        # A second measure of survival is held against the first, which is a better check than its name.
+        if not table.has(name) or (name in KINDS and sum(map(table.has, KINDS)) > 1):
+            continue
+        match = table.match(name)
+        header = table.header[match.column]
+        if match.rank == 0 or words(header)[:1] != [letter]:
+            continue
+        flag = f"--column {name}={match.column + 1}"
+        if name == "fecundity" and table.has("natural_mortality"):
+            raise InputError(
+                f"{table.name}: beside natural mortality, '{header}' may be fishing mortality; if it is fecundity, "
+                f"say so with {flag}, or else name another with --column fecundity=HEADER"
+            )
+        if rivals:
+            raise InputError(
+                f"{table.name}: '{header}' may be {name}, but so may '{table.header[rivals[0]]}'; settle it with "
+                f"{flag} or --column {name}={rivals[0] + 1}"
+            )
+
+
+def _check_one_group(table: Table, ages: Floats) -> None:
+    """Where ages repeat, name the column whose labels part the rows into several life tables."""
+    distinct = len(set(ages.tolist()))
+    if distinct == len(ages):
+        return
+    claimed = {match.column for found in table.matches.values() for match in found}
+    for column, header in enumerate(table.header):
+        labels = list(map(as_text, table.cells[column]))
+        groups = list(dict.fromkeys(labels))
+        parts_the_ages = len(set(zip(labels, ages.tolist(), strict=True))) > distinct
+        if header and column not in claimed and parts_the_ages and 2 * len(groups) <= len(labels):
+            choice = shlex.quote(f"{header}={groups[0]}")
+            raise InputError(
+                f"{table.name}: the ages are repeated, and '{header}' splits the rows into {len(groups)} groups "
+                f"({', '.join(groups[:6])}); choose one, as in --where {choice}"
+            )
 
 
 def _settle_m(table: Table) -> None:
@@ -167,6 +248,10 @@ def _check_header(table: Table, kind: str, values: Floats, start: int) -> None:
 def _completed(table: Table, kind: str, order: NDArray[np.intp], plus_group: bool) -> Floats:
     """Fill the cells that a table leaves empty at its end, where nobody is left to survive."""
     values = table.series(kind)[order]
+    if kind in ("survival", "mortality", "survivorship"):
+        # A spreadsheet's formula can leave a share just outside its bounds.
+        bounded = np.clip(values, 0, 1)
+        values = np.where(np.abs(values - bounded) < _ROUNDING, bounded, values)
     fill = {"survival": 0.0, "mortality": 1.0, "natural_mortality": np.inf}
     if kind in fill and np.isnan(values[-1]) and not plus_group:
         values[-1] = fill[kind]

@@ -23,9 +23,16 @@ def read_matrix(grid: Grid, options: ReadOptions) -> tuple[Floats, list[str] | N
     body, lines = grid.rows[numeric[0] : numeric[-1] + 1], grid.lines[numeric[0] : numeric[-1] + 1]
     width = max(map(len, body))
     body = [row + [""] * (width - len(row)) for row in body]
-    kept = [column for column in range(width) if any(row[column] != "" for row in body)]
+    end = _end_of_square(body)
+    if end < width:
+        grid.notes.append("the cells to the right of the matrix, past an empty column, are skipped")
+    kept = [column for column in range(end) if any(row[column] != "" for row in body)]
     body = [[row[column] for column in kept] for row in body]
-    above = [as_text(cell) for cell in grid.rows[numeric[0] - 1] if cell != ""] if numeric[0] else []
+    above = (
+        [as_text(cell) for cell in grid.rows[numeric[0] - 1][: end if end < width else None] if cell != ""]
+        if numeric[0]
+        else []
+    )
 
     first_row, first_column, left = body[0], [row[0] for row in body], None
     if not is_number(first_row[0]) and first_row[1:] == first_column[1:] and _counts_up(first_row[1:]):
@@ -37,6 +44,11 @@ def read_matrix(grid: Grid, options: ReadOptions) -> tuple[Floats, list[str] | N
     if worded or (len(body[0]) == len(body) + 1 and _counts_up(first_column)):
         left, body = list(map(as_text, first_column)), [row[1:] for row in body]
     n = len(body)
+    if left and len(body[0]) > n and above[-len(body[0]) :][:n] == left:
+        beside = above[n - len(body[0]) :]
+        grid.notes.append(f"skipped, as no stage of the matrix: the column {', '.join(map(repr, beside))}")
+        body = [row[:n] for row in body]
+        above = left
     if len(body[0]) != n:
         raise InputError(
             f"{grid.name} has {n} rows and {len(body[0])} columns of numbers, so it is not a square matrix; "
@@ -58,6 +70,19 @@ def read_matrix(grid: Grid, options: ReadOptions) -> tuple[Floats, list[str] | N
         )
     labels = left or top
     return values.reshape(n, n), labels if labels and len(set(labels)) == n else None
+
+
+def _end_of_square(body: list[list[Cell]]) -> int:
+    """Return the empty column that parts a square of numbers from what stands beside it, or else the width."""
+    numeric = 0
+    columns = list(zip(*body, strict=True))
+    for index, column in enumerate(columns):
+        if numeric == len(body) > 1 and set(column) == {""}:
+            if any(set(later) != {""} for later in columns[index:]):
+                return index
+            break
+        numeric += any(map(is_number, column))
+    return len(columns)
 
 
 def _holds_entries(row: list[Cell]) -> bool:

@@ -15,12 +15,16 @@ SPECIES = Quantity(
 AGE_AT_MATURITY = Quantity(
     "age_at_maturity",
     "amat tmat alpha agemat matage agematurity maturityage ageofmaturity ageatsexualmaturity ageatfirstmaturity "
-    "ageat50percentmaturity a50 t50 tm | maturity",
+    "ageat50percentmaturity a50 t50 tm tm50 am50 maturationage | maturity",
     YEARS,
 )
 TRAITS = [
     AGE_AT_MATURITY,
-    Quantity("max_age", "amax tmax longevity maximumage agemax lifespan maxlifespan maxlongevity omega", YEARS),
+    Quantity(
+        "max_age",
+        "amax tmax longevity maximumage agemax lifespan maxlifespan maxlongevity omega longevitywild maxreportedage",
+        YEARS,
+    ),
     Quantity(
         "litter_size",
         "litter ls pups pupsperlitter broodsize clutchsize fecunditypupsperlitter fecunditylittersize",
@@ -46,13 +50,13 @@ TRAITS = [
     Quantity("survival_to_maturity", "lalpha lmat lamat", SHARE),
     Quantity("spawners_per_spawner", "annualspawnersperspawner alphatilde"),
     Quantity("lifetime_spawners_per_spawner", "alphahat"),
-    Quantity("linf", "linfinity loo asymptoticlength", CENTIMETRES),
+    Quantity("linf", "linfinity loo asymptoticlength tlinfinity vblinf", CENTIMETRES),
     Quantity("k", "vbk kvb growthcoefficient growthk vonbertalanffyk", PER_YEAR),
-    Quantity("t0", "tzero", YEARS),
+    Quantity("t0", "tzero vbt0 | to", YEARS),
     Quantity("birth_length", "l0 lengthatbirth sizeatbirth", CENTIMETRES),
     Quantity("weight_a", "lwa lengthweighta"),
     Quantity("weight_b", "lwb lengthweightb"),
-    Quantity("temperature", "temp watertemperature sst", never="f k"),
+    Quantity("temperature", "temp watertemperature sst meantemp temppreferred", never="f k"),
 ]
 _ENDS = {"min": "min minimum low lower lo", "max": "max maximum high upper hi"}
 
@@ -62,6 +66,8 @@ def _end(trait: Quantity, end: str) -> Quantity:
     units = [unit for unit, factor in (trait.units or {}).items() if factor == 1]
     aliases = [both for name in names for word in _ENDS[end].split() for both in (name + word, word + name)]
     aliases += [name + unit + end for name in names for unit in units]
+    if trait is AGE_AT_MATURITY and end == "max":
+        aliases.append("agematmin2")  # FishBase's upper end, beside AgeMatMin
     return trait._replace(name=f"{trait.name}_{end}", aliases=" ".join(aliases))
 
 
@@ -77,9 +83,22 @@ def read_species(path: Path, options: ReadOptions | None = None) -> Table:
             table.rename(f"{trait.name}_{ends[0]}", trait.name)
             table.notes.append(f"'{table.heading(trait.name)}' is one end of a range, and is used as the value")
     _check_fecundity(table)
+    _note_unread_mortality(table)
     if table.has("species"):
         table.matches["species"] = [min(table.matches["species"], key=lambda match: match.rank)]
     return table
+
+
+def _note_unread_mortality(table: Table) -> None:
+    """A header such as annual mortality may be a rate or a share, so it is not read, and the user must hear of it."""
+    if any(table.has(name + end) for name in ("natural_mortality", "survival") for end in ("", "_min")):
+        return
+    claimed = {match.column for found in table.matches.values() for match in found}
+    for column, header in enumerate(table.header):
+        if column not in claimed and "mortality" in words(header) and "fishing" not in words(header):
+            table.notes.append(
+                f"'{header}' is not read; if it is instantaneous M, use --column natural_mortality={column + 1}"
+            )
 
 
 def _check_fecundity(table: Table) -> None:

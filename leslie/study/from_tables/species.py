@@ -18,9 +18,11 @@ from ...tables.cells import as_text
 from ...tables.grid import ReadOptions
 from ...tables.reader import Table
 from ...tables.species import read_species
+from ...tables.trait_cells import TraitColumn, read_trait
 from ...uncertainty.summaries import central
 from .results import SpeciesRates
 from .species_methods import ERRONEOUS, HEADLINES, METHODS, all_methods, either, traits_used
+from .species_plausibility import unsuited_rows
 
 ERRONEOUS_LABEL = "erroneous: omits survival to maturity"
 Ranges = dict[str, tuple[Floats, Floats, Floats]]
@@ -41,7 +43,7 @@ def rmax_table(
     """Return every rmax method that the table's columns allow.
 
     M is from the estimator named as `mortality`, or else the table's own, or else 2/(maturity + maximum age). A trait
-    with minimum and maximum columns is drawn: uniformly, or from a triangle where its own column gives the mode.
+    with a range is drawn: uniformly, or from a triangle where its own column gives the mode.
     """
     estimator = mortality and one_of("the mortality estimator", mortality, list(ESTIMATORS))
     draws, seed = whole("draws", draws, 2, 10**6), whole("seed", seed, 0, 2**63 - 1)
@@ -56,7 +58,8 @@ def rmax_table(
     if unsolved.all() and not errors:
         raise InputError(
             f"{table.name} allows no method: each needs max_age or natural_mortality beside the age at maturity; "
-            f"{table.listing()}"
+            f"{table.listing()}. Name one with --column max_age=HEADER, --column natural_mortality=HEADER "
+            "(instantaneous) or --column survival=HEADER (annual)"
         )
     for row in np.flatnonzero(unsolved).tolist():
         lacking = [
@@ -71,6 +74,9 @@ def rmax_table(
     ]
     drawn = _with_ranges(methods, traits, ranges, found, shown, good, draws, seed, progress) if ranges else {}
     notes = _notes(traits, found | drawn, good, estimator)
+    for row, text in unsuited_rows(table, found, traits).items():
+        if good[row]:
+            notes.setdefault(row, []).insert(0, text)
 
     def cells(values: Any, known: Any = True) -> Any:
         return np.where(good & known & (values == values), np.asarray(values, dtype=object), np.array(None)).tolist()
@@ -112,23 +118,37 @@ def rmax_table(
 def _traits(table: Table, names: list[str], errors: dict[int, str]) -> tuple[dict[str, Floats], Ranges]:
     """Return each trait's central values, and the ranges of those that have any."""
 
-    def read(name: str) -> Floats:
-        values, wrong = table.numbers(name) if table.has(name) else (np.full(len(table), np.nan), {})
-        errors.update(wrong | errors)
-        return values
+    def read(name: str) -> TraitColumn:
+        if not table.has(name):
+            absent = np.full(len(table), np.nan)
+            return TraitColumn(value=absent, low=absent, high=absent, wrong={})
+        column = read_trait(table, name)
+        errors.update(column.wrong | errors)
+        return column
 
     traits, ranges = {}, {}
     for name in names:
-        if table.has(f"{name}_min") and table.has(f"{name}_max"):
-            low, mode, high = read(f"{name}_min"), read(name), read(f"{name}_max")
-            low, high = either(low, either(mode, high)), either(high, either(mode, low))
+        own = read(name)
+        mode = own.value
+        low = own.low
+        high = own.high
+        has_ends = table.has(f"{name}_min") and table.has(f"{name}_max")
+        if has_ends:
+            least = read(f"{name}_min")
+            most = read(f"{name}_max")
+            low = either(either(least.low, least.value), low)
+            high = either(either(most.high, most.value), high)
+        if has_ends or not np.isnan(low).all():
+            low = either(low, either(mode, high))
+            high = either(high, either(mode, low))
             for row in np.flatnonzero((low > high) | (mode < low) | (mode > high)).tolist():
                 errors.setdefault(
                     row, f"the range of {name}, {low[row]:g} to {high[row]:g}, is reversed or leaves out its value"
                 )
-            traits[name], ranges[name] = either(mode, (low + high) / 2), (low, mode, high)
+            traits[name] = either(mode, (low + high) / 2)
+            ranges[name] = (low, mode, high)
         elif table.has(name):
-            traits[name] = read(name)
+            traits[name] = mode
     return traits, ranges
 
 

@@ -59,8 +59,12 @@ def _labels(table: Table, name: str) -> list[str]:
 def _taxonomy(table: Table) -> dict[str, list[str]]:
     taxonomy = {name: _labels(table, name) for name in _LEVELS if table.has(name)}
     if "species" in taxonomy and len(np.unique(taxonomy["species"])) == len(table):
-        del taxonomy["species"]  # with a row a species, that level is the residual
-        table.forget("species")
+        names = taxonomy.pop("species")  # with a row a species, that level is the residual
+        if taxonomy:
+            table.forget("species")
+        else:
+            taxonomy["genus"] = [name.replace("_", " ").partition(" ")[0].capitalize() for name in names]
+            table.notes.append("the genus is taken as the first word of each species' name")
     if not taxonomy:
         raise InputError(f"the mixed model needs a column for order, family, genus or species; {table.listing()}")
     return taxonomy
