@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from pathlib import Path
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
 
 from .errors import InputError
 
 _ALWAYS_FITS = 2**28
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_OWN_CGROUPS = Path("/proc/self/cgroup")
+_CGROUP_ROOT = Path("/sys/fs/cgroup")
 
 
 def require_room(values: float, what: str, instead: str) -> None:
@@ -26,9 +28,25 @@ def _free_bytes() -> int:
     process = psutil.Process()
     if hasattr(process, "rlimit") and (ceiling := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
         limits.append(ceiling - process.memory_info().vms)
-    for path in map(Path, _CONTAINER_LIMITS):
+    for path in _limit_files():
         try:
             limits.append(int(path.read_text()) - process.memory_info().rss)
         except (OSError, ValueError):  # no container, or no limit on it
             continue
     return min(limits)
+
+
+def _limit_files() -> Iterator[Path]:
+    """Yield the limit of this process's cgroup and of each above it, since Slurm and systemd may set any of them."""
+    try:
+        lines = _OWN_CGROUPS.read_text().splitlines()
+    except OSError:  # not Linux
+        return
+    for line in lines:
+        _, controllers, name = line.split(":", 2)
+        group = PurePosixPath(name.lstrip("/"))
+        for level in (group, *group.parents):
+            if not controllers:  # version 2
+                yield _CGROUP_ROOT / level / "memory.max"
+            elif "memory" in controllers.split(","):
+                yield _CGROUP_ROOT / "memory" / level / "memory.limit_in_bytes"

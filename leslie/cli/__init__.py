@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from collections.abc import Callable, Sequence
 
@@ -70,6 +69,10 @@ def main() -> None:
         code = status()
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as head, has what it wants
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        terminal.discard(sys.stdout)
         code = 0
+    except OSError as error:  # such as a full disk behind standard output
+        terminal.discard(sys.stdout)
+        terminal.say(f"error: {error}")
+        code = BAD_INPUT
     sys.exit(code)

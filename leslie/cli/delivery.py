@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TextIO
 
@@ -15,6 +15,7 @@ from ..report.document import Document
 from ..report.page import REPORT_FORMATS, write_page
 from ..report.topics import document_of
 from ..study.formats.any_result import as_dataset, as_json, as_tables
+from ..study.formats.netcdf_file import netcdf_bytes
 from ..study.formats.plain import strict
 from ..tables.writer import TABLE_FORMATS, check_destination, replacing, write_tables
 from . import terminal
@@ -47,22 +48,49 @@ class Delivery:
         `printed` is for the terminal, where it should differ from the report.
         """
         document = printed or document_of(result)
+        failures = []
         try:
-            if self._out.json:
-                _write_json(result, sys.stdout)
-            else:
-                _print(document)
-            sys.stdout.flush()
+            self._show(result, document)
+        except OSError as error:
+            terminal.discard(sys.stdout)
+            # A reader such as head closes the pipe once it has what it wants, which is no failure.
+            if not isinstance(error, BrokenPipeError):
+                failures.append(f"cannot write to standard output: {error.strerror or error}")
         finally:
-            if self._out.output:
-                _write_output(result, self._out.output)
-                terminal.say(f"wrote {self._out.output}")
-            if self._report:
-                write_page(document_of(result), self._report)
-                terminal.say(f"wrote {self._report}")
-            if self._out.plot:
-                save([drawing.draw for drawing in document.drawings], self._out.plot)
-                terminal.say(f"wrote {self._out.plot}")
+            failures += self._write_files(result, document)
+        if failures:
+            raise InputError("; ".join(failures))
+
+    def _show(self, result: object, document: Document) -> None:
+        if self._out.json:
+            _write_json(result, sys.stdout)
+        else:
+            _print(document)
+        sys.stdout.flush()
+
+    def _write_files(self, result: object, document: Document) -> list[str]:
+        """Try every file, and return why any could not be written."""
+        writers: list[tuple[Path | None, Callable[[Path], None]]] = [
+            (self._out.output, lambda path: _write_output(result, path)),
+            (self._report, lambda path: write_page(document_of(result), path)),
+            (self._out.plot, lambda path: _write_figure(document, path)),
+        ]
+        failures = []
+        for path, write in writers:
+            if path is None:
+                continue
+            try:
+                write(path)
+            except InputError as error:
+                failures.append(str(error))
+            else:
+                terminal.say(f"wrote {path}")
+        return failures
+
+
+def _write_figure(document: Document, path: Path) -> None:
+    if missing := save([drawing.draw for drawing in document.drawings], path):
+        terminal.say(f"warning: the font lacks {missing}, so {path} shows boxes; an .svg keeps the text as typed")
 
 
 def _print(document: Document) -> None:
@@ -94,6 +122,6 @@ def _write_output(result: object, path: Path) -> None:
     else:
         with replacing(path) as partial:
             try:
-                as_dataset(result).to_netcdf(partial, engine="h5netcdf")
+                partial.write_bytes(netcdf_bytes(as_dataset(result)))
             except ValueError as error:
                 raise InputError(f"cannot write {path} as NetCDF: {error}") from None

@@ -43,7 +43,8 @@ def example(
     text = catalogue.example(name.removesuffix(".toml").replace("-", "_")).read_text("utf-8")
     if output:
         check_destination(output, [".toml"])
-        if output.exists() and output.read_bytes().replace(b"\r", b"") != text.encode():
+        existing = output.resolve()
+        if existing.exists() and existing.read_bytes().replace(b"\r", b"") != text.encode():
             raise InputError(f"{output} exists, and may be a scenario that you have edited; choose another name")
         with replacing(output) as partial:
             partial.write_text(text, "utf-8")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import re
 import sys
 import textwrap
 import warnings
@@ -20,6 +21,7 @@ from ..tables.writer import replacing
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
     from numpy.typing import ArrayLike
 
 FIGURE_FORMATS = (".png", ".svg", ".pdf")
@@ -38,6 +40,8 @@ _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _SIZE = (6.4, 4.4)
 _LONGEST_TITLE = 70
 _PANEL_TITLE_WIDTH = 60
+_MISSING_GLYPH = re.compile(r"Glyph (\d+) .*missing from", re.DOTALL)
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
 _TIME_AXES = ("Time (years)", "Year")
 
 
@@ -142,16 +146,39 @@ def _figure(drawings: Sequence[Callable[..., Any]]) -> Iterator[Any]:
         yield figure
 
 
-def save(drawings: Sequence[Callable[..., Any]], path: Path) -> None:
-    """Write the drawings as the panels of one figure."""
+def save(drawings: Sequence[Callable[..., Any]], path: Path) -> str:
+    """Write the drawings as the panels of one figure, and return the characters that show as boxes in it."""
     if not drawings:
         raise InputError("this result has nothing to plot")
     with _figure(drawings) as figure, replacing(path) as partial:
-        figure.savefig(partial, dpi=150)
+        if partial.suffix == ".svg":  # its text is drawn by the viewer, in the viewer's fonts
+            partial.write_bytes(_svg_of(figure))
+            return ""
+        with warnings.catch_warnings(record=True) as caught, io.BytesIO() as buffer:
+            warnings.filterwarnings("always", "Glyph ")
+            figure.savefig(buffer, format=partial.suffix.removeprefix("."), dpi=150)
+            partial.write_bytes(buffer.getvalue())
+    missing = []
+    for warning in caught:
+        if glyph := _MISSING_GLYPH.match(str(warning.message)):
+            missing.append(chr(int(glyph[1])))
+        else:
+            warnings.warn(warning.message, stacklevel=2)
+    return "".join(filter(str.isprintable, dict.fromkeys(missing)))
 
 
 def as_svg(draw: Callable[..., Any]) -> bytes:
     """Return one drawing as SVG."""
-    with _figure([draw]) as figure, io.BytesIO() as buffer:
+    with _figure([draw]) as figure:
+        return _svg_of(figure)
+
+
+def without_controls(markup: str) -> str:
+    """Return SVG or HTML with a space for each control character, one of which makes XML unreadable."""
+    return _NOT_IN_XML.sub(" ", markup)
+
+
+def _svg_of(figure: Figure) -> bytes:
+    with io.StringIO() as buffer:
         figure.savefig(buffer, format="svg", dpi=150, metadata={"Date": None})
-        return buffer.getvalue()
+        return without_controls(buffer.getvalue()).encode(errors="replace")

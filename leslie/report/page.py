@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from .. import __version__
 from ..tables.writer import check_destination, replacing
-from .canvas import as_svg
+from .canvas import as_svg, without_controls
 from .document import Document, as_sentence, shown
 from .topics import document_of
 
@@ -28,10 +28,9 @@ def write_page(document: Document, path: Path) -> None:
     environment.filters |= {"shown": shown, "sentence": as_sentence}
     figures = [(drawing.caption, base64.b64encode(as_svg(drawing.plot)).decode()) for drawing in document.drawings]
     template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
+    page = template.render(document=document, figures=figures, version=__version__)
     with replacing(path) as partial:
-        partial.write_text(
-            template.render(document=document, figures=figures, version=__version__), "utf-8", errors="replace"
-        )
+        partial.write_text(without_controls(page), "utf-8", errors="replace")
 
 
 def write_report(result: Result | SpeciesRates | xr.Dataset, path: str | Path) -> None:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import csv
+import io
 import math
 import os
 import re
+import stat
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -30,22 +32,37 @@ def check_destination(path: Path, formats: Sequence[str], inputs: Iterable[Path]
             f"cannot write {path}: its name must end in "
             f"{', '.join(formats[:-1])}{' or ' * (len(formats) > 1)}{formats[-1]}"
         )
-    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+    # The file that `replacing` will write is the one to check: `missing/../table.csv` does not exist, but leads to one.
+    target = Path(os.path.realpath(path))
+    if not os.path.isdir(target.parent):
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+    try:
+        _check_existing(path, target, inputs)
+    except FileNotFoundError:
+        pass
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    if not os.access(target.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: permission denied")
+
+
+def _check_existing(path: Path, target: Path, inputs: Iterable[Path]) -> None:
+    mode = target.stat().st_mode
+    if any(os.path.exists(source) and target.samefile(source) for source in inputs):
         raise InputError(f"{path} is an input, and is never written over; choose another name")
-    folder = path.resolve().parent
-    if path.is_dir() or not folder.is_dir():
-        raise InputError(
-            f"cannot write {path}: " + ("it is a folder" if path.is_dir() else f"there is no folder {path.parent}")
-        )
-    if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
+    if stat.S_ISDIR(mode):
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not stat.S_ISREG(mode):
+        raise InputError(f"cannot write {path}: it is not an ordinary file")
+    if not os.access(target, os.W_OK):
         raise InputError(f"cannot write {path}: permission denied")
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a temporary file beside `path`, which takes its place only if the block ends well."""
-    target = path.resolve()
-    partial = target.with_name(f".{target.stem[:100]}.{os.getpid()}.partial{path.suffix.lower()}")
+    target = Path(os.path.realpath(path))
+    partial = target.with_name(f".{target.stem[:40]}.{os.getpid()}.partial{path.suffix.lower()}")
     UNFINISHED.add(partial)
     try:
         yield partial
@@ -55,7 +72,8 @@ def replacing(path: Path) -> Iterator[Path]:
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
         UNFINISHED.discard(partial)
 
 
@@ -84,11 +102,23 @@ def _write_text(path: Path, columns: Columns) -> None:
 
 
 def _write_workbook(path: Path, sheets: Mapping[str, Columns]) -> None:
-    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
 
     if any(len(cells) > _SHEET_ROWS for columns in sheets.values() for cells in columns.values()):
         raise InputError(f"a sheet holds {_SHEET_ROWS:,} rows, and the result has more; write it as .csv")
-    with path.open("wb") as file, Workbook(file, {"constant_memory": True}) as book:
+    # An archive that fails half written complains again when it is collected, so it is put together in memory.
+    archive = io.BytesIO()
+    try:
+        _fill_workbook(archive, sheets)
+    except FileCreateError as error:  # the library's own temporary files
+        raise OSError(str(error)) from None
+    path.write_bytes(archive.getbuffer())
+
+
+def _fill_workbook(archive: io.BytesIO, sheets: Mapping[str, Columns]) -> None:
+    from xlsxwriter import Workbook
+
+    with Workbook(archive, {"constant_memory": True}) as book:
         for title, columns in sheets.items():
             sheet = book.add_worksheet(title)
             sheet.freeze_panes(1, 0)

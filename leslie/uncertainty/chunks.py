@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+import pkgutil
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
@@ -12,6 +14,8 @@ Result = TypeVar("Result")
 
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
+_POLL_SECONDS = 2
+_VERSION = "leslie:__version__"
 
 
 def in_order(
@@ -22,14 +26,16 @@ def in_order(
         yield from (work(*span) for span in spans)
         return
     with _client(scheduler) as client:
+        _check_versions(client)
+        version = pkgutil.resolve_name(_VERSION)
         running: deque[Any] = deque()
         ahead = 4 * sum(client.nthreads().values())  # bounds the results that wait in the cluster's memory
         for span in spans:
-            running.append(client.submit(work, *span, pure=False))
+            running.append(client.submit(_with_version, version, work, *span, pure=False))
             if len(running) > ahead:
-                yield _result(running.popleft())
+                yield _result(client, running.popleft())
         while running:
-            yield _result(running.popleft())
+            yield _result(client, running.popleft())
 
 
 def _client(address: str) -> Any:
@@ -42,21 +48,63 @@ def _client(address: str) -> Any:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     try:
-        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
-    except TimeoutError:
+        _wait_for_a_worker(client)
+    except InputError:
         client.close()
-        raise InputError(f"the Dask scheduler at {address} has had no worker for {_WORKER_SECONDS} seconds") from None
+        raise
     return client
 
 
-def _result(future: Any) -> Any:
+def _wait_for_a_worker(client: Any) -> None:
+    if client.nthreads():
+        return
+    logging.getLogger("leslie").info(f"the Dask scheduler has no worker; waiting up to {_WORKER_SECONDS} seconds")
+    try:
+        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+    except TimeoutError:
+        address = client.scheduler.address
+        raise InputError(f"the Dask scheduler at {address} has had no worker for {_WORKER_SECONDS} seconds") from None
+
+
+def _check_versions(client: Any) -> None:
+    """Ask through the standard library, which can answer where leslie is missing. The scheduler unpickles tasks too."""
+    ours = pkgutil.resolve_name(_VERSION)
+    try:
+        versions = {"scheduler": client.run_on_scheduler(pkgutil.resolve_name, _VERSION)}
+        for address, version in client.run(pkgutil.resolve_name, _VERSION).items():
+            versions[f"worker at {address}"] = version
+    except (ImportError, AttributeError) as error:
+        raise InputError(f"the Dask scheduler and every worker need leslie {ours} installed ({error})") from None
+    for place, version in versions.items():
+        if version != ours:
+            raise InputError(f"the Dask {place} has leslie {version}, and needs {ours}, as here")
+
+
+def _with_version(version: str, work: Callable[[int, int], Result], start: int, stop: int) -> Result:
+    """Run on a worker, which may have joined since the versions were checked."""
+    found = pkgutil.resolve_name(_VERSION)
+    if found != version:
+        raise InputError(f"a Dask worker has leslie {found}, and needs {version}, as here")
+    return work(start, stop)
+
+
+def _result(client: Any, future: Any) -> Any:
     from concurrent.futures import CancelledError
 
     from distributed import KilledWorker
 
+    patience = _POLL_SECONDS
     try:
-        return future.result()
-    except (KilledWorker, CancelledError, ImportError) as error:
+        while True:
+            try:
+                return future.result(timeout=patience)
+            except TimeoutError:
+                if future.status == "error":
+                    raise
+                if future.done():  # a large result needs longer to arrive
+                    patience *= 2
+                _wait_for_a_worker(client)
+    except (KilledWorker, CancelledError, ImportError, OSError) as error:
         raise InputError(
             f"the cluster could not finish the run; its workers need this version of leslie and enough memory ({error})"
         ) from None

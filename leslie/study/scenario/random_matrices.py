@@ -6,6 +6,7 @@ from dataclasses import asdict
 from functools import partial
 
 from ..._core.errors import InputError
+from ..._core.memory import require_room
 from ..._core.notices import notify
 from ..._core.parameters import whole
 from ...projection.calendar import MOST_YEARS
@@ -22,21 +23,28 @@ from .summarising.estimates import Estimates
 
 _CHUNK_VALUES = 2_000_000
 _SMALLEST_CHUNK = 16
+_MOST_POINTS_A_YEAR = 62_000  # what `Quantiles` holds while it merges: those waiting, one chunk's, and the merged
 
 
 def random_matrices(plan: Matrices, draws: int, seed: int) -> RandomMatrixRun:
     """Return the stochastic growth rate and, given a start, the bands and the risk."""
     source = RandomMatrices(plan.matrices, plan.probabilities)
-    growth = StochasticRate(**asdict(stochastic_growth_rate(source, seed=seed)))
+    projection = None
     if plan.initial_by_stage is not None:
-        return RandomMatrixRun(growth, _projection(source, plan, draws, seed))
-    if idle := plan.model_fields_set & {"years", "weights", "quasi_extinction"}:
+        projection = _projection(source, plan, draws, seed)
+    elif idle := plan.model_fields_set & {"years", "weights", "quasi_extinction"}:
         raise InputError(f"initial_by_stage is missing; {min(idle)} needs it")
-    return RandomMatrixRun(growth, None)
+    growth = StochasticRate(**asdict(stochastic_growth_rate(source, seed=seed)))
+    return RandomMatrixRun(growth, projection)
 
 
 def _projection(source: RandomMatrices, plan: Matrices, draws: int, seed: int) -> MatrixProjection:
     years = whole("years", plan.years, 1, MOST_YEARS)
+    require_room(
+        (years + 1) * min(draws, _MOST_POINTS_A_YEAR),
+        f"the bands of {draws:,} draws over {years:,} years",
+        "ask for fewer years or draws",
+    )
     chunk_size = max(_CHUNK_VALUES // years, _SMALLEST_CHUNK)
     tally = simulate(partial(_work_out, source, plan, seed), draws, chunk_size=chunk_size, exact=draws <= chunk_size)
     for notice in tally.notices():
