@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from .options import AS_FOUND, PRINTED, FromYear, Output, Reading, ToYear, Zeros
+from .groups import By, LogIndex, exit_status
+from .options import Report, AS_FOUND, PRINTED, FromYear, Output, Reading, ToYear, Zeros
 
 
 def fit(
@@ -20,9 +21,12 @@ def fit(
     from_year: FromYear = None,
     to_year: ToYear = None,
     zeros: Zeros = "refuse",
+    log_index: LogIndex = False,
+    by: By = None,
     reading: Reading = AS_FOUND,
+    report: Report = None,
     out: Output = PRINTED,
-) -> None:
+) -> int:
     """Fit the age-structured logistic model to an index series, for r_intrinsic and K.
 
     Parameters
@@ -52,7 +56,7 @@ def fit(
     from ..study.from_tables.index_fit import index_fit_table
     from .delivery import Delivery
 
-    deliver = Delivery(out, [table, scenario])
+    deliver = Delivery(out, [table, scenario], report=report)
     options = {
         "age_at_maturity": age_at_maturity,
         "max_age": max_age,
@@ -76,5 +80,8 @@ def fit(
         from_year=from_year,
         to_year=to_year,
         zeros=zeros,
+        log_index=log_index,
+        by=by,
     )
     deliver(result)
+    return exit_status(result)

@@ -5,7 +5,8 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from .options import AS_FOUND, PRINTED, Output, Reading
+from .groups import By, exit_status
+from .options import Report, AS_FOUND, PRINTED, Output, Reading
 
 
 def mean_length(
@@ -17,9 +18,11 @@ def mean_length(
     changes: int | None = None,
     max_changes: int = 3,
     natural_mortality: float | None = None,
+    by: By = None,
     reading: Reading = AS_FOUND,
+    report: Report = None,
     out: Output = PRINTED,
-) -> None:
+) -> int:
     """Estimate total mortality, and when it changed, from mean lengths.
 
     Parameters
@@ -42,7 +45,7 @@ def mean_length(
     from ..study.from_tables.mean_length import mean_length_table
     from .delivery import Delivery
 
-    deliver = Delivery(out, [table])
+    deliver = Delivery(out, [table], report=report)
     result = mean_length_table(
         table,
         reading.options(),
@@ -52,5 +55,7 @@ def mean_length(
         changes=changes,
         max_changes=max_changes,
         natural_mortality=natural_mortality,
+        by=by,
     )
     deliver(result)
+    return exit_status(result)

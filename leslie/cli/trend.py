@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from .options import AS_FOUND, PRINTED, FromYear, Output, Reading, ToYear, Zeros
+from .groups import By, LogIndex, exit_status
+from .options import Report, AS_FOUND, PRINTED, FromYear, Output, Reading, ToYear, Zeros
 
 _LONGEST_HORIZON = 100_000
 
@@ -15,9 +16,12 @@ def trend(
     zeros: Zeros = "refuse",
     threshold: float | None = None,
     horizon: int = 100,
+    log_index: LogIndex = False,
+    by: By = None,
     reading: Reading = AS_FOUND,
+    report: Report = None,
     out: Output = PRINTED,
-) -> None:
+) -> int:
     """Estimate r_achieved from a survey index or from counts.
 
     Parameters
@@ -33,7 +37,7 @@ def trend(
     from ..study.from_tables.trend import trend_table
     from .delivery import Delivery
 
-    deliver = Delivery(out, [table])
+    deliver = Delivery(out, [table], report=report)
     if threshold is not None:
         whole("--horizon", horizon, 1, _LONGEST_HORIZON)
     result = trend_table(
@@ -44,5 +48,8 @@ def trend(
         zeros=zeros,
         threshold=threshold,
         horizon=horizon,
+        log_index=log_index,
+        by=by,
     )
     deliver(result)
+    return exit_status(result)

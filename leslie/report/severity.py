@@ -9,6 +9,8 @@ from .._core.notices import Notice
 # The answer is impossible or unsupported, or the stock is in danger. The worst comes first.
 _GRAVE = (
     "not_converged",
+    "group_failed",
+    "groups_pooled",
     "upper_bound_not_positive",
     "interval_above_upper_bound",
     "first_year_survival_above_one",

@@ -10,6 +10,7 @@ from ..study.result import Result
 from .across_species import comparison_document
 from .canvas import is_dataset
 from .document import Document
+from .groups import groups_document
 from .index_fit import index_fit_document
 from .mean_length import mean_length_document
 from .mortality import mortality_document
@@ -41,6 +42,7 @@ def _by_topic(result: object) -> Document:
 _by_topic.register(Result, scenario_document)
 _by_topic.register(results.Analysis, lambda result: analysis_document(result.dataset, result.notices))
 _by_topic.register(results.Comparison, comparison_document)
+_by_topic.register(results.GroupedResult, partial(groups_document, document_of=document_of))
 _by_topic.register(results.IndexFitResult, index_fit_document)
 _by_topic.register(results.MeanLengthResult, mean_length_document)
 _by_topic.register(results.MortalityResult, mortality_document)

@@ -1,29 +1,52 @@
-"""Field data: a survey index, mean lengths, and spawners with their recruits."""
+"""Field data: a survey index, mean lengths, and spawners with their recruits.
+
+Each kind has a function that opens the file, and one that reads the series from that table or from a group of its rows.
+"""
 
 from __future__ import annotations
 
+import re
+import shlex
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from .._core.errors import InputError
+from .._core.notices import notify
 from .._core.parameters import Floats
+from .cells import as_label, is_number
 from .grid import ReadOptions
-from .headers import COUNT, PER_YEAR, Quantity
-from .reader import read_table
+from .headers import COUNT, PER_YEAR, Match, Quantity, words
+from .logged import on_natural_scale
+from .reader import Table, read_table
+from .series_headers import YEAR, logarithm_in, stated_kind
 
-_YEAR = Quantity("year", "yr years surveyyear broodyear yearclass cohort | time t season")
-_INDEX = Quantity("index", "surveyindex abundanceindex biomassindex cpue | abundance count counts biomass | n number")
-_FISHING = Quantity("fishing_mortality", "f fbar fishing", PER_YEAR)
-_LENGTH = Quantity("mean_length", "meanlen lbar lmean mlen averagelength | length")  # in the unit of linf and lc
-_SAMPLE = Quantity("sample_size", "n ss m samples number count nfish numbermeasured")
+_INDEX = Quantity(
+    "index",
+    "surveyindex abundanceindex biomassindex cpue "
+    "| abundance count counts biomass lpue npue wpue bpue relativeabundance standardizedcpue standardisedcpue "
+    "catchrate catchperuniteffort | n number",
+)
+_FISHING = Quantity("fishing_mortality", "f fbar fishing | meanf fmort ftotal", PER_YEAR)
+# Lengths stay in the unit of linf and lc.
+_LENGTH = Quantity("mean_length", "meanlen lbar lmean mlen averagelength | length | avglength meansize")
+_SAMPLE = Quantity("sample_size", "n ss m samples number count nfish numbermeasured | nmeasured nsamples nobs")
 _SPAWNERS = Quantity(
     "spawners",
-    "spawner ssb escapement spawningstock spawningbiomass spawningstockbiomass | stock s",
+    "spawner ssb escapement spawningstock spawningbiomass spawningstockbiomass | stock s stocksize spawningoutput",
     COUNT | {"t": 1, "tonnes": 1, "kg": 1},
 )
-_RECRUITS = Quantity("recruits", "recruit recruitment rec returns return | r", COUNT)
+_RECRUITS_WITH_AGE = " ".join(
+    f"{name}age{age} {name}atage{age} age{age}{name}"
+    for name in ("recruits", "recruitment", "rec", "r")
+    for age in range(16)
+)
+_RECRUITS = Quantity("recruits", f"recruit recruitment rec returns return | r {_RECRUITS_WITH_AGE}", COUNT)
+
+_STATED_AGE = re.compile(r"(?:\b|at|recruits|recruitment|rec)age ?(\d+)|(\d+) (?:years?|yrs?) olds?")
+_SEPARATE_POPULATIONS = {"stock", "river", "species", "population", "fishstock"}
 
 
 class Series(NamedTuple):
@@ -33,43 +56,183 @@ class Series(NamedTuple):
     readings: list[str]
 
 
-def read_index(path: Path, options: ReadOptions | None = None, *, with_fishing: bool = False) -> Series:
-    """Return `year` and `index`, and `fishing_mortality` if it is wanted and there."""
-    table = read_table(path, [_YEAR, _INDEX, _FISHING], options)
+@dataclass(frozen=True, kw_only=True)
+class RecruitSeries:
+    """Spawners and recruits as their rows hold them, both in the spawners' multiple.
+
+    `stated_age` is the recruits' age, if their header gives it. `lines` are the rows' numbers in the file.
+    """
+
+    name: str
+    spawners: Floats
+    recruits: Floats
+    years: Floats | None
+    lines: list[int]
+    stated_age: int | None
+    by_brood_year: bool
+    readings: list[str]
+
+
+def open_index(path: Path, options: ReadOptions) -> Table:
+    """Return the table of a survey index."""
+    return _without_labels(read_table(path, [YEAR, _INDEX, _FISHING], options))
+
+
+def open_mean_lengths(path: Path, options: ReadOptions) -> Table:
+    """Return the table of mean lengths."""
+    return _without_labels(read_table(path, [YEAR, _LENGTH, _SAMPLE], options))
+
+
+def open_recruits(path: Path, options: ReadOptions) -> Table:
+    """Return the table of spawners and recruits."""
+    return _without_labels(read_table(path, [YEAR, _SPAWNERS, _RECRUITS], options))
+
+
+def index_of(table: Table, *, log_index: bool = False, with_fishing: bool = False) -> Series:
+    """Return `year` and `index`, and `fishing_mortality` if it is wanted and there.
+
+    Under `log_index` the column holds natural logarithms, and the index itself is returned.
+    """
     years = table.series("year", complete=True)
-    found = table.matches.get("index", [])
-    if len(found) == 1 and found[0].rank and len(table.header) > 2:
-        values = table.numbers("index")[0]
-        if values[0] in (0, 1) and np.all(np.diff(values) == 1):
-            raise InputError(
-                f"{table.name}: the column '{table.heading('index')}' only counts the rows; choose with --column "
-                "index=HEADER"
-            )
-    table.guess("index")
-    columns = {"year": years, "index": table.series("index")}
+    _choose_index(table, log_index=log_index)
+    values = table.series("index")
+    _check_groups(table)
+    index = on_natural_scale(values, table.name, table.heading("index"), log_index=log_index)
+    columns = {"year": years, "index": index}
     if with_fishing and table.has("fishing_mortality"):
         columns["fishing_mortality"] = table.series("fishing_mortality")
-    return Series(columns, table.readings())
+    readings = table.readings()
+    if log_index:
+        readings.append("the index is taken as natural logarithms")
+    return Series(columns, readings)
 
 
-def read_mean_lengths(path: Path, options: ReadOptions | None = None) -> Series:
+def mean_lengths_of(table: Table) -> Series:
     """Return `year` and `mean_length`, and `sample_size` if it is there."""
-    table = read_table(path, [_YEAR, _LENGTH, _SAMPLE], options)
     columns = {"year": table.series("year", complete=True)}
-    table.guess("mean_length")
+    table.guess("mean_length", says_otherwise=lambda header: stated_kind(header) not in (None, "length"))
     columns["mean_length"] = table.series("mean_length")
+    _check_groups(table)
     if table.has("sample_size"):
-        columns["sample_size"] = table.series("sample_size")
+        sizes = table.series("sample_size")
+        header = table.heading("sample_size")
+        if table.match("sample_size").rank and words(header) == ["m"] and np.any(sizes % 1 > 0):
+            table.forget("sample_size")
+            notify(
+                "column_left_out",
+                f"'{header}' holds fractions, so it is not read as the sample size; if it is that, give --column "
+                f"sample_size={header}",
+            )
+        else:
+            columns["sample_size"] = sizes
     return Series(columns, table.readings())
 
 
-def read_recruits(path: Path, options: ReadOptions | None = None) -> Series:
-    """Return `spawners` and `recruits`, both in the spawners' multiple, and `year` if it is there."""
-    table = read_table(path, [_YEAR, _SPAWNERS, _RECRUITS], options)
+def recruits_of(table: Table) -> RecruitSeries:
+    """Return the spawners and recruits of each row, which are not yet paired."""
+    # S and R vouch for each other, as neither does alone.
+    if not {"s", "r"} <= {"".join(words(header.partition("(")[0])) for header in table.header}:
+        for name in ("spawners", "recruits"):
+            if table.has(name):
+                table.guess(name, weak={"s", "r", "stock"}, says_otherwise=stated_kind)
     scale = table.match("spawners").factor
     for name in ("spawners", "recruits"):
         match = table.match(name)
         table.forget(name)
         table.matches[name] = [match._replace(factor=match.factor / scale)]
-    columns = {name: table.series(name) for name in ("spawners", "recruits", "year") if table.has(name)}
-    return Series(columns, table.readings())
+    spawners = _not_negative(table, "spawners")
+    recruits = _not_negative(table, "recruits")
+    years = None
+    by_brood_year = False
+    if table.has("year"):
+        years = table.series("year")
+        by_brood_year = bool(re.search("brood|class|cohort", table.heading("year").casefold()))
+    _check_groups(table)
+    return RecruitSeries(
+        name=table.name,
+        spawners=spawners,
+        recruits=recruits,
+        years=years,
+        lines=table.lines,
+        stated_age=_stated_age(table.heading("recruits")),
+        by_brood_year=by_brood_year,
+        readings=table.readings(),
+    )
+
+
+def _without_labels(table: Table) -> Table:
+    """Release a column of names, such as "stock" or "season", from a quantity that a column of numbers may hold."""
+    for name, found in table.matches.items():
+        numeric = [match for match in found if any(map(is_number, table.cells[match.column]))]
+        table.matches[name] = numeric or found
+    return table
+
+
+def _choose_index(table: Table, *, log_index: bool) -> None:
+    found = table.matches.get("index", [])
+    if any(match.rank == 0 for match in found):
+        return
+    logged = [
+        Match(column, rank=1)
+        for column, header in enumerate(table.header)
+        if logarithm_in(header) and stated_kind(header) in (None, "index")
+    ]
+    if log_index and logged:
+        table.matches["index"] = logged
+        return
+    if len(found) == 1 and len(table.header) > 2:
+        values = table.numbers("index")[0]
+        if len(values) > 1 and values[0] in (0, 1) and np.all(np.diff(values) == 1):
+            raise InputError(
+                f"{table.name}: the column '{table.heading('index')}' only counts the rows; choose with --column "
+                "index=HEADER"
+            )
+    weak = {"n", "number"}
+    if any(stated_kind(header) == "index" for header in table.header):
+        weak |= {"count", "counts"}  # beside a catch rate, a count may be its sample size
+
+    def says_otherwise(header: str) -> bool:
+        kind = stated_kind(header)
+        # Beside a catch, n may be the number of hauls, so the catch stays as a rival.
+        if words(header) == ["n"] or (found and kind == "catch"):
+            return False
+        return kind not in (None, "index")
+
+    table.guess("index", weak=weak, says_otherwise=says_otherwise)
+
+
+def _check_groups(table: Table) -> None:
+    """Stop where labels split the rows into several series; warn where they may only be eras of one."""
+    headers = table.grouping_columns("year")
+    if not headers:
+        return
+    header = headers[0]
+    labels = list(table.groups(header))
+    split = f"'{header}' splits the rows into {len(labels)} groups ({', '.join(labels[:5])[:100]})"
+    example = shlex.quote(f"{header}={labels[0]}")
+    remedy = (
+        f"give --by {shlex.quote(header)} for a result for each, or pick one with --where {example} (where, in a "
+        "scenario)"
+    )
+    one_row_a_year = False
+    if table.has("year"):
+        years = table.cells[table.match("year").column]
+        one_row_a_year = len(set(map(as_label, years))) == len(years)
+    if not one_row_a_year or _SEPARATE_POPULATIONS & set(words(header)):
+        raise InputError(f"{table.name}: {split}, which are not one series; {remedy}")
+    notify("groups_pooled", f"{split}, which are taken as one series since no year is repeated; {remedy}")
+
+
+def _not_negative(table: Table, name: str) -> Floats:
+    values = table.series(name)
+    if np.any(values < 0):
+        row = int(np.argmax(values < 0))
+        raise InputError(f"{table.name}, row {table.lines[row]}: {name} is {values[row]:g}; it must be above 0")
+    return values
+
+
+def _stated_age(header: str) -> int | None:
+    found = _STATED_AGE.search(" ".join(words(header)))
+    if found is None:
+        return None
+    return int(found[1] or found[2])

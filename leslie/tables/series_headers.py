@@ -20,6 +20,7 @@ _KINDS = {
     "sample size": {"sample", "samples", "samplesize", "nobs", "nsamp", "ntows", "nsets"},
     "effort": {"effort", "hooks", "tows", "hauls", "sets", "trips", "stations", "hours", "vessels"},
     "covariate": {"temperature", "temp", "sst", "depth", "latitude", "longitude", "month", "quarter"},
+    "length": {"length", "len"},
     "catch": {"catch", "catches", "landings", "discards", "yield", "harvest"},
     "index": {"cpue", "lpue", "npue", "wpue", "bpue", "index"},
 }
@@ -28,6 +29,9 @@ _WHOLE_HEADERS = {
     "f": "fishing mortality",
     "fbar": "fishing mortality",
     "fishingmortality": "fishing mortality",
+    "age": "age",
+    "meanage": "age",
+    "meanweight": "body weight",
     "id": "row number",
     "row": "row number",
 }

@@ -51,6 +51,7 @@ def observations(source, choose, index):
         return [{"first_year_survival": 0.25, "abundance": 300.0}]
     if source == "index":
         reading = {"columns": {"index": "cpue"}, "decimal": ",", "zeros": "drop"}
+        reading |= {"where": {"area": "north"}, "log_index": False}
         return [{"index": str(index), "from_year": 2001, "to_year": 2006, **reading}]
     seen = [(0.08, 200.0), (0.04, 600.0), (0.065, 400.0), (0.015, 800.0)][: counts[source]]
     fishing = {"fishing_mortality": choose([0.0, 0.02]), **choose(AGES)}
@@ -177,6 +178,7 @@ def index(tmp_path_factory):
     table = pd.DataFrame(
         {"year": range(2000, 2008), "cpue": np.array([200, 212, 219, 235, 241, 259, 266, 285]) + 0.125}
     )
+    table["area"] = "north"
     table.to_csv(path, index=False, sep=";", decimal=",")
     table.to_excel(path.with_suffix(".xlsx"), sheet_name="survey", index=False)
     return path

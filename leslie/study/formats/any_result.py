@@ -14,6 +14,7 @@ from ... import __version__
 from ..from_tables.results import (
     Analysis,
     Comparison,
+    GroupedResult,
     IndexFitResult,
     MeanLengthResult,
     MortalityResult,
@@ -23,7 +24,7 @@ from ..from_tables.results import (
     TrendResult,
 )
 from ..result import Result
-from .plain import Json, Table, key_values, notice_keys
+from .plain import Json, Table, key_values, notice_keys, one_under_another
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -73,6 +74,26 @@ def _scenario_json(result: Result) -> Json:
 @as_tables.register(Result)
 def _scenario_tables(result: Result) -> dict[str, Table]:
     return result.tables()
+
+
+@as_json.register(GroupedResult)
+def _groups_json(result: GroupedResult) -> Json:
+    groups: Json = {}
+    for name, group in result.groups.items():
+        if isinstance(group, TableResult):
+            groups[name] = as_json(group)
+        else:
+            groups[name] = {"error": str(group)}
+    return {"groups": groups}
+
+
+@as_tables.register(GroupedResult)
+def _groups_tables(result: GroupedResult) -> dict[str, Table]:
+    tables = []
+    for name, data in _groups_json(result)["groups"].items():
+        table = key_values(data)
+        tables.append({"group": [name] * len(table["value"])} | table)
+    return {"result": one_under_another(tables)}
 
 
 @as_json.register(TrendResult)

@@ -12,9 +12,11 @@ from ...field import fit_index
 from ...field.series import by_year, in_window
 from ...life import Fishing
 from ...tables.grid import ReadOptions
-from ...tables.series import read_index
+from ...tables.reader import Table
+from ...tables.series import open_index, index_of
 from ..scenario.reading import life_history_of
-from .results import IndexFitResult
+from .groups import whole_or_by_group
+from .results import GroupedResult, IndexFitResult
 
 
 def index_fit_table(
@@ -28,28 +30,34 @@ def index_fit_table(
     from_year: float | None,
     to_year: float | None,
     zeros: str,
-) -> IndexFitResult:
+    by: str | None = None,
+    log_index: bool = False,
+) -> IndexFitResult | GroupedResult:
     """Return the fit of `field.fit_index` to a table, with the life history of `scenario`.
 
     F is `fishing_mortality`, or else the table's column, or else 0 with a notice.
     """
-    with collected_notices() as notices:
-        columns, readings = read_index(path, options, with_fishing=fishing_mortality is None)
-        life = life_history_of(scenario)
-        years, index, order = by_year("index", columns["index"], columns["year"])
-        inside = in_window(years, from_year, to_year)
-        rate: Values = fishing_mortality
-        if "fishing_mortality" in columns:
-            import xarray as xr
 
-            rate = xr.DataArray(columns["fishing_mortality"][order], {"year": years})
-        elif fishing_mortality is None:
-            rate = 0.0
-            notify(
-                "fishing_mortality_assumed",
-                "there is no fishing mortality in the table or the options, so it is taken as 0; any fishing "
-                "makes r_intrinsic and K too low",
-            )
-        fishing = Fishing(rate, from_age=from_age, to_age=to_age)
-        fit = fit_index(life, index[inside], years=years[inside], fishing=fishing, zeros=zeros)
-    return IndexFitResult(fit=fit, readings=readings, notices=notices)
+    def estimate(table: Table) -> IndexFitResult:
+        with collected_notices() as notices:
+            columns, readings = index_of(table, log_index=log_index, with_fishing=fishing_mortality is None)
+            life = life_history_of(scenario)
+            years, index, order = by_year("index", columns["index"], columns["year"])
+            inside = in_window(years, from_year, to_year)
+            rate: Values = fishing_mortality
+            if "fishing_mortality" in columns:
+                import xarray as xr
+
+                rate = xr.DataArray(columns["fishing_mortality"][order], {"year": years})
+            elif fishing_mortality is None:
+                rate = 0.0
+                notify(
+                    "fishing_mortality_assumed",
+                    "there is no fishing mortality in the table or the options, so it is taken as 0; any fishing "
+                    "makes r_intrinsic and K too low",
+                )
+            fishing = Fishing(rate, from_age=from_age, to_age=to_age)
+            fit = fit_index(life, index[inside], years=years[inside], fishing=fishing, zeros=zeros)
+        return IndexFitResult(fit=fit, readings=readings, notices=notices)
+
+    return whole_or_by_group(lambda: open_index(path, options), by, estimate)

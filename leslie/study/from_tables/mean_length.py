@@ -7,8 +7,10 @@ from pathlib import Path
 from ..._core.notices import collected_notices
 from ...field import mean_length_mortality
 from ...tables.grid import ReadOptions
-from ...tables.series import read_mean_lengths
-from .results import MeanLengthResult
+from ...tables.reader import Table
+from ...tables.series import open_mean_lengths, mean_lengths_of
+from .groups import whole_or_by_group
+from .results import GroupedResult, MeanLengthResult
 
 
 def mean_length_table(
@@ -21,21 +23,26 @@ def mean_length_table(
     changes: int | None,
     max_changes: int,
     natural_mortality: float | None,
-) -> MeanLengthResult:
+    by: str | None = None,
+) -> MeanLengthResult | GroupedResult:
     """Return the fit of `field.mean_length_mortality` to a table."""
-    with collected_notices() as notices:
-        columns, readings = read_mean_lengths(path, options)
-        fit = mean_length_mortality(
-            columns["mean_length"],
-            columns["year"],
-            sample_size=columns.get("sample_size"),
-            linf=linf,
-            k=k,
-            lc=lc,
-            changes=changes,
-            max_changes=max_changes,
-            natural_mortality=natural_mortality,
-        )
-    if "sample_size" not in columns:
-        readings.append("there is no sample size, so every year has the same weight")
-    return MeanLengthResult(fit=fit, readings=readings, notices=notices)
+
+    def estimate(table: Table) -> MeanLengthResult:
+        with collected_notices() as notices:
+            columns, readings = mean_lengths_of(table)
+            fit = mean_length_mortality(
+                columns["mean_length"],
+                columns["year"],
+                sample_size=columns.get("sample_size"),
+                linf=linf,
+                k=k,
+                lc=lc,
+                changes=changes,
+                max_changes=max_changes,
+                natural_mortality=natural_mortality,
+            )
+        if "sample_size" not in columns:
+            readings.append("there is no sample size, so every year has the same weight")
+        return MeanLengthResult(fit=fit, readings=readings, notices=notices)
+
+    return whole_or_by_group(lambda: open_mean_lengths(path, options), by, estimate)

@@ -8,10 +8,12 @@ from ..._core.errors import InputError
 from ..._core.notices import collected_notices, notify
 from ..._core.parameters import Floats
 from ...field.recruits import CURVES, StockRecruitment, rmax_from_recruits, stock_recruitment
-from ...field.series import by_year
 from ...tables.grid import ReadOptions
-from ...tables.series import read_recruits
-from .results import RecruitsResult
+from ...tables.reader import Table
+from ...tables.series import open_recruits, recruits_of
+from .groups import whole_or_by_group
+from .pairing import paired
+from .results import GroupedResult, RecruitsResult
 
 
 def recruits_table(
@@ -23,26 +25,32 @@ def recruits_table(
     natural_mortality: float | None,
     spawners_per_recruit: float | None,
     semelparous: bool,
-) -> RecruitsResult:
+    by: str | None = None,
+    lag: int | None = None,
+    zeros: str = "refuse",
+) -> RecruitsResult | GroupedResult:
     """Return each curve that fits, with `curve` first, and given `age_at_maturity` the rmax of each."""
-    with collected_notices() as notices:
-        columns, readings = read_recruits(path, options)
-        if "year" in columns:
-            by_year("spawners", columns["spawners"], columns["year"])  # refuses a year that is there twice
-        fits = _fits(columns["spawners"], columns["recruits"], curve)
-        rates = []
-        if age_at_maturity is not None:
-            rates = [
-                rmax_from_recruits(
-                    fit,
-                    age_at_maturity=age_at_maturity,
-                    natural_mortality=natural_mortality,
-                    spawners_per_recruit=spawners_per_recruit,
-                    semelparous=semelparous,
-                )
-                for fit in fits
-            ]
-    return RecruitsResult(fits=fits, rates=rates, readings=readings, notices=notices)
+
+    def estimate(table: Table) -> RecruitsResult:
+        with collected_notices() as notices:
+            series = recruits_of(table)
+            pairs = paired(series, lag=lag, zeros=zeros)
+            fits = _fits(pairs.spawners, pairs.recruits, curve)
+            rates = []
+            if age_at_maturity is not None:
+                rates = [
+                    rmax_from_recruits(
+                        fit,
+                        age_at_maturity=age_at_maturity,
+                        natural_mortality=natural_mortality,
+                        spawners_per_recruit=spawners_per_recruit,
+                        semelparous=semelparous,
+                    )
+                    for fit in fits
+                ]
+        return RecruitsResult(fits=fits, rates=rates, readings=[*series.readings, pairs.reading], notices=notices)
+
+    return whole_or_by_group(lambda: open_recruits(path, options), by, estimate)
 
 
 def _fits(spawners: Floats, recruits: Floats, headline: str) -> list[StockRecruitment]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..._core.display import html_table
+from ..._core.errors import InputError
 from ..._core.notices import Notice
 from ..._core.parameters import Floats
 
@@ -23,6 +24,28 @@ class TableResult:
 
     readings: Sequence[str]
     notices: Sequence[Notice]
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroupedResult:
+    """The result of each group of the column `by`, or the reason why it has none."""
+
+    by: str
+    groups: dict[str, TableResult | InputError]
+
+    @property
+    def failures(self) -> list[str]:
+        """A message for each group that failed."""
+        return [f"{name}: {group}" for name, group in self.groups.items() if isinstance(group, InputError)]
+
+    @property
+    def notices(self) -> list[Notice]:
+        """The failures, and then each group's notices under its name."""
+        notices = [Notice("group_failed", failure) for failure in self.failures]
+        for name, group in self.groups.items():
+            if isinstance(group, TableResult):
+                notices += [Notice(notice.code, f"{name}: {notice.text}") for notice in group.notices]
+        return notices
 
 
 @dataclass(frozen=True, kw_only=True)

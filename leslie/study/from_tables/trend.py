@@ -8,8 +8,10 @@ from pathlib import Path
 from ..._core.notices import collected_notices
 from ...field import CountGrowth, count_growth, trend
 from ...tables.grid import ReadOptions
-from ...tables.series import read_index
-from .results import Extinction, TrendResult
+from ...tables.reader import Table
+from ...tables.series import open_index, index_of
+from .groups import whole_or_by_group
+from .results import GroupedResult, Extinction, TrendResult
 
 
 def trend_table(
@@ -21,16 +23,22 @@ def trend_table(
     zeros: str,
     threshold: float | None,
     horizon: int,
-) -> TrendResult:
+    by: str | None = None,
+    log_index: bool = False,
+) -> TrendResult | GroupedResult:
     """Return both estimates of r_achieved and, given a `threshold`, the chance of falling to it within `horizon`."""
-    with collected_notices() as notices:
-        columns, readings = read_index(path, options)
-        fit = trend(columns["index"], columns["year"], from_year=from_year, to_year=to_year, zeros=zeros)
-        counts = count_growth(columns["index"], columns["year"], from_year=from_year, to_year=to_year, zeros=zeros)
-        extinction = None
-        if threshold is not None:
-            extinction = _extinction(counts, threshold, horizon)
-    return TrendResult(trend=fit, counts=counts, extinction=extinction, readings=readings, notices=notices)
+
+    def estimate(table: Table) -> TrendResult:
+        with collected_notices() as notices:
+            columns, readings = index_of(table, log_index=log_index)
+            fit = trend(columns["index"], columns["year"], from_year=from_year, to_year=to_year, zeros=zeros)
+            counts = count_growth(columns["index"], columns["year"], from_year=from_year, to_year=to_year, zeros=zeros)
+            extinction = None
+            if threshold is not None:
+                extinction = _extinction(counts, threshold, horizon)
+        return TrendResult(trend=fit, counts=counts, extinction=extinction, readings=readings, notices=notices)
+
+    return whole_or_by_group(lambda: open_index(path, options), by, estimate)
 
 
 def _extinction(counts: CountGrowth, threshold: float, horizon: int) -> Extinction:

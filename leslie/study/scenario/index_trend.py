@@ -13,10 +13,12 @@ def with_trend(observed: Observed, path: Path) -> tuple[Observed, IndexTrend]:
     """Return the observation with the index's trend as its r, drawn from the trend's own error, and that trend."""
     from ...field import trend
     from ...tables.grid import ReadOptions
-    from ...tables.series import read_index
+    from ...tables.series import index_of, open_index
 
     assert observed.index is not None
-    series = read_index(path, ReadOptions(observed.columns or {}, observed.sheet, decimal=observed.decimal))
+    where = {column: str(value) for column, value in (observed.where or {}).items()}
+    options = ReadOptions(observed.columns or {}, observed.sheet, decimal=observed.decimal, where=where)
+    series = index_of(open_index(path, options), log_index=observed.log_index)
     fit = trend(
         series.columns["index"],
         series.columns["year"],

@@ -55,6 +55,8 @@ class Observed(FishedAges):
     from_year: Plain = None
     to_year: Plain = None
     zeros: str = "refuse"
+    log_index: bool = False
+    where: dict[str, str | int | float] | None = None
     columns: dict[str, str] | None = None
     sheet: str | None = None
     decimal: str | None = None

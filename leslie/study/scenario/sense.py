@@ -9,7 +9,7 @@ from ...projection.calendar import MOST_YEARS
 from .schema import Density, Observed, Projection, Spec
 
 _WITHOUT_LIFE_HISTORY = {"name", "random_matrices", "uncertainty"}
-_INDEX_KEYS = {"from_year", "to_year", "zeros", "columns", "sheet", "decimal"}
+_INDEX_KEYS = {"from_year", "to_year", "zeros", "log_index", "where", "columns", "sheet", "decimal"}
 _REBUILDING_KEYS = {"rebuild_target", "rebuild_probability", "rebuild_years"}
 
 

@@ -1,0 +1,47 @@
+"""One estimate for a table, or one for each group of its rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+from ..._core.errors import InputError
+from ..._core.notices import collected_notices
+from ...tables.headers import Match
+from ...tables.reader import Table
+from .results import GroupedResult, TableResult
+
+Estimate = TypeVar("Estimate", bound=TableResult)
+
+_MOST_FAILURES_SHOWN = 3
+
+
+def whole_or_by_group(
+    read: Callable[[], Table], by: str | None, estimate: Callable[[Table], Estimate]
+) -> Estimate | GroupedResult:
+    """Return the estimate from a table, or from each group of its column `by`.
+
+    A group that fails is recorded and the rest go on. Each result carries the notices of reading the file.
+    """
+    with collected_notices() as reading_notices:
+        table = read()
+
+    def with_notices(rows: Table) -> Estimate:
+        result = estimate(rows)
+        return replace(result, notices=[*reading_notices, *result.notices])
+
+    if by is None:
+        return with_notices(table)
+    # A column of numbered areas must not be a candidate for anything else.
+    table.matches["group"] = [Match(table.position(by))]
+    groups: dict[str, TableResult | InputError] = {}
+    for name, rows in table.groups(by).items():
+        try:
+            groups[name] = with_notices(rows)
+        except InputError as error:
+            groups[name] = error
+    result = GroupedResult(by=by, groups=groups)
+    if len(result.failures) == len(groups):
+        raise InputError(f"every group failed. {'. '.join(result.failures[:_MOST_FAILURES_SHOWN])}")
+    return result
