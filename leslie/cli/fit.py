@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from .groups import By, LogIndex, exit_status
-from .options import Report, AS_FOUND, PRINTED, FromYear, Output, Reading, ToYear, Zeros
+from .options import AS_FOUND, PRINTED, FromYear, Output, Reading, Report, ToYear, Zeros
 
 
 def fit(

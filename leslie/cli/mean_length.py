@@ -6,7 +6,7 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from .groups import By, exit_status
-from .options import Report, AS_FOUND, PRINTED, Output, Reading
+from .options import AS_FOUND, PRINTED, Output, Reading, Report
 
 
 def mean_length(

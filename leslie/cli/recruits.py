@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from .groups import By, exit_status
-from .options import Report, AS_FOUND, PRINTED, Output, Reading
+from .options import AS_FOUND, PRINTED, Output, Reading, Report
 
 _LONGEST_LAG = 1000
 

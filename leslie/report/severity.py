@@ -11,6 +11,7 @@ _GRAVE = (
     "not_converged",
     "group_failed",
     "groups_pooled",
+    "recruits_not_lagged",
     "upper_bound_not_positive",
     "interval_above_upper_bound",
     "first_year_survival_above_one",

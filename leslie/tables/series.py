@@ -46,6 +46,7 @@ _RECRUITS_WITH_AGE = " ".join(
 _RECRUITS = Quantity("recruits", f"recruit recruitment rec returns return | r {_RECRUITS_WITH_AGE}", COUNT)
 
 _STATED_AGE = re.compile(r"(?:\b|at|recruits|recruitment|rec)age ?(\d+)|(\d+) (?:years?|yrs?) olds?")
+_AGE_COLUMNS = {"recruitmentage", "recruitage", "recage", "ageatrecruitment"}
 _SEPARATE_POPULATIONS = {"stock", "river", "species", "population", "fishstock"}
 
 
@@ -60,7 +61,8 @@ class Series(NamedTuple):
 class RecruitSeries:
     """Spawners and recruits as their rows hold them, both in the spawners' multiple.
 
-    `stated_age` is the recruits' age, if their header gives it. `lines` are the rows' numbers in the file.
+    `stated_age` is the recruits' age, if their header gives it, and `age_column` the header of a column that does.
+    `lines` are the rows' numbers in the file.
     """
 
     name: str
@@ -69,6 +71,7 @@ class RecruitSeries:
     years: Floats | None
     lines: list[int]
     stated_age: int | None
+    age_column: str | None
     by_brood_year: bool
     readings: list[str]
 
@@ -155,6 +158,7 @@ def recruits_of(table: Table) -> RecruitSeries:
         years=years,
         lines=table.lines,
         stated_age=_stated_age(table.heading("recruits")),
+        age_column=next((header for header in table.header if "".join(words(header)) in _AGE_COLUMNS), None),
         by_brood_year=by_brood_year,
         readings=table.readings(),
     )

@@ -94,6 +94,11 @@ def test_recruits_of_a_stated_age_are_paired_by_year_under_lag(command, file, he
     assert "same row" in command("recruits", path, "--lag", 0, "--json").json["readings"][-1]
 
 
+def test_a_column_of_recruitment_ages_prompts_for_the_lag(command, file):
+    path = file(table("Year,StockSize,Recruitment,RecruitmentAge", lambda step: f"{10 + step},{30 - step % 2},1"))
+    assert "--lag" in command("recruits", path, "--json").json["warnings"][0]
+
+
 def test_a_pair_with_a_zero_is_dropped_only_on_request(command, file):
     path = file(table("year,S,R", lambda step: f"{10 + step},{ricker(3, 10 + step)}") + "2007,40,0\n")
     assert "--zeros drop" in command("recruits", path).err
@@ -120,7 +125,10 @@ def test_each_command_reports_by_a_numbered_area(command, file, arguments):
     path = file("year,area,cpue,mean length,ssb,recruits\n" + "".join(rows))
     name, *flags = arguments.split()
     assert "--by area" in command(name, path, *flags).err
-    assert list(command(name, path, *flags, "--by", "area", "--report", "r.html", "--json").json["groups"]) == ["1", "2"]
+    assert list(command(name, path, *flags, "--by", "area", "--report", "r.html", "--json").json["groups"]) == [
+        "1",
+        "2",
+    ]
     assert Path("r.html").read_text().count("<img") == 2
 
 
@@ -130,4 +138,4 @@ def test_a_scenario_picks_the_rows_of_a_logged_index(file):
     life = {"age_at_maturity": 2, "max_age": 6, "fecundity": 2.5, "survival": 0.7}
     observed = {"index": str(path), "where": {"area": 2}, "log_index": True}
     found = run({"life_history": life, "observed": [observed], "uncertainty": {"draws": 8, "seed": 1}})
-    assert found.summary["observations"][0]["r_achieved"]["value"] == pytest.approx(0.1)
+    assert found.summary["observed"][0]["r_achieved"] == pytest.approx(0.1)

@@ -8,7 +8,7 @@ from ..._core.notices import collected_notices
 from ...field import mean_length_mortality
 from ...tables.grid import ReadOptions
 from ...tables.reader import Table
-from ...tables.series import open_mean_lengths, mean_lengths_of
+from ...tables.series import mean_lengths_of, open_mean_lengths
 from .groups import whole_or_by_group
 from .results import GroupedResult, MeanLengthResult
 

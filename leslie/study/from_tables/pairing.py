@@ -32,6 +32,12 @@ def paired(series: RecruitSeries, *, lag: int | None, zeros: str) -> Pairs:
             f"the spawners of their own row. Give --lag {series.stated_age} to pair them with the spawners of that "
             "many years before, or --lag 0 if the rows are already paired"
         )
+    if lag is None and series.age_column and not series.by_brood_year:
+        notify(
+            "recruits_not_lagged",
+            f"'{series.age_column}' gives the recruits an age, but they are paired with the spawners of their own "
+            "row; give that age as --lag, or --lag 0 if the rows are already paired",
+        )
     recruits = series.recruits
     reading = "recruits are paired with the spawners of the same row (a lag of 0)"
     if lag:

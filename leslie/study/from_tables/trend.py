@@ -9,9 +9,9 @@ from ..._core.notices import collected_notices
 from ...field import CountGrowth, count_growth, trend
 from ...tables.grid import ReadOptions
 from ...tables.reader import Table
-from ...tables.series import open_index, index_of
+from ...tables.series import index_of, open_index
 from .groups import whole_or_by_group
-from .results import GroupedResult, Extinction, TrendResult
+from .results import Extinction, GroupedResult, TrendResult
 
 
 def trend_table(
