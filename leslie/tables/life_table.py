@@ -13,7 +13,7 @@ from .._core.notices import collected_notices
 from .._core.parameters import Floats
 from ..life import LifeHistory
 from ..life.history import with_age_at_maturity
-from .cells import as_text, is_number
+from .cells import as_label
 from .headers import SHARE, YEARS, Quantity, words
 from .reader import Table
 
@@ -59,11 +59,12 @@ def life_history(
             f"{table.name} has no column of survivorship (lx), survival (px), mortality (qx) or counts; "
             f"{table.listing()}. Name one, as in --column survivorship=HEADER"
         )
-    _check_weak_names(table)
-    births = table.series("fecundity")
+    table.match("fecundity")
     ages, open_ended = _ages(table)
     plus_group = plus_group or open_ended
     _check_one_group(table, ages)
+    _check_weak_names(table)
+    births = table.series("fecundity")
     given = [table.series(kind) for kind in KINDS if table.has(kind)]
     order = np.argsort(ages, kind="stable")
     filled = ~np.isnan(np.column_stack([births, *given])[order]).all(axis=1)
@@ -124,15 +125,6 @@ def _ages_reached(kind: str, values: Floats, births: Floats) -> int:
 
 def _check_weak_names(table: Table) -> None:
     """Take a bare F, S or n only where no other column could be meant."""
-    claimed = {match.column for found in table.matches.values() for match in found}
-    rivals = [
-        column
-        for column, header in enumerate(table.header)
-        if column not in claimed
-        and words(header)
-        and not _OTHER_COLUMNS.fullmatch(words(header)[0])
-        and any(map(is_number, table.cells[column]))
-    ]
     for name, letter in _WEAK_NAMES.items():
         # A second measure of survival is held against the first, which is a better check than its name.
         if not table.has(name) or (name in KINDS and sum(map(table.has, KINDS)) > 1):
@@ -141,17 +133,16 @@ def _check_weak_names(table: Table) -> None:
         header = table.header[match.column]
         if match.rank == 0 or words(header)[:1] != [letter]:
             continue
-        flag = f"--column {name}={match.column + 1}"
         if name == "fecundity" and table.has("natural_mortality"):
             raise InputError(
                 f"{table.name}: beside natural mortality, '{header}' may be fishing mortality; if it is fecundity, "
-                f"say so with {flag}, or else name another with --column fecundity=HEADER"
+                f"say so with --column fecundity={match.column + 1}, or else name another column"
             )
-        if rivals:
-            raise InputError(
-                f"{table.name}: '{header}' may be {name}, but so may '{table.header[rivals[0]]}'; settle it with "
-                f"{flag} or --column {name}={rivals[0] + 1}"
-            )
+        table.guess(name, weak={letter}, says_otherwise=_is_other_column)
+
+
+def _is_other_column(header: str) -> bool:
+    return any(_OTHER_COLUMNS.fullmatch(word) for word in words(header)[:1])
 
 
 def _check_one_group(table: Table, ages: Floats) -> None:
@@ -161,7 +152,7 @@ def _check_one_group(table: Table, ages: Floats) -> None:
         return
     claimed = {match.column for found in table.matches.values() for match in found}
     for column, header in enumerate(table.header):
-        labels = list(map(as_text, table.cells[column]))
+        labels = list(map(as_label, table.cells[column]))
         groups = list(dict.fromkeys(labels))
         parts_the_ages = len(set(zip(labels, ages.tolist(), strict=True))) > distinct
         if header and column not in claimed and parts_the_ages and 2 * len(groups) <= len(labels):

@@ -37,9 +37,9 @@ def test_an_awkward_table_gives_its_lambda(file, text, expected):
     [
         ("age,surv,eggs\n0,0.4,0\n1,0.6,1\n2,0,4\n", "--column fecundity="),
         ("age,foo,bar\n0,0.4,0\n1,0.6,1\n2,0,4\n", "--column survivorship="),
-        ("age,px,F,calves\n0,0.4,0,0\n1,0.6,0.2,1\n2,0,0.2,4\n", "--column fecundity=4"),
+        ("age,px,F,calves\n0,0.4,0,0\n1,0.6,0.2,1\n2,0,0.2,4\n", "--column fecundity=calves"),
         ("age,M,F\n0,0.4,0\n1,0.2,0.2\n2,0.2,0.2\n", "--column"),
-        ("age,n,living,mx\n0,30,100,0\n1,20,40,1\n2,10,24,4\n", "--column counts=3"),
+        ("age,n,living,mx\n0,30,100,0\n1,20,40,1\n2,10,24,4\n", "--column counts=living"),
         ("site,age,lx,mx\nA,0,1,0\nA,1,0.5,3\nB,0,1,0\nB,1,0.4,2\n", "--where site=A"),
     ],
 )
@@ -105,3 +105,9 @@ def test_compare_takes_the_genus_from_the_name_and_writes_a_report(command, file
 def test_mortality_writes_a_report(command, tmp_path):
     assert command("mortality", "--max-age", 25, "--report", "report.html").status == 0
     assert "then_age" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_where_picks_one_life_table(command, file):
+    path = file("site,age,S,F\n1,0,0.4,0\n1,1,0.6,1\n1,2,0,4\n2,0,0.5,0\n2,1,0.6,2\n2,2,0,4\n")
+    assert "λ is 1.2," in command("analyze", path, "--where", "site=1").out
+    assert "--where site=1" in command("analyze", path).err

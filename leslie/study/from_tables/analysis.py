@@ -105,6 +105,8 @@ def _analyze(
             raise InputError(f"{path.name} is a matrix, and --plus-group and --births-at-age-0 are for a life table")
         if age_at_maturity is not None:
             raise InputError(f"{path.name} is a matrix, which has no ages; --age-at-maturity is for a life table")
+        if options.where:
+            raise InputError(f"{path.name} is a matrix, and --where picks the rows of a life table")
         values, labels = read_matrix(grid, options)
         _check_size(path, len(values))
         subject = xr.DataArray(values, {"to": labels, "from": labels} if labels else None, ("to", "from"))
