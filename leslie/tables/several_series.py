@@ -119,7 +119,9 @@ def _column_of_names(table: Table, years: NDArray[np.int64], *, chosen: bool) ->
         # Series that follow one another repeat no year, and are still not one series.
         candidates = [column for column in named if column in labels]
     else:
-        candidates = sorted({*labels, *named})
+        # Fleets may be numbered, but a column headed "survey" whose numbers never recur is itself a series.
+        numbered = [column for column in named if 2 * len(set(table.cells[column])) <= len(years)]
+        candidates = sorted({*labels, *numbered})
         candidates = [column for column in candidates if len(set(table.cells[column])) > 1]
         candidates = [
             column for column in candidates if len(set(zip(table.cells[column], years, strict=True))) == len(years)
@@ -151,7 +153,9 @@ def _value_columns(table: Table, what: What, names: int | None) -> list[int]:
         # Errors are often headed as their indices are, unless they stand beside those indices.
         keys = {_key(table.header[column]) for column in stated}
         wanted = [column for column, kind in kinds.items() if kind in (None, what, "index")]
-        if stated:
+        if "" in keys:  # a bare "se" is the error of whatever stands beside it
+            wanted = stated
+        elif stated:
             wanted = [
                 column
                 for column in wanted

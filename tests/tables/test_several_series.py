@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from leslie import InputError
+from leslie import InputError, PlausibilityWarning
 from leslie._core.notices import collected_notices
 from leslie.tables.grid import ReadOptions
 from leslie.tables.several_series import matched_errors, read_several
@@ -48,6 +48,16 @@ def test_errors_match_by_name_and_else_by_position(read, header, first, codes):
     with collected_notices() as notices:
         assert_array_equal(matched_errors(read(WIDE), errors)["JPLL-N"], first)
     assert [notice.code for notice in notices] == (codes or ["standard_error_large"])
+
+
+def test_an_index_is_not_taken_for_the_error_beside_it(read):
+    with pytest.warns(PlausibilityWarning, match="skate"):
+        assert list(read("year,skate,se\n2001,1.5,0.2\n2002,1.2,0.3\n", "standard error").columns) == ["se"]
+
+
+def test_a_repeated_year_does_not_turn_a_survey_into_names(read):
+    with pytest.raises(InputError, match="repeated"):
+        read("year,survey,A\n2001,1.5,2\n2001,1.2,3\n2002,1.1,4\n")
 
 
 def test_every_column_of_the_published_assessments_is_a_series(data):
