@@ -19,8 +19,39 @@ _MISSING |= {"#n/a", "#na", "\\n", "-", "--", "---", "–", "—", ".", "..", "?
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # a fraction or thousands
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ ,.'’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
+_ERROR = re.compile(r"#[A-ZÀ-Ý¡¿][A-ZÀ-Ý/0_ ]*[!?]|#{3,}")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
 _SIGNS |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # the full-width forms of East Asian keyboards
+
+
+class Percentage(float):
+    """A workbook's number that is shown as a percentage. Its value is already the fraction."""
+
+
+def is_percentage(cell: Cell) -> bool:
+    """Say whether a cell carries its own per cent sign."""
+    return isinstance(cell, Percentage) or (isinstance(cell, str) and _bare(cell).endswith("%"))
+
+
+def is_error(cell: Cell) -> bool:
+    """Say whether a cell is a spreadsheet's error, such as #DIV/0!."""
+    return isinstance(cell, str) and _ERROR.fullmatch(cell) is not None
+
+
+def points_may_be_thousands(cells: Iterable[Cell], *, semicolons: bool) -> bool:
+    """Say whether cells such as 1.260 are in doubt, in a column where nothing shows the decimal mark.
+
+    They are in a file of semicolons, which is how countries with a decimal comma save one, and beside whole numbers
+    that they would fit better as thousands.
+    """
+    texts = {_bare(cell) for cell in set(cells) if isinstance(cell, str)}
+    pointed = [text for text in texts if "." in text and _EITHER.fullmatch(text)]
+    if not pointed:
+        return False
+    largest_whole = max((float(text) for text in texts if text.isdecimal()), default=0)
+    # Whatever wrote 85 without decimals would not have padded a fraction to 1.100.
+    padded = largest_whole > 0 and any(text.endswith("0") for text in pointed)
+    return semicolons or padded or largest_whole > 30 * min(abs(float(text)) for text in pointed)
 
 
 def as_text(cell: Cell) -> str:
@@ -88,7 +119,7 @@ def numbers(cells: Sequence[Cell], marks: set[str]) -> tuple[Floats, dict[int, s
             value = float(cell)
         elif is_missing(cell):
             value = math.nan
-        elif len(marks) != 1 and _EITHER.fullmatch(_bare(cell)):
+        elif len(marks) != 1 and _EITHER.fullmatch(_bare(cell).removesuffix("%").rstrip()):
             value = None
             wrong[cell] = f"is {cell!r}, a fraction or thousands; settle it with --decimal comma or --decimal point"
         elif (value := _value(cell, "," if marks == {","} else ".")) is None:

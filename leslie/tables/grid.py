@@ -5,16 +5,23 @@ from __future__ import annotations
 import csv
 import io
 import re
+import zipfile
+import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from xml.etree.ElementTree import ParseError
 
 from .._core.errors import InputError, one_of
+from .._core.notices import notify
 from .cells import Cell, is_number
 from .text import decode, read_bytes
+from .xlsx import Workbook
 
 MOST_ROWS = 2_000_000
+MOST_CELLS = 10_000_000
+_WIDEST_GAP = 30  # empty columns, beyond which a cell is a stray one
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}  # in order of preference
 _PADDING = " \t\xa0\u200b\u202f\n"
@@ -51,6 +58,9 @@ class Grid:
     rows: list[list[Cell]]
     lines: list[int]
     notes: list[str]
+    delimiter: str | None = None
+    turned: bool = False
+    """Whether the rows were the file's columns, so that `lines` numbers those."""
 
 
 def read_grids(path: Path, options: ReadOptions) -> Iterator[Grid]:
@@ -69,40 +79,115 @@ def read_grids(path: Path, options: ReadOptions) -> Iterator[Grid]:
 
 
 def _sheets(data: bytes, name: str, chosen: str | None) -> Iterator[Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook
+    try:
+        if data.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                if "xl/workbook.xml" in archive.namelist():
+                    book = Workbook(archive, name)
+                    hidden = {title: sheet.hidden for title, sheet in book.sheets.items()}
+                    for title, notes in _titles(name, hidden, chosen):
+                        yield _sheet_grid(name, book.rows(title), notes)
+                    return
+        yield from _other_sheets(data, name, chosen)
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, ParseError, EOFError, LookupError, ValueError, RuntimeError) as error:
+        raise InputError(f"{name} cannot be opened as a workbook: {error}") from None
+
+
+def _titles(name: str, hidden: Mapping[str, bool], chosen: str | None) -> Iterator[tuple[str, list[str]]]:
+    """Yield each sheet that may be meant, with what to say if it is the one read."""
+    if chosen is not None:
+        yield one_of("the sheet", chosen, list(hidden)), []
+        return
+    if hidden and all(hidden.values()):
+        raise InputError(f"every sheet of {name} is hidden; name one with --sheet: {', '.join(hidden)}")
+    for title in hidden:
+        notes = []
+        if len(hidden) > 1:
+            notes.append(f"the sheet '{title}' was read, of {len(hidden)}; --sheet picks another")
+        notes.extend(f"the hidden sheet '{other}' was skipped" for other in hidden if hidden[other])
+        if not hidden[title]:
+            yield title, notes
+
+
+def _other_sheets(data: bytes, name: str, chosen: str | None) -> Iterator[Grid]:
+    """Read .xls, .xlsb and .ods."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for title in book.sheet_names if chosen is None else [one_of("the sheet", chosen, book.sheet_names)]:
-            grid = Grid(name, [], [], [])
-            if chosen is None and len(book.sheet_names) > 1:
-                grid.notes.append(f"the sheet '{title}' was read, of {len(book.sheet_names)}; --sheet picks another")
-            for line, row in enumerate(book.get_sheet_by_name(title).to_python(skip_empty_area=False), 1):
-                cells: list[Cell] = [float(c) if type(c) in (float, int) else str(c).strip(_PADDING) for c in row]  # type: ignore[arg-type]
-                if any(cell != "" for cell in cells):
-                    grid.rows.append(cells)
-                    grid.lines.append(line)
-            yield grid
-    except CalamineError as error:
+        hidden = {sheet.name: sheet.visible != SheetVisibleEnum.Visible for sheet in book.sheets_metadata}
+        for title, notes in _titles(name, hidden, chosen):
+            sheet = book.get_sheet_by_name(title)
+            last_row, last_column = sheet.end or (0, 0)
+            _check_size(name, last_row + 1, last_column + 1)
+            rows = {}
+            for line, row in enumerate(sheet.to_python(skip_empty_area=False), 1):
+                rows[line] = {column: _as_cell(value) for column, value in enumerate(row) if value != ""}
+            yield _sheet_grid(name, rows, notes)
+    except (CalamineError, OverflowError) as error:
         raise InputError(f"{name} cannot be opened as a workbook: {error}") from None
+
+
+def _as_cell(value: object) -> Cell:
+    if isinstance(value, float | int) and not isinstance(value, bool):
+        return float(value)
+    return str(value)
+
+
+def _sheet_grid(name: str, rows: Mapping[int, Mapping[int, Cell]], notes: list[str]) -> Grid:
+    """Lay out a sheet's filled cells, closing wide gaps so that a stray cell costs nothing."""
+    places = {}
+    closed = 0
+    previous = -1
+    for column in sorted({column for row in rows.values() for column in row}):
+        if column - previous > _WIDEST_GAP:
+            closed += column - previous - 2
+        places[column] = column - closed
+        previous = column
+    width = previous - closed + 1
+    _check_size(name, len(rows), width)
+    grid = Grid(name, [], [], notes)
+    for line in sorted(rows):
+        cells: list[Cell] = [""] * width
+        for column, cell in rows[line].items():
+            cells[places[column]] = cell.strip(_PADDING) if isinstance(cell, str) else cell
+        if cells.count("") < width:
+            grid.rows.append(cells)
+            grid.lines.append(line)
+    return grid
+
+
+def _check_size(name: str, height: int, width: int) -> None:
+    if height * width > MOST_CELLS:
+        raise InputError(
+            f"{name} spans {height:,} rows and {width:,} columns, over the limit of {MOST_CELLS:,} cells; "
+            "remove any stray cells, or split it"
+        )
 
 
 def _text(data: bytes, name: str, options: ReadOptions) -> Grid:
     if max(data.count(b"\n"), data.count(b"\r") if b"\n" not in data else 0) > MOST_ROWS + 100:
         raise InputError(f"{name} has more than {MOST_ROWS:,} rows, which is the limit; split it")
     text, guessed = decode(data, name, options.encoding)
-    grid = Grid(
-        name,
-        [],
-        [],
-        [f"the file is not valid UTF-8, and was read as {guessed}; --encoding names another"] * bool(guessed),
-    )
+    grid = Grid(name, [], [], [])
+    if guessed:
+        grid.notes.append(f"the file is not valid UTF-8, and was read as {guessed}; --encoding names another")
+        notify(
+            "encoding_guessed",
+            f"{name} is not UTF-8, and was read as {guessed}; if names look wrong, give --encoding, "
+            "such as cp1250, cp932 or gbk",
+        )
     delimiter = _DELIMITERS.get(options.delimiter or "", options.delimiter)
     if hint := re.match(r'"?sep=(.)"?[^\n]*', text, re.IGNORECASE):
         delimiter, text = delimiter or hint[1], text[hint.end() :]
     delimiter = "\t" if delimiter == "\\t" else delimiter or _sniffed(text)
     if len(delimiter) != 1 or delimiter in '"\n\r':
         raise InputError(f"the delimiter is {delimiter!r}; give one character, or one of {', '.join(_DELIMITERS)}")
+    if delimiter != " " and text.count(delimiter) > MOST_CELLS:
+        raise InputError(f"{name} has more than {MOST_CELLS:,} cells, which is the limit; split it")
+    grid.delimiter = delimiter
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
@@ -111,12 +196,21 @@ def _text(data: bytes, name: str, options: ReadOptions) -> Grid:
                 raise InputError(f"{name}, row {line}: a quotation mark opens and does not close on that row")
             cells: list[Cell] = [cell.strip(_PADDING) for cell in row]
             if any(cells):
+                if len(cells) > _WIDEST_GAP:
+                    _trim(cells)
                 grid.rows.append(cells)
                 grid.lines.append(line)
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{name}, row {line}: {error}; a quotation mark may be left open") from None
+    _check_size(name, len(grid.rows), max(map(len, grid.rows), default=0))
     return grid
+
+
+def _trim(cells: list[Cell]) -> None:
+    """Cut a long tail of empty cells, which a spreadsheet saves up to its last formatted column."""
+    last = max(column for column, cell in enumerate(cells) if cell)
+    del cells[last + _WIDEST_GAP :]
 
 
 def _swallows_rows(row: list[str], delimiter: str) -> bool:

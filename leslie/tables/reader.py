@@ -12,13 +12,13 @@ from pathlib import Path
 import numpy as np
 
 from .._core.errors import InputError, one_of
+from .._core.notices import notify
 from .._core.parameters import Floats
-from . import cells
+from . import cells, layout
 from .cells import Cell, as_label, as_text, is_missing, is_number
 from .grid import Grid, ReadOptions, read_grids
-from .headers import Match, Quantity, converted, recognise, words
+from .headers import SHARE, Match, Quantity, converted, recognise, words
 
-_TITLE_ROWS = 60
 _TOTALS = ("total", "totals", "sum", "mean", "average", "median")
 _GROUP_WORDS = {"stock", "area", "site", "region", "river", "fleet", "sex", "population", "group", "stratum", "zone"}
 _NOT_GROUP_WORDS = {"note", "notes", "comment", "comments", "remark", "remarks", "source", "reference", "flag"}
@@ -33,17 +33,21 @@ def read_table(path: Path, quantities: Sequence[Quantity], options: ReadOptions 
 
 def best_grid(path: Path, quantities: Sequence[Quantity], options: ReadOptions) -> Grid:
     """Return a file's cells; of a workbook, the first sheet in which the most columns are recognised."""
-    return max(read_grids(path, options), key=lambda grid: find_header(grid, quantities, options)[1])
+    grids = read_grids(path, options)
+    if any(quantity.name == "year" for quantity in quantities):
+        grids = map(layout.with_years_down, grids)
+    return max(grids, key=lambda grid: find_header(grid, quantities, options)[1])
 
 
 def find_header(grid: Grid, quantities: Sequence[Quantity], options: ReadOptions) -> tuple[int, int]:
     """Return which row is the header, and how many of its cells are recognised."""
     named = {tuple(words(header)) for header in options.columns.values()}
     scores = []
-    for row in grid.rows[:_TITLE_ROWS]:
-        texts = [cell for cell in row if isinstance(cell, str) and cell and not is_number(cell)]
+    for row in grid.rows[: layout.TITLE_ROWS]:
+        texts = [cell for cell in row if isinstance(cell, str) and not is_missing(cell) and not is_number(cell)]
         known = sum(tuple(words(text)) in named or recognise(text, 0, quantities) is not None for text in texts)
-        scores.append((known, len(texts) - sum(map(is_number, row))))
+        is_live = len(texts) > 1 and not layout.is_comment(row)
+        scores.append((known, is_live, len(texts) - sum(map(is_number, row))))
     best = max(range(len(scores)), key=scores.__getitem__)
     return best, scores[best][0]
 
@@ -55,6 +59,8 @@ class Table:
         self.name, self.notes, self._options = grid.name, list(grid.notes), options
         self._quantities = {quantity.name: quantity for quantity in quantities}
         self._used: dict[str, Match] = {}
+        self._semicolons = grid.delimiter == ";"
+        self._line_word = "column" if grid.turned else "row"
         top = find_header(grid, quantities, options)[0]
         header = [" ".join(as_text(cell).split()) for cell in grid.rows[top]]
         rows, self.lines = self._records(grid, top)
@@ -76,12 +82,54 @@ class Table:
         self.cells: list[Sequence[Cell]] = columns + [("",) * len(rows)] * (len(header) - len(columns))
         self.header = header + [""] * (len(self.cells) - len(header))
         self.matches = self._recognised()
+        self._drop_blocks_beside(len(header))
         self._whole_columns = self.cells
         for column, value in options.where.items():
             self._keep_where(column, value)
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def _skipped(self, what: str) -> None:
+        """Say that something which could have been data was left out."""
+        self.notes.append(f"skipped {what}")
+        notify("cells_skipped", f"{self.name}: skipped {what}")
+
+    def _drop_blocks_beside(self, header_width: int) -> None:
+        wanted = {match.column for found in self.matches.values() for match in found}
+        wanted |= {self._column(header) for header in self._options.where}
+        foreign = layout.columns_of_blocks_beside(self.header, self.cells, wanted)
+        if not foreign:
+            return
+        self._skipped(f"a second block beside the table, from column {foreign[0] + 1}")
+        for column in foreign:
+            self.header[column] = ""
+            self.cells[column] = ("",) * len(self)
+        self.broken = {
+            row: reason
+            for row, reason in self.broken.items()
+            if any(column[row] != "" for column in self.cells[header_width:])
+        }
+        self._keep([row for row, record in enumerate(zip(*self.cells, strict=True)) if record.count("") < len(record)])
+
+    def _other_rows(self, grid: Grid, top: int) -> set[int]:
+        """Return the rows that are commented out or in another block, and say which they are."""
+        above = [i for i in range(top) if any(map(is_number, grid.rows[i])) and not layout.is_comment(grid.rows[i])]
+        if len(above) > 1:
+            self.notes.append(f"skipped what is above the header: rows {grid.lines[0]} to {grid.lines[top - 1]}")
+        below = layout.rows_of_blocks_below(grid, top)
+        if below:
+            self._skipped(f"a second block below the table: rows {grid.lines[below[0]]} to {grid.lines[below[-1]]}")
+        body = range(top + 1, len(grid.rows))
+        commented = [i for i in body if layout.is_comment(grid.rows[i]) and any(map(is_number, grid.rows[i]))]
+        if len(commented) == len(body):  # then the # is part of a label, as in #1 and #2
+            commented = []
+        if commented:
+            lines = ", ".join(str(grid.lines[i]) for i in commented[:10])
+            if len(commented) > 10:
+                lines += f" and {len(commented) - 10:,} more"
+            self._skipped(f"what is commented out with #: row {lines}")
+        return {*below, *commented}
 
     def _column(self, column: str) -> int:
         """Return the column meant by a header, a number from 1, or the name of a quantity."""
@@ -161,7 +209,9 @@ class Table:
     def _records(self, grid: Grid, top: int) -> tuple[list[list[Cell]], list[int]]:
         """Leave out repeated headers, and lines of text that are headings or remarks."""
         header, rows, lines, skipped = grid.rows[top], [], [], []
-        for index in range(top + 1, len(grid.rows)):
+        others = self._other_rows(grid, top)
+        own = [index for index in range(top + 1, len(grid.rows)) if index not in others]
+        for index in own:
             row, line = grid.rows[index], grid.lines[index]
             if row == header or (is_missing(row[0]) and all(map(is_missing, row))):
                 continue
@@ -172,10 +222,11 @@ class Table:
                     and len(row) - row.count("") == 1
                     and grid.lines[1] == grid.lines[0] + 1
                 )
-                if len(row) == 1 or apart or text.lower().startswith(_REMARKS) or set(text) <= set("-=_: "):
+                is_remark = len(row) == 1 or apart or text.lower().startswith(_REMARKS) or set(text) <= set("-=_: ")
+                if is_remark and (text.startswith("###") or not cells.is_error(text)):
                     skipped.append(f"{line} ({text[:40]!r})")
                     continue
-            if index == len(grid.rows) - 1 and as_text(row[0]).lower().rstrip(":") in _TOTALS:
+            if index == own[-1] and as_text(row[0]).lower().rstrip(":") in _TOTALS:
                 skipped.append(f"{line} ({row[0]!r})")
                 continue
             rows.append(row)
@@ -263,9 +314,14 @@ class Table:
         match = self.match(name)
         column = self.cells[match.column]
         marks = self._options.marks or cells.decimal_marks(self._whole_columns[match.column]) or self._marks
+        if not marks and cells.points_may_be_thousands(self._whole_columns[match.column], semicolons=self._semicolons):
+            marks = {",", "."}
         values, wrong = cells.numbers(column, marks)
-        if not any(isinstance(cell, str) and "%" in cell for cell in column[:1]):
-            values *= match.factor
+        factors = np.full(len(values), match.factor)
+        if match.unit in SHARE:
+            # A cell with its own per cent sign is a fraction already.
+            factors[[cells.is_percentage(cell) for cell in column]] = 1
+        values *= factors
         return values, {row: f"{self.header[match.column]} {text}" for row, text in wrong.items()}
 
     def series(self, name: str, *, complete: bool = False) -> Floats:
@@ -274,7 +330,7 @@ class Table:
         if complete:
             wrong = {int(row): f"{self.heading(name)} is missing" for row in np.flatnonzero(np.isnan(values))} | wrong
         if wrong := wrong | self.broken:
-            raise InputError(f"{self.name}, row {self.lines[min(wrong)]}: {wrong[min(wrong)]}")
+            raise InputError(f"{self.name}, {self._line_word} {self.lines[min(wrong)]}: {wrong[min(wrong)]}")
         return values
 
     def guess(

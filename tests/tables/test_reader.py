@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 from leslie import InputError
+from leslie._core.notices import collected_notices
 from leslie.tables import grid
 from leslie.tables.grid import ReadOptions
 from leslie.tables.species import read_species
@@ -64,7 +65,9 @@ def assert_read_as_clean(path):
 
 @pytest.mark.parametrize("name", VARIANTS)
 def test_a_file_as_people_save_it_reads_as_the_clean_one(file, name):
-    assert_read_as_clean(file(VARIANTS[name]))
+    with collected_notices() as notices:
+        assert_read_as_clean(file(VARIANTS[name]))
+    assert [notice.code for notice in notices] == (["encoding_guessed"] if name in ("cp1252", "mac_roman") else [])
 
 
 def test_a_workbook_is_read_from_the_sheet_that_has_the_table(tmp_path):

@@ -1,0 +1,131 @@
+"""Find the table among the other things on a sheet."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+
+from .cells import Cell, as_label, as_text, is_error, is_missing, is_number
+from .grid import Grid
+
+TITLE_ROWS = 60
+_YEAR = re.compile(r"[XxYy]?((?:1[6-9]|2[01])[0-9]{2})")  # R puts an X before a header that is a number
+
+
+def is_comment(row: Sequence[Cell]) -> bool:
+    """Say whether a row is commented out with a #."""
+    first = row[0]
+    return isinstance(first, str) and first.startswith("#") and not is_error(first) and not is_missing(first)
+
+
+def with_years_down(grid: Grid) -> Grid:
+    """Return a grid that has years across its columns as a year column and a column for each row; others as given."""
+    widest_above = 0
+    for top, row in enumerate(grid.rows[:TITLE_ROWS]):
+        if is_comment(row):
+            continue
+        years = _years_across(row)
+        # Under a header of its own width, a run of numbers near 2000 is a record.
+        if len(years) > max(2, widest_above):
+            return _turned(grid, top, years)
+        widest_above = max(widest_above, len(row) - row.count(""))
+    return grid
+
+
+def _years_across(row: Sequence[Cell]) -> dict[int, str]:
+    years = {column: found[1] for column, cell in enumerate(row) if (found := _YEAR.fullmatch(as_label(cell)))}
+    if 0 in years or any(is_number(cell) for column, cell in enumerate(row) if column not in years):
+        return {}
+    if len({earlier < later for earlier, later in pairwise(years.values())}) > 1:
+        return {}
+    return years
+
+
+def _turned(grid: Grid, top: int, years: dict[int, str]) -> Grid:
+    header: list[Cell] = ["year"]
+    series = []
+    skipped = []
+    for row, line in zip(grid.rows[top + 1 :], grid.lines[top + 1 :], strict=True):
+        padded = row + [""] * (max(years) + 1 - len(row))
+        values = [padded[column] for column in years]
+        if any(cell != "" for cell in row[len(grid.rows[top]) :]):
+            return grid  # an unquoted delimiter has shifted this row against the years
+        if is_comment(row) or not any(map(is_number, values)):
+            skipped.append(str(line))
+            continue
+        first, *others = [as_text(cell) for cell in padded[: min(years)] if cell != ""] or [f"row {line}"]
+        header.append(" ".join([first, *(f"({other})" for other in others)]))
+        series.append(values)
+    if not series:
+        return grid
+    notes = [*grid.notes, "the years run across the columns, so each row was read as a column"]
+    if skipped:
+        notes.append(f"taken as a heading or a remark, not a series: row {', '.join(skipped[:20])}")
+    rows = [header, *(list(record) for record in zip(years.values(), *series, strict=True))]
+    return Grid(grid.name, rows, [0, *(column + 1 for column in years)], notes, turned=True)
+
+
+def rows_of_blocks_below(grid: Grid, top: int) -> list[int]:
+    """Return the indices of the rows that belong to other blocks, under the table whose header is row `top`.
+
+    Another block starts after an empty row, with a heading, and has words where the table has numbers.
+    """
+    starts = [i for i in range(top + 2, len(grid.rows)) if grid.lines[i] > grid.lines[i - 1] + 1]
+    if not starts or grid.turned:
+        return []
+    sample = [row for row in grid.rows[top + 1 : min(starts[0], top + 200)] if not is_comment(row)]
+    numeric = {column for row in sample for column, cell in enumerate(row) if is_number(cell)}
+    numeric -= {column for row in sample[1:] for column, cell in enumerate(row) if _is_word(cell)}
+    foreign: list[int] = []
+    outside = False
+    for start, end in pairwise([*starts, len(grid.rows)]):
+        block = [row for row in grid.rows[start : min(end, start + 50)] if not is_comment(row)]
+        if grid.rows[top] in block[:2]:
+            outside = False
+        elif not outside:
+            outside = _is_another_block(block, numeric)
+        if outside:
+            foreign.extend(range(start, end))
+    return foreign
+
+
+def _is_word(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell[:1].isalpha() and not is_missing(cell)
+
+
+def _is_another_block(block: list[list[Cell]], numeric: set[int]) -> bool:
+    if len(block) < 2 or any(map(is_number, block[0])):
+        return False
+    for row in block[:2]:
+        under_numbers = [cell for column, cell in enumerate(row) if column in numeric and cell != ""]
+        is_header = len(row) - row.count("") > 1 and not any(map(is_number, row))
+        if is_header and under_numbers and all(map(_is_word, under_numbers)):
+            return True
+    # Under a lone heading come either more records, or pairs of a name and a value.
+    return all(
+        len(row) - row.count("") <= 2 and any(_is_word(cell) for column, cell in enumerate(row) if column in numeric)
+        for row in block[1:]
+    )
+
+
+def columns_of_blocks_beside(header: Sequence[str], columns: Sequence[Sequence[Cell]], wanted: set[int]) -> list[int]:
+    """Return the columns of other blocks, beside the table that has the `wanted` columns.
+
+    Another block lies beyond an empty column, and either lacks a header or has rows that the table has not.
+    """
+    filled = [bool(name) or cells.count("") < len(cells) for name, cells in zip(header, columns, strict=True)]
+    blocks = [list(run) for is_filled, run in groupby(range(len(header)), filled.__getitem__) if is_filled]
+    if len(blocks) < 2 or not wanted:
+        return []
+
+    def rows_of(block: list[int]) -> set[int]:
+        return {row for column in block for row, cell in enumerate(columns[column]) if cell != ""}
+
+    own_rows = rows_of([column for block in blocks if wanted.intersection(block) for column in block])
+    foreign = []
+    for block in blocks:
+        has_header = all(header[column] and not is_number(header[column]) for column in block)
+        if not wanted.intersection(block) and not (has_header and rows_of(block) <= own_rows):
+            foreign.extend(block)
+    return foreign
