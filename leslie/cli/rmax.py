@@ -55,6 +55,8 @@ def rmax(
         most_rows = _SHOWN_BESIDE_A_FILE
     if out.json:
         terminal.say("; ".join(result.readings))
+        for notice in result.notices:
+            terminal.say(f"warning: {notice.text}")
     deliver(result, printed=species_document(result, most_rows))
     failures = result.failures
     if not failures:

@@ -9,6 +9,7 @@ from .._core.notices import Notice
 # The answer is impossible or unsupported, or the stock is in danger. The worst comes first.
 _GRAVE = (
     "not_converged",
+    "column_left_out",
     "group_failed",
     "groups_pooled",
     "recruits_not_lagged",

@@ -111,3 +111,9 @@ def test_where_picks_one_life_table(command, file):
     path = file("site,age,S,F\n1,0,0.4,0\n1,1,0.6,1\n1,2,0,4\n2,0,0.5,0\n2,1,0.6,2\n2,2,0,4\n")
     assert "λ is 1.2," in command("analyze", path, "--where", "site=1").out
     assert "--where site=1" in command("analyze", path).err
+
+
+def test_a_guessed_encoding_is_among_the_warnings_of_rmax(command, file):
+    table = file((TRAITS + "Raie bouclée,8,20,10,1\n").encode("cp1252"))
+    assert [notice.code for notice in rmax_table(table).notices] == ["encoding_guessed"]
+    assert "--encoding" in command("rmax", table).out.partition("Warnings")[2]

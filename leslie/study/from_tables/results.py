@@ -137,6 +137,8 @@ class SpeciesRates:
     seed: int | None
     previous: Floats = field(repr=False)
     """The published error with M = 1.65/maturity, to set beside the headline."""
+    notices: Sequence[Notice] = ()
+    """What is doubtful in how the whole table was read."""
 
     @property
     def methods(self) -> list[str]:

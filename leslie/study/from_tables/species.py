@@ -48,7 +48,8 @@ def rmax_table(
     estimator = mortality and one_of("the mortality estimator", mortality, list(ESTIMATORS))
     draws, seed = whole("draws", draws, 2, 10**6), whole("seed", seed, 0, 2**63 - 1)
     methods = partial(all_methods, estimator=estimator, from_age=single("from_age", from_age, NOT_NEGATIVE))
-    table = read_species(Path(path), options)
+    with collected_notices() as notices:
+        table = read_species(Path(path), options)
     errors: dict[int, str] = dict(table.broken)
     traits, ranges = _traits(table, traits_used(estimator), errors)
     if "age_at_maturity" not in traits:
@@ -111,7 +112,14 @@ def rmax_table(
         )
     previous = np.where(good, found["previous"], np.nan)
     return SpeciesRates(
-        table.name, columns, _kept(table, columns), table.readings(), table.lines, seed if ranges else None, previous
+        table.name,
+        columns,
+        _kept(table, columns),
+        table.readings(),
+        table.lines,
+        seed if ranges else None,
+        previous,
+        notices=notices,
     )
 
 
