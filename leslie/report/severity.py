@@ -10,6 +10,8 @@ from .._core.notices import Notice
 _GRAVE = (
     "not_converged",
     "column_left_out",
+    "unit_on_one_column",
+    "sheet_guessed",
     "group_failed",
     "groups_pooled",
     "recruits_not_lagged",

@@ -90,6 +90,31 @@ def rows_of_blocks_below(grid: Grid, top: int) -> list[int]:
     return foreign
 
 
+def repeated_blocks(grid: Grid, top: int) -> dict[int, str]:
+    """Return a name for each block that has the header of row `top`, by the line of that header.
+
+    Its name is its title, if every block has its own, and otherwise its number. A header that comes again with neither
+    a title nor an empty row before it is only the top of a printed page.
+    """
+    starts = {top: _title_above(grid, top)}
+    for row in range(top + 2, len(grid.rows)):
+        if grid.rows[row] == grid.rows[top]:
+            title = _title_above(grid, row)
+            if title or grid.lines[row] > grid.lines[row - 1] + 1:
+                starts[row] = title
+    names = [title or f"block {number}" for number, title in enumerate(starts.values(), 1)]
+    if len(set(names)) < len(names):
+        names = [f"block {number}" for number in range(1, len(names) + 1)]
+    return {grid.lines[row]: name for row, name in zip(starts, names, strict=True)}
+
+
+def _title_above(grid: Grid, row: int) -> str:
+    filled = [cell for cell in grid.rows[row - 1] if cell != ""] if row else []
+    if len(filled) != 1 or is_number(filled[0]):
+        return ""
+    return as_text(filled[0]).lstrip("# ")
+
+
 def _is_word(cell: Cell) -> bool:
     return isinstance(cell, str) and cell[:1].isalpha() and not is_missing(cell)
 

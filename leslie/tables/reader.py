@@ -19,8 +19,11 @@ from .cells import Cell, as_label, as_text, is_missing, is_number
 from .grid import Grid, ReadOptions, read_grids
 from .headers import SHARE, Match, Quantity, converted, recognise, words
 
+BLOCK = "block"
+"""The header of the column that names each block, where several have the same header."""
 _TOTALS = ("total", "totals", "sum", "mean", "average", "median")
 _GROUP_WORDS = {"stock", "area", "site", "region", "river", "fleet", "sex", "population", "group", "stratum", "zone"}
+_GROUP_WORDS |= {"pop", "popn", "stream", "lake", "division"}
 _NOT_GROUP_WORDS = {"note", "notes", "comment", "comments", "remark", "remarks", "source", "reference", "flag"}
 _REMARKS = ("#", "*", "note", "source", "total", "data from", "generated", "exported")
 
@@ -36,7 +39,21 @@ def best_grid(path: Path, quantities: Sequence[Quantity], options: ReadOptions) 
     grids = read_grids(path, options)
     if any(quantity.name == "year" for quantity in quantities):
         grids = map(layout.with_years_down, grids)
-    return max(grids, key=lambda grid: find_header(grid, quantities, options)[1])
+    best = next(grids)
+    most = find_header(best, quantities, options)[1]
+    has_rival = False
+    for grid in grids:
+        known = find_header(grid, quantities, options)[1]
+        has_rival = known == most or (has_rival and known < most)
+        if known > most:
+            best = grid
+            most = known
+    if has_rival and most:
+        notify(
+            "sheet_guessed",
+            f"{best.name}: the first of several like sheets is read; choose with --sheet",
+        )
+    return best
 
 
 def find_header(grid: Grid, quantities: Sequence[Quantity], options: ReadOptions) -> tuple[int, int]:
@@ -83,6 +100,8 @@ class Table:
         self.header = header + [""] * (len(self.cells) - len(header))
         self.matches = self._recognised()
         self._drop_blocks_beside(len(header))
+        if "year" in self._quantities and not grid.turned:
+            self._label_blocks(layout.repeated_blocks(grid, top))
         self._whole_columns = self.cells
         for column, value in options.where.items():
             self._keep_where(column, value)
@@ -95,9 +114,17 @@ class Table:
         self.notes.append(f"skipped {what}")
         notify("cells_skipped", f"{self.name}: skipped {what}")
 
+    def _label_blocks(self, blocks: dict[int, str]) -> None:
+        """Give series that are stacked under the same header a column of labels, so that none is pooled unseen."""
+        if len(blocks) < 2:
+            return
+        names = list(blocks.values())
+        self.header.append(BLOCK)
+        self.cells.append([names[block - 1] for block in np.searchsorted(list(blocks), self.lines)])
+
     def _drop_blocks_beside(self, header_width: int) -> None:
         wanted = {match.column for found in self.matches.values() for match in found}
-        wanted |= {self._column(header) for header in self._options.where}
+        wanted |= {self._column(header) for header in self._options.where if header != BLOCK or BLOCK in self.header}
         foreign = layout.columns_of_blocks_beside(self.header, self.cells, wanted)
         if not foreign:
             return

@@ -20,7 +20,7 @@ from .cells import as_label, is_number
 from .grid import ReadOptions
 from .headers import COUNT, PER_YEAR, Match, Quantity, words
 from .logged import on_natural_scale
-from .reader import Table, read_table
+from .reader import BLOCK, Table, read_table
 from .series_headers import YEAR, logarithm_in, stated_kind
 
 _INDEX = Quantity(
@@ -47,7 +47,9 @@ _RECRUITS = Quantity("recruits", f"recruit recruitment rec returns return | r {_
 
 _STATED_AGE = re.compile(r"(?:\b|at|recruits|recruitment|rec)age ?(\d+)|(\d+) (?:years?|yrs?) olds?")
 _AGE_COLUMNS = {"recruitmentage", "recruitage", "recage", "ageatrecruitment"}
-_SEPARATE_POPULATIONS = {"stock", "river", "species", "population", "fishstock"}
+_SEPARATE_POPULATIONS = {"stock", "river", "species", "population", "pop", "fishstock", BLOCK}
+# A fleet may be named by some of these, so they rule out only the guess of a lone index.
+_NOT_AN_INDEX = {"days", "nights", "soak", "boats", "nets", "traps", "pots", "fishers", "fished", "price", "cost"}
 
 
 class Series(NamedTuple):
@@ -138,7 +140,16 @@ def recruits_of(table: Table) -> RecruitSeries:
         for name in ("spawners", "recruits"):
             if table.has(name):
                 table.guess(name, weak={"s", "r", "stock"}, says_otherwise=stated_kind)
+    for name in ("spawners", "recruits"):
+        if logarithm_in(table.heading(name)):
+            raise InputError(f"{table.name}: '{table.heading(name)}' seems to hold logarithms; undo them first")
     scale = table.match("spawners").factor
+    if scale != table.match("recruits").factor and not (table.match("spawners").unit and table.match("recruits").unit):
+        notify(
+            "unit_on_one_column",
+            f"only one of '{table.heading('spawners')}' and '{table.heading('recruits')}' states a multiple, so the "
+            "other is taken as single animals or tonnes; if both are in that multiple, say so in both headers",
+        )
     for name in ("spawners", "recruits"):
         match = table.match(name)
         table.forget(name)
@@ -200,7 +211,7 @@ def _choose_index(table: Table, *, log_index: bool) -> None:
         # Beside a catch, n may be the number of hauls, so the catch stays as a rival.
         if words(header) == ["n"] or (found and kind == "catch"):
             return False
-        return kind not in (None, "index")
+        return kind not in (None, "index") or (kind is None and bool(_NOT_AN_INDEX & set(words(header))))
 
     table.guess("index", weak=weak, says_otherwise=says_otherwise)
 
