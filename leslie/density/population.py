@@ -81,6 +81,12 @@ class Population(Checked):
         """Return it with another r_intrinsic. Where that is below 0, density has no effect and the decline goes on."""
         return replace(self, response=replace(self.required_response(), r_intrinsic=number("r_intrinsic", r_intrinsic)))
 
+    def with_capacity_in(self, weights: Floats) -> Population:
+        """Return it with its K taken as a total in these weights by age from 0, in place of a number of females."""
+        response = self.required_response()
+        capacity = response.carrying_capacity.values[..., 0] / mean_at_capacity(self.baseline, weights)
+        return replace(self, response=replace(response, carrying_capacity=number("carrying_capacity", capacity)))
+
     @cached_property
     def batch(self) -> Batch:
         """The shape and labels of the batch."""
@@ -266,6 +272,15 @@ def per_recruit(model: Model, r: Floats | float = 0.0) -> Floats:
     ages = model.life.ages[1:]
     staying = np.where(ages == rates.last, survival[..., 1:], 0.0)
     return alive * (ages <= rates.last) / np.maximum(1 - staying, 1e-150)
+
+
+def mean_at_capacity(life: LifeHistory | VitalRates, weights: Floats) -> Floats:
+    """Return the mean of weights by age from 0, over the females aged 1 and up of the level, unfished population."""
+    rates = vital_rates(life)
+    if rates.has_followers:
+        rates = Population.logistic(rates, 0.0).at_capacity()
+    ages = per_recruit(Model(rates))
+    return (ages * weights[..., 1:]).sum(axis=-1) / ages.sum(axis=-1)
 
 
 def births_per_female(model: Model, r: Floats | float, baseline: VitalRates, acts_on_fecundity: bool) -> Floats:

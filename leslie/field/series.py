@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._core.errors import InputError, one_of
 from .._core.notices import notify
@@ -45,7 +46,7 @@ def by_year(name: str, value: Values, years: Values) -> tuple[Floats, Floats, An
     return times, values[order], order
 
 
-def listed(years: Floats) -> str:
+def listed(years: NDArray[np.number]) -> str:
     """Return a few years as text."""
     return ", ".join(f"{year:g}" for year in years[:8]) + f" and {len(years) - 8} more" * (len(years) > 8)
 

@@ -56,9 +56,18 @@ def is_stable(return_multiplier: Floats) -> Mask:
 
 
 class Stock:
-    """A population under density dependence, fished on given ages at any rate."""
+    """A population under density dependence, fished on given ages at any rate.
 
-    def __init__(self, population: Population, fishing: Fishing | None, weights: Values | None = None) -> None:
+    The catch is in `weights`, and the abundance in `counted`, each by age and each in numbers unless given.
+    """
+
+    def __init__(
+        self,
+        population: Population,
+        fishing: Fishing | None,
+        weights: Values | None = None,
+        counted: Floats | None = None,
+    ) -> None:
         self.response = population.required_response()
         self.population = population
         self.life = life = population.life
@@ -66,6 +75,7 @@ class Stock:
         by_age = checked_weights(life, weights)
         self.batch = Model(life, self.fishing, *population.parameters, by_age).batch
         fixed(*self.batch.parameters)
+        self._counted = counted
         self._weights = self.batch.aligned(by_age)[..., 1:]
         # On the stock's own batch, so that what the population returns lines up with the fishing and the weights.
         self._population = replace(population, wider_batch=self._by_member(np.zeros(self.batch.shape)))
@@ -115,6 +125,8 @@ class Stock:
             caught = np.where(fishing_by_age > 0, -fishing_by_age / mortality * np.expm1(-mortality), 0.0)
             if self.life.egg_stage:
                 youngest = np.where(persists, older[..., 0] / rates.survival[..., 0], 0.0)
+        if self._counted is not None:
+            abundance = (older * self._counted[..., 1:]).sum(axis=-1)
         return Level(
             abundance=abundance,
             catch=(older * caught * self._weights).sum(axis=-1),

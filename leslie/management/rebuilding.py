@@ -18,7 +18,7 @@ from ..density.population import Population
 from ..density.responses import Response
 from ..life import Catch, Fishing, LifeHistory
 from ..projection.life_histories import project_population
-from ..projection.noise import Noise
+from ..projection.noise import CheckedNoise, Noise
 from ..projection.request import Request, Trajectories, WeightedSum, checked_seed
 from .limits import ONLY_AT_THAT_DENSITY
 from .yields import HIGHEST_RATE
@@ -73,7 +73,7 @@ class _Goal:
         self,
         life: LifeHistory | Population,
         density: Response | None,
-        noise: Noise | None,
+        noise: Noise | CheckedNoise | None,
         request: Request,
         target: Values,
     ) -> None:
@@ -93,7 +93,7 @@ class _Goal:
     def is_met(self, rule: Fishing | Catch) -> Mask:
         """Say, for each possible trajectory, whether it ends at the target or above and supplies any catch."""
         run = self.project(rule)
-        last = run["total"][..., -1:]
+        last = run["total" if self.request.weights is None else "weighted_total"][..., -1:]
         if isinstance(rule, Catch):
             last = np.where((run["shortfall"] > 0).any(axis=-1, keepdims=True), 0 * last, last)
         ends = run.batch.parameter("the projection", last)
@@ -156,21 +156,25 @@ def rebuilding_fishing_mortality(
     from_age: Values | None = None,
     to_age: Values | None = None,
     selectivity: Values | None = None,
-    noise: Noise | None = None,
+    target_weights: Values | None = None,
+    noise: Noise | CheckedNoise | None = None,
     replicates: int | None = None,
     seed: int | None = None,
 ) -> Rebuilding:
     """Return the highest constant F that leaves the total at or above `target` after `years`, with this probability.
 
     The members of a batch are taken as draws of one population, each with its `replicates`. Every F meets the same
-    random years, and F is raised from 0, so every lower F that was tried rebuilds too.
+    random years, and F is raised from 0, so every lower F that was tried rebuilds too. With `target_weights` by
+    age, the target is for the total in those weights.
 
     See Also
     --------
     rebuilding_catch : The same for a constant catch.
     """
     wanted = single("probability", probability, OPEN_PROBABILITY)
-    request = Request(years, initial, initial_by_age, replicates=replicates, seed=checked_seed(seed))
+    request = Request(
+        years, initial, initial_by_age, weights=target_weights, replicates=replicates, seed=checked_seed(seed)
+    )
     goal = _Goal(life, density, noise, request, target)
 
     def is_met(rate: float) -> Mask:
@@ -193,7 +197,8 @@ def rebuilding_catch(
     to_age: Values | None = None,
     selectivity: Values | None = None,
     weights: Values | None = None,
-    noise: Noise | None = None,
+    target_weights: Values | None = None,
+    noise: Noise | CheckedNoise | None = None,
     replicates: int | None = None,
     seed: int | None = None,
 ) -> RebuildingCatch:
@@ -201,10 +206,12 @@ def rebuilding_catch(
 
     It does so with this `probability`. A trajectory that cannot supply the catch in some year counts as a failure.
     The ages and `weights` are those of `Catch`, and the rest is as for `rebuilding_fishing_mortality`.
-    The target is in numbers whatever the catch is in.
+    The target is in numbers, or in `target_weights`, whatever the catch is in.
     """
     wanted = single("probability", probability, OPEN_PROBABILITY)
-    request = Request(years, initial, initial_by_age, replicates=replicates, seed=checked_seed(seed))
+    request = Request(
+        years, initial, initial_by_age, weights=target_weights, replicates=replicates, seed=checked_seed(seed)
+    )
     goal = _Goal(life, density, noise, request, target)
 
     def rule(amount: float) -> Catch:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from .._core.searches import golden_peak
 from ..density.population import Population
 from ..density.responses import Response
 from ..life import Fishing, LifeHistory
+from ..projection.life_histories import HIGHEST_FISHING_MORTALITY
 from .equilibria import Stock, is_stable
 
 describe(extinction_fishing_mortality=("F past which the population dies out", "1/year"))
@@ -59,6 +61,27 @@ def best_rate(stock: Stock, extinction: Floats) -> Floats:
     rate = share / (1 - share)
     endless = (extinction > HIGHEST_RATE) & (catch(step * _GRID) >= catch(share) * (1 - 1e-12))
     return np.where(endless, HIGHEST_RATE, rate)
+
+
+class ReferencePoints(NamedTuple):
+    """What a stock's status is measured against."""
+
+    fishing_mortality: Floats
+    """F_MSY, but at most the highest F that a catch is taken with."""
+    catch: Floats
+    spawning_output: Floats
+    """Σ f·n at that equilibrium."""
+
+
+def reference_points(population: Population, fishing: Fishing, weights: Values | None) -> ReferencePoints:
+    """Return F_MSY on the ages of `fishing`, and its equilibrium. They are 0 where the population cannot persist."""
+    stock = Stock(population, fishing, weights)
+    rate = np.minimum(
+        best_rate(stock, np.nan_to_num(stock.extinction_rate(), posinf=np.inf)), HIGHEST_FISHING_MORTALITY
+    )
+    level = stock.level(rate)
+    fecundity = stock.batch.aligned(stock.life.fecundity)
+    return ReferencePoints(rate, level.catch, (level.by_age * fecundity)[..., 1:].sum(axis=-1))
 
 
 @public

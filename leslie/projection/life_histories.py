@@ -20,6 +20,7 @@ from ..life.operands import fishing_of, form_of
 from ..life.vital_rates import VitalRates
 from ..matrix.elasticity import fold_plus_group
 from ._year import kernel
+from ._year.layout import HIGHEST_FISHING_MORTALITY as HIGHEST_FISHING_MORTALITY
 from ._year.layout import DensityOperands, DeviationOperands, Inputs, NoiseOperands, Outputs, Plan, scratch_rows
 from .by_age import checked_start, checked_weights, side_by_side
 from .calendar import fixed, varies, year_labels
@@ -29,7 +30,7 @@ from .request import Request, Trajectories, WeightedSum, account_for_overflow, c
 
 _UNUSED = constant("unused", 0.0)
 _NO_DENSITY = DensityOperands(_UNUSED, _UNUSED, _UNUSED, _UNUSED)
-_NO_NOISE = NoiseOperands(_UNUSED, _UNUSED, _UNUSED, _UNUSED, _UNUSED)
+_NO_NOISE = NoiseOperands(*[_UNUSED] * len(NoiseOperands._fields))
 _NONE_GIVEN = DeviationOperands(_UNUSED, _UNUSED, _UNUSED)
 # The cost of an age in a year, against the plain case's, which sets how many members a kernel call takes.
 _COST_OF_WHOLE_ANIMALS = 100
@@ -47,7 +48,10 @@ def project_life(
 
 
 def project_population(
-    population: Population, fishing: Fishing | Catch | CheckedFishing | None, noise: Noise | None, request: Request
+    population: Population,
+    fishing: Fishing | Catch | CheckedFishing | None,
+    noise: Noise | CheckedNoise | None,
+    request: Request,
 ) -> Trajectories:
     """Check, run the kernel, and warn of what needs it."""
     request.check(noise is not None)
@@ -71,15 +75,17 @@ def project_population(
     return run.labelled(batch, outputs, years, plan.seed)
 
 
-def _checked_noise(population: Population, noise: Noise | None) -> CheckedNoise | None:
+def _checked_noise(population: Population, noise: Noise | CheckedNoise | None) -> CheckedNoise | None:
     if noise is None:
         return None
-    if not isinstance(noise, Noise):
+    if isinstance(noise, Noise):
+        noise = checked(noise)
+    if not isinstance(noise, CheckedNoise):
         raise InputError(f"noise is {noise!r}; it must be a Noise, as in Noise(recruitment_sd=0.3)")
-    if checked(noise).demographic and population.response is not None:
+    if noise.demographic and population.response is not None:
         population.life.need_fecundity("demographic noise")
         warn_if_egg_survival_is_assumed(population.life)
-    return checked(noise)
+    return noise
 
 
 def _selectivity_bands(fishing: CheckedFishing, ages: int) -> NDArray[np.int64]:

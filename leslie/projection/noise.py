@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -29,6 +29,7 @@ from ..matrix.build import Matrices, leslie_matrix
 from ._year.layout import DeviationOperands, NoiseOperands
 
 _SPREAD = Rule(0.0, 10.0, "between 0 and 10")
+_AFRESH = constant("the earlier deviations", np.nan)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,6 +42,11 @@ class CheckedNoise(Checked):
     catastrophe_probability: Parameter
     catastrophe_survival: Parameter
     demographic: bool
+    earlier_deviations: Parameter = _AFRESH
+
+    def going_on_from(self, deviations: Floats) -> CheckedNoise:
+        """Return it with its two series going on from these values of ε, for recruitment and for survival."""
+        return replace(self, earlier_deviations=Parameter("the earlier deviations", deviations))
 
     @cached_property
     def operands(self) -> NoiseOperands[Parameter]:
@@ -103,7 +109,8 @@ class Noise(Input[CheckedNoise]):
 
 
 class Deviations(NamedTuple):
-    """The random numbers of a projection, given in place of being drawn. Each has a `year` dimension.
+    """The random numbers of a projection, given in place of being drawn. Each has a `year` dimension, or is a
+    `Parameter` with its years along the last axis.
 
     `Noise` scales them and gives them their autocorrelation, exactly as it does drawn ones.
     """
@@ -118,10 +125,16 @@ class Deviations(NamedTuple):
     def operands(self) -> DeviationOperands[Parameter]:
         """Return what the kernel reads."""
         return DeviationOperands(
-            recruitment=number("the recruitment deviations", self.recruitment, FINITE, copy=False),
-            survival=number("the survival deviations", self.survival, FINITE, copy=False),
-            catastrophe=number("the catastrophe draws", self.catastrophe, PROBABILITY, copy=False),
+            recruitment=_series("the recruitment deviations", self.recruitment, FINITE),
+            survival=_series("the survival deviations", self.survival, FINITE),
+            catastrophe=_series("the catastrophe draws", self.catastrophe, PROBABILITY),
         )
+
+
+def _series(name: str, values: Values | Parameter, rule: Rule) -> Parameter:
+    if isinstance(values, Parameter):
+        return values
+    return number(name, values, rule, copy=False)
 
 
 class RandomMatrices:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Protocol, runtime_checkable
 
+import numpy as np
+
 from .._core.errors import InputError
 from .._core.parameters import ANY_NUMBER, NOT_NEGATIVE, POSITIVE, Floats, single
 
@@ -50,6 +52,18 @@ class Distribution:
             if lowest != float(self.ppf(1 - tail)):
                 return None
         return lowest
+
+    def cdf(self, value: Floats) -> Floats:
+        """Return the probability of being at or below each value."""
+        return np.clip((self.source.cdf(value) - self.low) / (self.high - self.low), 0, 1)
+
+    def log_density(self, value: Floats) -> Floats:
+        """Return the logarithm of the density, up to a constant; minus infinity outside any truncation."""
+        density = self.source.logpdf(value)
+        if self.low > 0 or self.high < 1:
+            share = self.source.cdf(value)
+            density = np.where((share >= self.low) & (share <= self.high), density, -np.inf)
+        return density
 
     def __repr__(self) -> str:
         return self.text

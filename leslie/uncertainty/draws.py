@@ -33,7 +33,7 @@ class Sampler:
     ) -> None:
         self.distributions = {name: as_distribution(name, value) for name, value in distributions.items()}
         self.seed, self.quasi_random = seed, flag("quasi_random", quasi_random)
-        self._mixing = _mixing(list(distributions), correlations) if correlations else None
+        self._mixing = mixing_matrix(list(distributions), correlations) if correlations else None
 
     def medians(self) -> dict[str, float]:
         """Return each distribution's median."""
@@ -70,7 +70,7 @@ class Sampler:
         return points.T + 2.0**-31
 
 
-def _mixing(names: list[str], correlations: Mapping[tuple[str, str], float]) -> Floats:
+def mixing_matrix(names: list[str], correlations: Mapping[tuple[str, str], float]) -> Floats:
     """Return the square root of the normal correlations that give these rank correlations."""
     matrix = np.eye(len(names))
     for pair, rank in correlations.items():

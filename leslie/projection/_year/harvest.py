@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..._core.parameters import Floats
 from ..._simd.blocks import read_one
 from ..._simd.compiling import helper, routine
-from ..._simd.elementary import expm1
+from ..._simd.elementary import INF, expm1
 from ..._simd.lanes import Block, Lanes, any_lane, at_least, at_most, splat, where
 from ..._simd.roots import MOST_STEPS
 from ...life._kernels import Life, fish
@@ -19,6 +19,8 @@ from .layout import HIGHEST_FISHING_MORTALITY, Inputs, Plan, Rows
 
 _LEAST_RATE = 1e-100  # keeps Z above 0 at an age where nothing else kills
 _SETTLED = 1e-7  # a Newton step this small, as a share of F, leaves an error near 1e-14
+_SETTLED_ON_HYPERBOLA = 5e-7  # likewise, for the step times the curve's bend
+_HYPERBOLIC_STEPS = 3
 
 
 class Harvest(NamedTuple):
@@ -82,21 +84,30 @@ def baranov_catch(stock: Stock, bands: NDArray[np.int64], rate: Lanes) -> tuple[
 def _fishing_mortality_for(wanted: Lanes, stock: Stock, bands: NDArray[np.int64], guess: Lanes) -> Harvest:
     """Solve Baranov's equation by Newton's method.
 
-    The catch is concave in F, so the first step lands at or below the root and the rest climb to it. A settled lane
-    never moves again, so no result depends on its neighbours in the block.
+    The first steps follow the hyperbola through 0 that has the catch's value and slope, and two usually do. After those
+    come plain ones, which cannot fail: the catch is concave in F, so they land at or below the root and climb to it.
+    A settled lane never moves again, so no result depends on its neighbours in the block.
     """
     unsettled = wanted > 0.0
     rate = where(unsettled, guess, 0.0 * wanted)
     shortfall = splat(0.0)
-    for _ in range(MOST_STEPS):
+    for attempt in range(MOST_STEPS):
         if not any_lane(unsettled):
             break
         catch, slope = baranov_catch(stock, bands, rate)
         step = (wanted - catch) / at_least(slope, 0.0)
+        is_small = abs(step) <= _SETTLED * rate
+        if attempt < _HYPERBOLIC_STEPS:
+            bend = where(rate > _LEAST_RATE, at_least(1.0 / rate - slope / catch, 0.0), 0.0)
+            follows = (bend < INF) & (step * bend < 0.5)
+            is_small = is_small | (
+                follows & (abs(step) * at_least(bend, 0.5) < _SETTLED_ON_HYPERBOLA) & (abs(step) < rate)
+            )
+            step = where(follows, step / (1.0 - step * bend), step)
         is_short = (rate == HIGHEST_FISHING_MORTALITY) & (catch < wanted)
         shortfall = where(unsettled & is_short, wanted - catch, shortfall)
         rate = where(unsettled, at_most(at_least(rate + step, 0.0), HIGHEST_FISHING_MORTALITY), rate)
-        unsettled = unsettled & ~is_short & (abs(step) > _SETTLED * rate)
+        unsettled = unsettled & ~is_short & ~is_small & (step == step)
     return Harvest(rate, shortfall + 0.0 * rate)
 
 
@@ -109,9 +120,9 @@ def harvest_rule_gives_fishing_mortality(
     plan: Plan,
     first: int,
     year: int,
-    guess: Lanes,
+    last_rate: Lanes,
 ) -> Harvest:
-    """Return the year's F, given the numbers and the natural mortality in `rows`. Last year's F is the `guess`."""
+    """Return the year's F, given the numbers and the natural mortality in `rows`. Last year's F starts the search."""
     if TAKES_CATCH:
         stock = Stock(
             numbers=rows.numbers,
@@ -120,7 +131,10 @@ def harvest_rule_gives_fishing_mortality(
             mortality=rows.mortality,
             dying=rows.dying,
         )
-        return _fishing_mortality_for(read_one(inputs.catch, first, year, rows.spare), stock, plan.bands, guess)
+        wanted = read_one(inputs.catch, first, year, rows.spare)
+        last_year = read_one(inputs.catch, first, max(year - 1, 0), rows.spare)
+        guess = at_most(where(last_year > 0.0, last_rate * wanted / last_year, 0.0), HIGHEST_FISHING_MORTALITY)
+        return _fishing_mortality_for(wanted, stock, plan.bands, guess)
     if FISHING_CHANGES:
         return Harvest(read_one(inputs.fishing.rate, first, year, rows.spare), splat(0.0))
     return Harvest(steady.fishing_mortality, splat(0.0))

@@ -15,7 +15,7 @@ from .features import HAS_DEVIATIONS, INPUTS_CHANGE, OBSERVES_MORE, OWN_PARAMETE
 from .harvest import Harvest, apply_steady_fishing, harvest_rule_gives_fishing_mortality
 from .layout import Inputs, Outputs, Plan, Rows, lay_out
 from .observation import Moment, observe
-from .rates import apply_rates_and_deviations, deviations_of_year, read_environment
+from .rates import apply_rates_and_deviations, deviations_of_year, read_environment, start_series
 from .stable_ages import total_of
 
 
@@ -55,6 +55,7 @@ def project(inputs: Inputs[Floats], out: Outputs[Floats], scratch: Floats, plan:
         response = calibrate(inputs.density, baseline, rows, first, 0)
         environment = read_environment(inputs.noise, rows, first, 0)
         steady = apply_steady_fishing(inputs.fishing.rate, life, first)
+        start_series(inputs.noise, rows, first)
         keys = scrambled(read_one(inputs.member, first, 0, rows.spare), plan.seed)
         total = _start(inputs.start, response, baseline, rows, plan, keys, first)
         if OBSERVES_MORE:

@@ -39,6 +39,8 @@ class NoiseOperands(NamedTuple, Generic[Operand]):
     survival_sd: Operand
     catastrophe_probability: Operand
     catastrophe_survival: Operand
+    earlier_deviations: Operand
+    """ε of recruitment and of survival in the year before the first; NaN where the series start afresh."""
 
 
 class DeviationOperands(NamedTuple, Generic[Operand]):

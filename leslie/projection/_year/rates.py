@@ -92,10 +92,18 @@ def _standard_normal(
 @helper
 def _autoregression(series: Block, deviate: Lanes, environment: Environment, year: int) -> Lanes:
     """ε = ρ·ε + √(1 − ρ²)·z, which is stationary from the start with variance 1."""
-    if year > 0:
-        deviate = environment.autocorrelation * series[0] + environment.innovation_sd * deviate
-    series[0] = deviate
-    return deviate
+    before = series[0]
+    stepped = environment.autocorrelation * before + environment.innovation_sd * deviate
+    series[0] = stepped if year > 0 else where(before == before, stepped, deviate)
+    return series[0]
+
+
+@helper
+def start_series(noise: NoiseOperands[Floats], rows: Rows, first: int) -> None:
+    """Set each autoregression to its value in the year before the first, which is NaN if it starts afresh."""
+    if HAS_DEVIATIONS:
+        rows.recruitment_series[0] = read_one(noise.earlier_deviations, first, 0, rows.spare)
+        rows.survival_series[0] = read_one(noise.earlier_deviations, first, 1, rows.spare)
 
 
 @helper
