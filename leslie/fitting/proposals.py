@@ -1,0 +1,224 @@
+"""The Metropolis move of the sampler: Crank–Nicolson steps in coordinates where the posterior is nearly normal.
+
+Where σ is large the indices pin some combinations of the recruitment deviates z, and where it is small they do not.
+A proposal with one covariance must then take tiny steps. So z is turned onto the eigenvectors of the likelihood's
+curvature, and each informed part y is replaced by its residual given the parameters,
+
+    w = y·s − (σ/s)·a(parameters),    s = √(1 + power·σ²·λ),
+
+which is standard normal if the model is linear. a is a regression over the particles. The other parts of z are still at
+their prior. None of this need be right: any fixed map, with its Jacobian Πs, leaves the target exactly invariant.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from .._core.parameters import Floats
+
+_CURVATURE_POINTS = 8
+_NUDGE = 1e-4
+_INFORMED = 0.05  # the least power·σ²·λ of a part of z that is treated as informed
+_FREEDOM = 10.0  # of the Student t, whose tails keep outlying particles moving
+_STEP_SPREAD = 0.7  # on the log scale
+# Some steps are much shorter, for the particles on a narrow ridge that the rest know nothing of.
+_SHARE_OF_SHORT_STEPS = 0.2
+_SHORT_STEP = 0.25
+_MOST_CROSSED = 6  # with more parameters than this, the regression leaves out their products
+_PARTICLES_PER_TERM = 8
+
+
+class Target(Protocol):
+    """A posterior over points whose prior is standard normal. A point's recruitment deviates come last."""
+
+    names: list[str]
+    """The parameters, which come first."""
+    dimensions: int
+    recruitment_deviates: int
+
+    def log_likelihood(self, points: Floats) -> Floats:
+        """Return ln L at each point."""
+
+    def residuals(self, points: Floats, group: int) -> Floats:
+        """Return the standardised residuals at each point. A `group` of points shares its SDs."""
+
+    def recruitment_sd(self, points: Floats) -> Floats:
+        """Return σ at each point."""
+
+
+class Particles(NamedTuple):
+    """Points, and their log-likelihoods."""
+
+    points: Floats
+    log_likelihood: Floats
+
+
+class Curvature(NamedTuple):
+    """The eigenvalues, falling, and the eigenvectors of minus the likelihood's Hessian in σ·z."""
+
+    values: Floats
+    vectors: Floats
+
+
+def curvature_of(target: Target, points: Floats) -> Curvature:
+    """Return the Gauss–Newton curvature, averaged over a few of the points, from one batch of finite differences."""
+    years = target.recruitment_deviates
+    if not years:
+        return Curvature(np.zeros(0), np.zeros((0, 0)))
+    chosen = points[:: max(len(points) // _CURVATURE_POINTS, 1)][:_CURVATURE_POINTS]
+    nudged = np.repeat(chosen[:, None], years + 1, axis=1)
+    nudged[:, 1:, -years:] += _NUDGE * np.eye(years)
+    residuals = target.residuals(nudged.reshape(-1, target.dimensions), years + 1)
+    residuals = residuals.reshape(len(chosen), years + 1, residuals.shape[-1])
+    with np.errstate(all="ignore"):
+        slopes = (residuals[:, 1:] - residuals[:, :1]) / (_NUDGE * target.recruitment_sd(chosen)[:, None, None])
+        hessians = slopes @ slopes.transpose(0, 2, 1)
+    hessians = hessians[np.isfinite(hessians).all(axis=(1, 2))]
+    # A point near collapse has a curvature far above the rest, so each is scaled to the median's size.
+    sizes = np.trace(hessians, axis1=1, axis2=2)
+    if not np.any(sizes > 0):
+        return Curvature(np.zeros(years), np.eye(years))
+    mean = np.median(sizes[sizes > 0]) * np.mean(hessians[sizes > 0] / sizes[sizes > 0, None, None], axis=0)
+    values, vectors = np.linalg.eigh(mean)
+    return Curvature(np.maximum(values[::-1], 0), np.ascontiguousarray(vectors[:, ::-1]))
+
+
+class State(NamedTuple):
+    """Particles with their coordinates under one proposal."""
+
+    particles: Particles
+    whitened: Floats
+    """The parameters and the informed residuals, with mean 0 and covariance I over the particles."""
+    uninformed: Floats
+    log_weight: Floats
+    """ln of the prior's density over that which the proposal leaves invariant, both in these coordinates."""
+
+
+class Offer(NamedTuple):
+    """Where each particle might go: a `State` whose likelihood is yet to be worked out."""
+
+    points: Floats
+    whitened: Floats
+    uninformed: Floats
+    log_weight: Floats
+
+
+class Proposal:
+    """A move that is fitted to some particles at one power of the likelihood, and is fixed from then on."""
+
+    def __init__(self, target: Target, points: Floats, power: float, curvature: Curvature) -> None:
+        self._target = target
+        self._power = power
+        self._leading = target.dimensions - target.recruitment_deviates
+        sd = target.recruitment_sd(points)
+        informed = int(np.count_nonzero(power * np.quantile(sd, 0.9) ** 2 * curvature.values > _INFORMED))
+        informed = min(informed, len(points) // _PARTICLES_PER_TERM)
+        self._stiffness = power * curvature.values[:informed]
+        self._vectors = curvature.vectors
+
+        named = points[:, : len(target.names)]
+        self._centre = named.mean(axis=0)
+        self._spread = named.std(axis=0) + 1e-12
+        self._pairs = _products(len(target.names), len(points))
+        terms = self._terms(points)
+        scale, pull = self._scales(points)
+        scaled = (points[:, self._leading :] @ self._vectors[:, :informed]) * scale
+        self._coefficients = np.zeros((terms.shape[1], informed))
+        for part in range(informed):
+            design = terms * pull[:, part, None]
+            normal = design.T @ design
+            ridge = (1e-6 * np.trace(normal) / len(normal) + 1e-12) * np.eye(len(normal))
+            self._coefficients[:, part] = np.linalg.solve(normal + ridge, design.T @ scaled[:, part])
+
+        coordinates = np.hstack([points[:, : self._leading], scaled - pull * (terms @ self._coefficients)])
+        self._mean = coordinates.mean(axis=0)
+        self._root = np.linalg.cholesky(_covariance(coordinates, len(target.names)))
+
+    def _terms(self, points: Floats) -> Floats:
+        """Return the regression's terms. They level off in the tails, where a polynomial would run away."""
+        named = 3 * np.tanh((points[:, : len(self._centre)] - self._centre) / (3 * self._spread))
+        first, second = self._pairs
+        return np.hstack([np.ones((len(points), 1)), named, named[:, first] * named[:, second]])
+
+    def _scales(self, points: Floats) -> tuple[Floats, Floats]:
+        """Return s and σ/s, for each point and each informed part."""
+        sd = np.nan_to_num(self._target.recruitment_sd(points))[:, None]
+        scale = np.sqrt(1 + sd**2 * self._stiffness)
+        return scale, sd / scale
+
+    def state_of(self, particles: Particles) -> State:
+        """Return the particles in this proposal's coordinates."""
+        points = particles.points
+        informed = len(self._stiffness)
+        turned = points[:, self._leading :] @ self._vectors
+        scale, pull = self._scales(points)
+        residuals = turned[:, :informed] * scale - pull * (self._terms(points) @ self._coefficients)
+        coordinates = np.hstack([points[:, : self._leading], residuals])
+        whitened = np.linalg.solve(self._root, (coordinates - self._mean).T).T
+        log_weight = self._log_weight(points, turned[:, :informed], scale, whitened)
+        return State(particles, whitened, turned[:, informed:], log_weight)
+
+    def _log_weight(self, points: Floats, informed: Floats, scale: Floats, whitened: Floats) -> Floats:
+        """The uninformed parts move by steps that keep their prior, and so cancel."""
+        log_prior = -(_squares(points[:, : self._leading]) + _squares(informed)) / 2
+        log_t = -(_FREEDOM + whitened.shape[1]) / 2 * np.log1p(_squares(whitened) / _FREEDOM)
+        return log_prior - np.log(scale).sum(axis=1) - log_t
+
+    def offer(self, state: State, step: float, random: np.random.Generator) -> Offer:
+        """Return a step for every particle, of a size near `step`. A size of 1 is a fresh draw."""
+        count, width = state.whitened.shape
+        size = np.minimum(step * np.exp(_STEP_SPREAD * random.standard_normal((count, 1))), 1)
+        size[random.random(count) < _SHARE_OF_SHORT_STEPS] *= _SHORT_STEP
+        kept = np.sqrt(1 - size**2)
+        spread = np.sqrt((_FREEDOM + _squares(state.whitened)) / random.chisquare(_FREEDOM + width, count))[:, None]
+        whitened = kept * state.whitened + size * spread * random.standard_normal(state.whitened.shape)
+        uninformed = kept * state.uninformed + size * random.standard_normal(state.uninformed.shape)
+
+        coordinates = self._mean + whitened @ self._root.T
+        points = np.empty_like(state.particles.points)
+        points[:, : self._leading] = coordinates[:, : self._leading]
+        scale, pull = self._scales(points)
+        informed = (coordinates[:, self._leading :] + pull * (self._terms(points) @ self._coefficients)) / scale
+        points[:, self._leading :] = np.hstack([informed, uninformed]) @ self._vectors.T
+        return Offer(points, whitened, uninformed, self._log_weight(points, informed, scale, whitened))
+
+    def taken(
+        self, state: State, offer: Offer, log_likelihood: Floats, random: np.random.Generator
+    ) -> tuple[State, float]:
+        """Apply Metropolis's rule. Return the new state, and the share of the particles that took their step."""
+        odds = self._power * (log_likelihood - state.particles.log_likelihood) + offer.log_weight - state.log_weight
+        refused = ~(np.log(random.random(len(odds))) < odds)
+        new = State(Particles(offer.points, log_likelihood), offer.whitened, offer.uninformed, offer.log_weight)
+        for values, before in zip((*new.particles, *new[1:]), (*state.particles, *state[1:]), strict=True):
+            values[refused] = before[refused]
+        return new, 1 - float(refused.mean())
+
+
+def _squares(values: Floats) -> Floats:
+    return np.einsum("ij,ij->i", values, values)
+
+
+def _products(parameters: int, particles: int) -> tuple[list[int], list[int]]:
+    """Return the pairs of parameters whose products are terms of the regression."""
+    pairs = [(first, second) for first in range(parameters) for second in range(first, parameters)]
+    if parameters > _MOST_CROSSED or len(pairs) * _PARTICLES_PER_TERM > particles:
+        pairs = [(first, first) for first in range(parameters)]
+    return [first for first, _ in pairs], [second for _, second in pairs]
+
+
+def _covariance(coordinates: Floats, named: int) -> Floats:
+    """Return the covariance, with the correlations shrunk by as much as they are noise (Ledoit & Wolf 2004).
+
+    Those among the parameters are kept whole: they are few, and may be close to 1.
+    """
+    count, width = coordinates.shape
+    covariance = np.atleast_2d(np.cov(coordinates, rowvar=False)) + 1e-12 * np.eye(width)
+    sd = np.sqrt(np.diag(covariance))
+    shrunk = ~np.eye(width, dtype=bool)
+    shrunk[:named, :named] = False
+    if shrunk.any():
+        squared = ((covariance / np.outer(sd, sd))[shrunk] ** 2).mean()
+        covariance[shrunk] *= max(1 - max(1 / (count * squared), 1e-3), 0.0)
+    return covariance
