@@ -14,7 +14,9 @@ demo: $(VENV)/.installed
 	@echo
 	$(BIN)/leslie run $(SCENARIOS)/lemon_shark.toml
 	@echo
-	@echo "The skate's report is $(CURDIR)/demo/barndoor_skate.html"
+	$(BIN)/leslie run $(SCENARIOS)/simulated_assessment.toml --report demo/simulated_assessment.html
+	@echo
+	@echo "The reports are in $(CURDIR)/demo"
 
 test: $(VENV)/.installed-test
 	$(BIN)/ruff check .

@@ -17,6 +17,7 @@ from ..report.topics import document_of
 from ..study.formats.any_result import as_dataset, as_json, as_tables
 from ..study.formats.netcdf_file import netcdf_bytes
 from ..study.formats.plain import strict
+from ..study.result import Result
 from ..tables.writer import TABLE_FORMATS, check_destination, replacing, write_tables
 from . import terminal
 from .options import Output
@@ -120,8 +121,9 @@ def _write_output(result: object, path: Path) -> None:
         with replacing(path) as partial, partial.open("w", encoding="utf-8") as file:
             _write_json(result, file)
     else:
+        posterior = result.posterior() if isinstance(result, Result) else None
         with replacing(path) as partial:
             try:
-                partial.write_bytes(netcdf_bytes(as_dataset(result)))
+                partial.write_bytes(netcdf_bytes(as_dataset(result), posterior))
             except ValueError as error:
                 raise InputError(f"cannot write {path} as NetCDF: {error}") from None

@@ -22,13 +22,14 @@ def example(
     json
         Print strict JSON in place of text.
     output
-        Write the scenario to a new .toml file.
+        Write the scenario to a new .toml file, and any tables that it reads beside it.
     """
     import tomllib
 
     from .._core.errors import InputError
     from ..study import catalogue
     from ..tables.writer import check_destination, replacing
+    from . import terminal
 
     if name is None:
         if output:
@@ -40,13 +41,22 @@ def example(
             else "\n".join(f"{key:<22}{text}" for key, text in listed.items())
         )
         return
-    text = catalogue.example(name.removesuffix(".toml").replace("-", "_")).read_text("utf-8")
+    scenario = catalogue.example(name.removesuffix(".toml").replace("-", "_"))
+    text = scenario.read_text("utf-8")
+    tables = catalogue.tables_of(scenario)
     if output:
-        check_destination(output, [".toml"])
-        existing = output.resolve()
-        if existing.exists() and existing.read_bytes().replace(b"\r", b"") != text.encode():
-            raise InputError(f"{output} exists, and may be a scenario that you have edited; choose another name")
-        with replacing(output) as partial:
-            partial.write_text(text, "utf-8")
+        files = {output: text} | {output.parent / table.name: table.read_text("utf-8") for table in tables}
+        for path, content in files.items():
+            check_destination(path, [".toml" if path == output else ".csv"])
+            existing = path.resolve()
+            if existing.exists() and existing.read_bytes().replace(b"\r", b"") != content.encode():
+                if path == output:
+                    raise InputError(f"{path} exists, and may be a scenario that you have edited; choose another name")
+                raise InputError(f"{path} exists, and may be a table that you have edited; choose another folder")
+        for path, content in files.items():
+            with replacing(path) as partial:
+                partial.write_text(content, "utf-8")
+    elif tables:
+        terminal.say("this scenario reads tables, which --output writes beside it")
     if json or not output:
         print(json_module.dumps(tomllib.loads(text), indent=2) if json else text.rstrip())

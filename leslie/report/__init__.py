@@ -4,6 +4,14 @@ Each `plot_` function takes a result and an optional `ax`, and returns the axes.
 """
 
 from .across_species import plot_across_species
+from .fit_figures import (
+    plot_fitted_index,
+    plot_history,
+    plot_kobe,
+    plot_peels,
+    plot_prior_and_posterior,
+    plot_residuals,
+)
 from .growth_rates import plot_density_dependence, plot_distribution
 from .harvest import plot_hoenig_gruber, plot_slot_map, plot_yield
 from .index_fit import plot_index_fit
@@ -22,13 +30,19 @@ __all__ = [
     "plot_density_dependence",
     "plot_distribution",
     "plot_elasticities",
+    "plot_fitted_index",
+    "plot_history",
     "plot_hoenig_gruber",
     "plot_index_fit",
+    "plot_kobe",
     "plot_mean_length",
+    "plot_peels",
     "plot_previous_and_updated",
+    "plot_prior_and_posterior",
     "plot_recovery",
     "plot_recruits",
     "plot_reproductive_value",
+    "plot_residuals",
     "plot_risk",
     "plot_rmax_by_method",
     "plot_slot_map",

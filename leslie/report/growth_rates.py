@@ -28,6 +28,7 @@ _HOW = {
     Method.TWO_POINTS: "from the line through two observations, at zero abundance (eq. 12)",
     Method.REGRESSION: "as the intercept of r_conditional regressed on abundance",
     Method.GIVEN: "as given in the scenario",
+    Method.FIT: "from the fit of the population to its history",
 }
 _HOW_ALONG_RESPONSE = {
     Method.DEPLETION: "as the value at which the {response} response gives the observed growth at its depletion",
@@ -66,7 +67,7 @@ def answer(findings: Findings) -> Iterator[str]:
 def _how(findings: Findings, rates: GrowthRates, method: Method) -> str:
     codes = {notice.code for notice in findings.notices}
     is_in_abundance = bool(codes & {"straight_line_assumed", "response_not_usable"})
-    if rates.response not in (None, "logistic") and method is not Method.GIVEN and not is_in_abundance:
+    if rates.response not in (None, "logistic") and method in _HOW_ALONG_RESPONSE and not is_in_abundance:
         return _HOW_ALONG_RESPONSE[method].format(response=rates.response)
     return _HOW[method]
 
@@ -135,7 +136,8 @@ def _about_observations(rates: GrowthRates) -> Iterator[str]:
     if rates.r_intrinsic and rates.r_intrinsic.method is not Method.GIVEN:
         yield (
             f"K is {estimate(rates.carrying_capacity)}. The extrapolation takes the ages as stable. Where they are "
-            "not, r_intrinsic comes out low in a recovery, and high early in a decline."
+            "not, r_intrinsic comes out low in a recovery, and high early in a decline. With the whole series, [fit] "
+            "follows the ages instead."
         )
 
 
@@ -166,7 +168,7 @@ def methods(findings: Findings) -> Iterator[str]:
 def extrapolation_drawings(result: Result, findings: Findings) -> Iterator[Drawing]:
     """Yield growth against abundance, if there is more to show than one point."""
     rates = findings.growth_rates
-    if rates is None or rates.r_intrinsic is None:
+    if rates is None or rates.r_intrinsic is None or findings.fit:
         return
     if rates.observations or rates.feasibility or math.isfinite(rates.carrying_capacity.value):
         yield Drawing(
@@ -174,9 +176,9 @@ def extrapolation_drawings(result: Result, findings: Findings) -> Iterator[Drawi
         )
 
 
-def distribution_drawings(result: Result) -> Iterator[Drawing]:
+def distribution_drawings(result: Result, findings: Findings) -> Iterator[Drawing]:
     """Yield the draws of the growth rate, if the result holds any that differ."""
-    if _varying(_sampled_rates(result)):
+    if findings.fit is None and _varying(_sampled_rates(result)):
         yield Drawing("The growth rate over the draws: median and central 95%.", partial(plot_distribution, result))
 
 

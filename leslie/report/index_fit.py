@@ -33,7 +33,8 @@ def index_fit_document(result: IndexFitResult) -> Document:
     ]
     sentence = (
         f"The age-structured logistic model, fitted to {fit.points} points, whose logarithms scatter with SD "
-        f"{fit.sigma:.3g}. The limits are 95% profile-likelihood intervals."
+        f"{fit.sigma:.3g}. The limits are 95% profile-likelihood intervals. They take all scatter as survey error, and "
+        "are too narrow where recruitment varies; a scenario's [fit] allows for that."
     )
     section = Section("Estimates", [sentence], ["quantity", "estimate", "lower", "upper"], rows)
     drawing = Drawing("The index and its fit.", partial(plot_index_fit, fit))

@@ -46,6 +46,8 @@ def level_text(level: float | None, kind: Level) -> str:
     """Return a target or a threshold. Where each draw is held to its own, the number alone would say too much."""
     if kind is Level.HALF_CAPACITY:
         return f"half of K (median {shown(level)})"
+    if kind is Level.SPAWNERS_AT_MSY:
+        return "its spawning output at MSY"
     if kind is Level.DRAWN:
         return f"its own drawn level (median {shown(level)})"
     return shown(level)
@@ -70,13 +72,12 @@ def _outcome(alternative: Alternative) -> str:
         return f"the population starts at or above {goal}, and is at {last} after {horizon} years"
     if not math.isfinite(years.value):
         if recovery and recovery.probability[-1] > 0:
-            return (
-                f"the population reaches {goal} within {horizon} years in {_share(recovery.probability[-1])} of draws"
-            )
+            share = share_text(recovery.probability[-1])
+            return f"the population reaches {goal} within {horizon} years in {share} of draws"
         return f"the population does not reach {goal} within {horizon} years"
     text = f"the population reaches {goal} in {estimate(years, partial(_years_text, horizon))} years"
     if recovery and not math.isfinite(years.limits[1]):
-        text += f", and within {horizon} in {_share(recovery.probability[-1])} of draws"
+        text += f", and within {horizon} in {share_text(recovery.probability[-1])} of draws"
     if alternative.target is not None and total[-1] < alternative.target:
         text += f", but is at {last} after {horizon} years"
     return text
@@ -93,7 +94,7 @@ def _collapse(alternative: Alternative) -> str:
     return ""
 
 
-def _share(probability: float) -> str:
+def share_text(probability: float) -> str:
     """Return a share as a percentage that is never rounded to none or to all."""
     if 0 < probability < 0.005:
         return "under 1%"
@@ -130,7 +131,7 @@ def sections(findings: Findings) -> Iterator[Section]:
     last = len(projection.years) - 1
     if banded:  # intervals are wide, so there is room for fewer years
         steps = sorted({0, last // 5, last // 2, last})
-        counted = "Abundance is females aged 1 and up, with the central 95% of draws."
+        counted = f"Abundance is {_counted_text(findings)}, with the central 95% of draws."
     else:
         steps = sorted({0, min(5, last), min(10, last), last * 2 // 5, last})
         counted = "Abundance is females aged 1 and up."
@@ -140,12 +141,20 @@ def sections(findings: Findings) -> Iterator[Section]:
         rows.append([rule_cell(projection, alternative), *cells])
         if alternative.aggregate_total:
             rows.append(["  without ages (eq. 6)", *(shown(alternative.aggregate_total[step], 3) for step in steps)])
-    sentence = f"{_model_text(findings.growth_rates)}; {_ages_text(projection)}. {counted}"
+    sentence = f"{_model_text(findings, findings.growth_rates)}; {_ages_text(projection)}. {counted}"
     header = [rule_heading(projection), *(f"year {projection.years[step]}" for step in steps)]
     yield Section("Projection", [sentence], header, rows)
 
 
-def _model_text(rates: GrowthRates) -> str:
+def _counted_text(findings: Findings) -> str:
+    if findings.fit is None or findings.projection is None:
+        return "females aged 1 and up"
+    return f"ages 1 and up, in {findings.projection.total_in}"
+
+
+def _model_text(findings: Findings, rates: GrowthRates) -> str:
+    if findings.fit:
+        return f"Each of the fit's draws goes on from its own last ages, under the {rates.response} response"
     if rates.response is None:
         return "No density dependence, at r_conditional"
     return (
@@ -184,6 +193,8 @@ def plot_recovery(result: Result | xr.Dataset, ax: Axes | None = None, *, target
     """Draw each alternative's trajectory, with its central 95% and the target, from a scenario or from `project`."""
     title = None
     target_is = Level.FIXED
+    time = "Time (years)"
+    counted = "females aged 1 and up, or index units"
     if is_dataset(result):
         years = result["year"].values.tolist()
         trajectories = list(_trajectories(result["total"]))
@@ -193,6 +204,9 @@ def plot_recovery(result: Result | xr.Dataset, ax: Axes | None = None, *, target
             raise lacking("[projection]")
         alternatives = findings.projection.alternatives
         title = findings.name
+        if findings.fit:
+            time = "Year"
+            counted = _counted_text(findings)
         years = findings.projection.years
         trajectories = [(alternative.harvest.label, alternative.total) for alternative in alternatives]
         if target is None:
@@ -207,7 +221,7 @@ def plot_recovery(result: Result | xr.Dataset, ax: Axes | None = None, *, target
     if target is not None:
         ax.axhline(target, color=GREY, linewidth=0.8, label=f"target, {level_text(float(target), target_is)}")
     ax.set_ylim(bottom=0)
-    return finish(ax, "Time (years)", "Abundance (females aged 1 and up, or index units)", title)
+    return finish(ax, time, f"Abundance ({counted})", title)
 
 
 def draw_series(ax: Axes, years: list[int], series: Series, label: str, index: int) -> None:

@@ -3,7 +3,19 @@
 from __future__ import annotations
 
 from ..study.result import Result, findings_in
-from . import catch, growth_rates, harvest, priors, projection, random_matrices, risk, stochastic_growth, uncertainty
+from . import (
+    catch,
+    fit,
+    fit_figures,
+    growth_rates,
+    harvest,
+    priors,
+    projection,
+    random_matrices,
+    risk,
+    stochastic_growth,
+    uncertainty,
+)
 from .document import Document
 
 
@@ -13,16 +25,20 @@ def scenario_document(result: Result) -> Document:
     return Document(
         title=findings.name,
         answer=[
+            *fit.doubt(findings),
             *growth_rates.answer(findings),
+            *fit.answer(findings),
             *projection.answer(findings),
             *catch.answer(findings),
             *harvest.answer(findings),
             *random_matrices.answer(findings),
         ],
         sections=[
+            *fit.sections(findings),
             *growth_rates.sections(findings),
             *projection.sections(findings),
             *catch.sections(findings),
+            *fit.kobe_matrix(findings),
             *risk.sections(findings),
             *stochastic_growth.sections(findings),
             *random_matrices.sections(findings),
@@ -33,16 +49,18 @@ def scenario_document(result: Result) -> Document:
         warnings=[notice.text for notice in findings.notices],
         notices=findings.notices,
         drawings=[
+            *fit_figures.drawings(result, findings),
             *growth_rates.extrapolation_drawings(result, findings),
             *projection.drawings(result, findings),
             *catch.drawings(findings),
-            *growth_rates.distribution_drawings(result),
+            *growth_rates.distribution_drawings(result, findings),
             *risk.drawings(result, findings),
             *harvest.drawings(result, findings),
         ],
         inputs=list(findings.inputs.items()),
         methods=[
             *growth_rates.methods(findings),
+            *fit.methods(findings),
             *projection.methods(findings),
             *catch.methods(findings),
             *uncertainty.methods(findings),

@@ -8,6 +8,7 @@ from .._core.notices import Notice
 
 # The answer is impossible or unsupported, or the stock is in danger. The worst comes first.
 _GRAVE = (
+    "fit_not_converged",
     "not_converged",
     "column_left_out",
     "unit_on_one_column",
@@ -26,6 +27,8 @@ _GRAVE = (
     "growth_rises_with_abundance",
     "recruitment_rises_with_spawners",
     "f_msy_near_extinction",
+    "size_not_bounded",
+    "fit_is_mostly_prior",
     "does_not_rebuild",
     "shortfall",
     "prior_is_only_bound",
@@ -48,6 +51,10 @@ _GRAVE = (
     "observation_near_capacity",
     "fishing_mortality_assumed",
     "nothing_fished",
+    "stock_taken_as_unfished",
+    "retrospective_pattern",
+    "runs_test_failed",
+    "no_hindcast_skill",
     "residuals_in_streaks",
     "draws_left_out",
 )

@@ -13,3 +13,7 @@ HUTCHINGS = (
     "Hutchings, Myers, García, Lucifora & Kuparinen 2012. Life-history correlates of extinction risk and recovery "
     "potential. Ecological Applications 22:1061–1067."
 )
+CARVALHO = (
+    "Carvalho et al. 2021. A cookbook for using model diagnostics in integrated stock assessments. Fisheries Research "
+    "240:105959."
+)

@@ -9,13 +9,20 @@ if TYPE_CHECKING:
     from .catalogue import example, examples
     from .from_tables.results import SpeciesRates
     from .from_tables.species import rmax_table
+    from .population_fit import fit_population
     from .result import Result
     from .scenario.runner import run
 
-__all__ = ["Result", "SpeciesRates", "example", "examples", "rmax_table", "run"]
+__all__ = ["Result", "SpeciesRates", "example", "examples", "fit_population", "rmax_table", "run"]
 
 # Names load on first use, so that a command pays only for its own imports.
-_HOMES = {"Result": "result", "run": "scenario.runner", "example": "catalogue", "examples": "catalogue"}
+_HOMES = {
+    "Result": "result",
+    "fit_population": "population_fit",
+    "run": "scenario.runner",
+    "example": "catalogue",
+    "examples": "catalogue",
+}
 _HOMES |= {"SpeciesRates": "from_tables.results", "rmax_table": "from_tables.species"}
 
 

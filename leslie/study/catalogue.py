@@ -19,3 +19,8 @@ def examples() -> dict[str, str]:
     return {
         path.stem: path.read_text("utf-8").partition("\n")[0].lstrip("# ") for path in sorted(_FOLDER.glob("*.toml"))
     }
+
+
+def tables_of(scenario: Path) -> list[Path]:
+    """Return the tables that a shipped scenario reads."""
+    return sorted(_FOLDER.glob(f"{scenario.stem}_*.csv"))

@@ -6,33 +6,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Generic, TypeAlias, TypeVar
+from typing import TypeAlias
 
 import numpy as np
 
 from .._core.notices import Notice
-
-Value = TypeVar("Value")
-
-
-@dataclass(frozen=True)
-class Estimate(Generic[Value]):
-    """A number, or a list of them by year, with the limits of its central 95% where it was drawn."""
-
-    value: Value
-    lower: Value | None = None
-    upper: Value | None = None
-
-    @property
-    def limits(self) -> tuple[Value, Value]:
-        """The lower and upper limits; without draws, the value twice."""
-        if self.lower is None or self.upper is None:
-            return self.value, self.value
-        return self.lower, self.upper
-
-
-Number: TypeAlias = Estimate[float]
-Series: TypeAlias = Estimate[list[float]]
+from .estimate import Estimate as Estimate
+from .estimate import Number as Number
+from .estimate import Series as Series
+from .estimate import Unit as Unit
+from .fit_findings import Fit
 
 
 class Level(StrEnum):
@@ -42,6 +25,7 @@ class Level(StrEnum):
     DRAWN = "drawn"
     HALF_CAPACITY = "half of K"
     """Where K is drawn."""
+    SPAWNERS_AT_MSY = "the spawning output at MSY"
 
 
 @dataclass(frozen=True)
@@ -74,6 +58,7 @@ class Method(StrEnum):
     TWO_POINTS = "eq. 12"
     REGRESSION = "regression"
     GIVEN = "given"
+    FIT = "fit"
 
 
 class Basis(StrEnum):
@@ -81,13 +66,6 @@ class Basis(StrEnum):
 
     INTRINSIC = "r_intrinsic"
     CONDITIONAL = "r_conditional"
-
-
-class Unit(StrEnum):
-    """What a catch is counted in."""
-
-    NUMBERS = "numbers"
-    WEIGHT = "weight"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -254,6 +232,15 @@ class Decline:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Kobe:
+    """The share of draws in each year with spawning output above that at MSY, with F below F_MSY, and with both."""
+
+    spawners: list[float]
+    fishing: list[float]
+    both: list[float]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Alternative:
     """The projection under one harvest rule. The years to a level that is never reached are infinite."""
 
@@ -269,6 +256,7 @@ class Alternative:
     decline: Decline | None
     aggregate_total: list[float] | None
     supply: Supply | None
+    kobe: Kobe | None = None
 
     @property
     def r_achieved(self) -> list[float]:
@@ -283,6 +271,7 @@ class Projection:
 
     years: list[int]
     alternatives: Sequence[Alternative]
+    total_in: Unit = Unit.NUMBERS
 
     @property
     def has_catch(self) -> bool:
@@ -491,6 +480,7 @@ class Findings:
     inputs: dict[str, str]
     seed: int | None = None
     notices: Sequence[Notice] = ()
+    fit: Fit | None = None
     growth_rates: GrowthRates | None = None
     projection: Projection | None = None
     noisy_growth: NoisyGrowth | NoAnswer | None = None

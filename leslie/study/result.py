@@ -9,6 +9,7 @@ from .._core.display import brief, html_table
 from .._core.notices import Notice
 from .._core.parameters import Floats
 from .findings import Findings
+from .formats.fit import history_table, index_table, posterior_dataset
 from .formats.plain import flattened, key_values, one_under_another
 from .formats.stored import findings_of, notices_of
 from .formats.trajectories import matrix_table, projection_table
@@ -51,7 +52,7 @@ class Result:
         return notices_of(self.summary)
 
     def tables(self) -> dict[str, dict[str, list[Any]]]:
-        """Return the trajectories, a row for each alternative and year; single values by key; any yield curve."""
+        """Return the trajectories, a row for each alternative and year; a fit's history and indices; the rest."""
         findings = findings_in(self)
         trajectories = []
         if findings.projection:
@@ -61,6 +62,10 @@ class Result:
         sheets = {}
         if trajectories:
             sheets["projection"] = one_under_another(trajectories)
+        if findings.fit:
+            sheets["history"] = history_table(findings.fit)
+            if findings.fit.indices:
+                sheets["indices"] = index_table(findings.fit)
         sheets["summary"] = key_values(self.summary)
         if findings.harvest and findings.harvest.yield_curve:
             curve = asdict(findings.harvest.yield_curve)
@@ -72,6 +77,11 @@ class Result:
         from .formats.netcdf import dataset_of
 
         return dataset_of(findings_in(self), self.summary, self.scenario_text)
+
+    def posterior(self) -> xr.Dataset | None:
+        """Return a fit's draws by `chain` and `draw`, as ArviZ takes them. A stored summary has none."""
+        fit = findings_in(self).fit
+        return None if fit is None else posterior_dataset(fit, self.sample)
 
     def _headlines(self) -> list[tuple[str, Any]]:
         parts = {key: self.summary.get(key) for key in ("observed", "r_intrinsic", "feasibility", "warnings")}

@@ -100,3 +100,12 @@ def test_the_command_takes_a_schedulers_address(client, command, file):
         command("run", path, "--json", "--scheduler", client.scheduler.address).json
         == command("run", path, "--json").json
     )
+
+
+def test_a_fits_runs_and_peels_on_a_cluster_give_the_numbers_of_this_process(client):
+    folder = study.example("barndoor_recovery").parent
+    scenario = tomllib.loads(study.example("barndoor_recovery").read_text("utf-8"))
+    scenario["fit"] |= {"index": str(folder / scenario["fit"]["index"]), "recruitment_sd": 0, "retrospective": 1}
+    here = study.run(scenario, draws=256)
+    there = study.run(scenario, draws=256, scheduler=client.scheduler.address)
+    assert str(there.summary) == str(here.summary)

@@ -21,6 +21,7 @@ from ..findings import (
     RandomMatrixRun,
     Unit,
 )
+from .fit import history_variables
 from .plain import Json, strict
 from .trajectories import matrix_rates, matrix_series, projection_table, series_by_year
 
@@ -43,6 +44,11 @@ def dataset_of(findings: Findings, summary: Json, scenario_text: str | None) -> 
         for name, values in series_by_year(projection).items():
             variables[name] = xr.Variable((dimension, "year"), values, attributes(name))
         _add_catches(variables, projection)
+        if projection.total_in is Unit.WEIGHT:
+            for name in variables.keys() & {"total", "total_lower", "total_upper"}:
+                variables[name].attrs = {"long_name": "weight of the ages 1 and up", "units": "as the fit's catch"}
+    if findings.fit:
+        variables |= history_variables(findings.fit)
     if findings.harvest:
         variables |= _limits(findings.harvest)
         variables |= _rebuilding(findings.harvest)

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-def netcdf_bytes(dataset: xr.Dataset) -> bytes:
+def netcdf_bytes(dataset: xr.Dataset, posterior: xr.Dataset | None = None) -> bytes:
     """Return the file, made in memory: HDF5 crashes the process if a disk fills while it writes."""
     import h5netcdf
     from xarray.backends import H5NetCDFStore
@@ -18,4 +18,6 @@ def netcdf_bytes(dataset: xr.Dataset) -> bytes:
     buffer = io.BytesIO()
     with h5netcdf.File(buffer, "w") as file:
         dataset.dump_to_store(H5NetCDFStore(file, mode="w"))
+        if posterior is not None:
+            posterior.dump_to_store(H5NetCDFStore(file, group="posterior", mode="w"))
     return buffer.getvalue()

@@ -25,6 +25,7 @@ from ..findings import (
     HoenigGruberCurve,
     IndexTrend,
     IntrinsicRate,
+    Kobe,
     Level,
     Limit,
     MatrixProjection,
@@ -46,6 +47,7 @@ from ..findings import (
     Unit,
     YieldCurve,
 )
+from .fit import fit_of
 from .plain import Json
 from .summary import NOT_PROJECTED
 
@@ -60,6 +62,7 @@ def findings_of(summary: Json) -> Findings:
         inputs=summary["inputs"],
         seed=summary["seed"],
         notices=notices_of(summary),
+        fit=_optional(summary, "fit", fit_of),
         growth_rates=_growth_rates(summary),
         projection=_projection(summary),
         noisy_growth=_attempted(summary, "stochastic_growth_rate", _noisy_growth),
@@ -200,7 +203,11 @@ def _projection(summary: Json) -> Projection | None:
     if not summary["projection"]:
         return None
     has_capacity = summary["response"] is not None
-    return Projection(summary["years"], [_alternative(run, has_capacity) for run in summary["projection"]])
+    return Projection(
+        summary["years"],
+        [_alternative(run, has_capacity) for run in summary["projection"]],
+        Unit(summary.get("total_in", Unit.NUMBERS)),
+    )
 
 
 def _harvest_rule(run: Json) -> HarvestRule:
@@ -224,6 +231,7 @@ def _alternative(run: Json, has_capacity: bool) -> Alternative:
         decline=_decline(run),
         aggregate_total=_optional(run, "aggregate_total", _numbers),
         supply=_supply(run),
+        kobe=_optional(run, "kobe", lambda kobe: Kobe(**_each_as_numbers(kobe))),
     )
 
 

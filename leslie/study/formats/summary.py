@@ -28,6 +28,7 @@ from ..findings import (
     Series,
     Supply,
 )
+from .fit import summary_of_fit
 from .plain import Json, notice_keys
 
 NOT_PROJECTED = "not projected: "
@@ -39,7 +40,11 @@ def summary_of(findings: Findings) -> Json:
     summary: Json = {"name": findings.name, "leslie_version": findings.version, "observed": [], "projection": []}
     if findings.growth_rates:
         summary |= _growth_rates(findings.growth_rates)
+    if findings.fit:
+        summary["fit"] = summary_of_fit(findings.fit)
     if findings.projection:
+        if findings.fit:
+            summary["total_in"] = findings.projection.total_in.value
         summary["years"] = findings.projection.years
         summary["projection"] = [_alternative(alternative) for alternative in findings.projection.alternatives]
     if findings.noisy_growth:
@@ -179,6 +184,8 @@ def _alternative(alternative: Alternative) -> Json:
         summary["red_list_threshold"] = decline.red_list_threshold
     if alternative.aggregate_total is not None:
         summary["aggregate_total"] = alternative.aggregate_total
+    if alternative.kobe:
+        summary["kobe"] = asdict(alternative.kobe)
     if alternative.supply:
         summary |= _supply(alternative.supply)
     return summary

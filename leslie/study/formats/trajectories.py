@@ -80,6 +80,8 @@ def _series(alternative: Alternative) -> dict[str, list[float]]:
     series["r_achieved"] = alternative.r_achieved
     series |= _risk("recovery", alternative.recovery)
     series |= _risk("quasi_extinction", alternative.quasi_extinction)
+    if kobe := alternative.kobe:
+        series |= {"kobe_spawners": kobe.spawners, "kobe_fishing": kobe.fishing, "kobe_both": kobe.both}
     if supply := alternative.supply:
         series |= _band("realised_fishing_mortality", supply.fishing_mortality)
         series |= _band("shortfall", supply.shortfall)

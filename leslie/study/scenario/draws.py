@@ -79,6 +79,8 @@ def _rates(chain: Chain) -> dict[Hashable, Floats]:
     rates[Quantity.R_PROJECTED] = chain.r_projected
     rates[Quantity.R_CONDITIONAL] = chain.r_conditional
     rates[Quantity.CARRYING_CAPACITY] = chain.capacity
+    if chain.spec.fit is not None and chain.spec.projection is not None:
+        rates[Quantity.CAPACITY_AS_PROJECTED] = chain.capacity_in(chain.spec.projection)
     return {key: values for key, values in rates.items() if values is not None}
 
 
@@ -90,11 +92,17 @@ def _work_out(scenario: Scenario, chunk: Chunk) -> None:
         chunk.leave_out(Loss.IMPOSSIBLE, impossible, rejections, "a rate has no solution")
         for key, values in _rates(chain).items():
             chunk.keep_number(key, values)
-        if chain.r_intrinsic is not None and _has_response(chain) and np.ndim(chain.r_projected):
+        if (
+            chain.spec.fit is None
+            and chain.r_intrinsic is not None
+            and _has_response(chain)
+            and np.ndim(chain.r_projected)
+        ):
             _keep_prior(chain, chunk)
         _keep_projections(chain, scenario.seed, chunk, rejections)
     for name, values in inputs.items():
-        chunk.keep_sample(Input(name), values)
+        if values.ndim == 1:
+            chunk.keep_sample(Input(name), values)
 
 
 def _has_response(chain: Chain) -> bool:
@@ -129,6 +137,8 @@ def _keep_projections(chain: Chain, seed: int, chunk: Chunk, rejections: Sequenc
             chunk.keep_series(OfAlternative(position, reading), values, projected)
         for reading, values in (readings.first_years | readings.numbers).items():
             chunk.keep_number(OfAlternative(position, reading), values, projected)
+        for reading, holds in readings.shares.items():
+            chunk.add_sums(OfAlternative(position, reading), holds[chunk.possible & projected].sum(axis=0, dtype=float))
         for reading, values in readings.first_years.items():
             chunk.count_event(OfAlternative(position, reading), values, chain.spec.projection.years, projected)
     chunk.leave_out(Loss.NOT_PROJECTED, lost, rejections, "its trajectory has no solution")

@@ -13,9 +13,9 @@ from ... import density
 from ..._core.errors import InputError, screening
 from ..._core.inputs import checked
 from ..._core.notices import collected_notices, notify, notify_where
-from ..._core.parameters import NOT_NEGATIVE, POSITIVE, PROBABILITY, Floats, Mask, Values, number
+from ..._core.parameters import NOT_NEGATIVE, POSITIVE, PROBABILITY, Floats, Mask, Parameter, Values, number
 from ...density.extrapolation import Curve, Point
-from ...density.population import Population
+from ...density.population import Population, mean_at_capacity
 from ...life import Fishing, LifeHistory
 from ...life.history import life_history_of
 from ...life.operands import Model, vital_rates
@@ -26,11 +26,13 @@ from ...matrix.solve import (
     solve_recruitment_product,
     with_followers_fixed,
 )
+from ...projection.noise import CheckedNoise
 from ..findings import Basis, Method
 from . import extrapolating, model_building
 from .extrapolating import Extrapolation, Line
+from .keys import FromFit
 from .reading import Scenario, under
-from .schema import Density, Observed
+from .schema import Density, Harvest, Observed, Projection
 
 _TRIAL_DRAWS = 4096
 UNBOUNDED = 1e200
@@ -56,7 +58,9 @@ class Chain:
                 self.observed.append(self._observation(observed))
 
         self.capacity: Values = None
-        if given.carrying_capacity is not None:
+        if spec.fit is not None:
+            self.capacity = np.asarray(values[FromFit.UNFISHED_SIZE])
+        elif given.carrying_capacity is not None:
             self.capacity = number("density.carrying_capacity", given.carrying_capacity, POSITIVE).values[..., 0]
         self.has_no_capacity: Mask = np.zeros((), dtype=bool)
         self.line: Line | None = None
@@ -119,6 +123,8 @@ class Chain:
 
     def _extrapolated(self, scenario: Scenario, values: Mapping[str, Values]) -> Extrapolation | None:
         given: Density = self.spec.density
+        if self.spec.fit is not None:
+            return Extrapolation(Method.FIT, np.asarray(values[FromFit.R_INTRINSIC]))
         if given.r_intrinsic is not None:
             notify_where(
                 "r_intrinsic_not_positive",
@@ -245,10 +251,40 @@ class Chain:
         """Whether there is a K, in any draw."""
         return self.capacity is not None and not np.all(np.isnan(self.capacity))
 
+    def counted_in(self, section: Projection | Harvest) -> Floats | None:
+        """Return the weights by age of a table's totals: those of its catch after a fit, and otherwise none."""
+        return model_building.weights_of(self.spec, self.life, self.spec.fit is not None and section.catch_in_weight)
+
+    def capacity_in(self, section: Projection | Harvest) -> Floats:
+        """Return K in the unit of a table's totals. A draw that has no K never comes near its own."""
+        if self.spec.fit is None:
+            return np.where(self.has_no_capacity, UNBOUNDED, self.capacity)
+        weights = self.counted_in(section)
+        return self.population.carrying_capacity * (1.0 if weights is None else mean_at_capacity(self.life, weights))
+
     @property
-    def half_capacity(self) -> Floats:
-        """Half of K. A draw that has no K never reaches it."""
-        return np.where(self.has_no_capacity, UNBOUNDED, self.capacity) / 2
+    def start(self) -> dict[str, Values]:
+        """The initial abundance, as a projection takes it: as given, or else each draw's last ages in the fit."""
+        if self.spec.fit is None:
+            plan = self.spec.projection
+            return {"initial": plan.initial, "initial_by_age": model_building.stacked(plan.initial_by_age)}
+        # The fit's longest life may be longer than any here. Only a plus group has animals past that.
+        ages = len(self.vital_rates.ages)
+        fitted = self.values[FromFit.LAST_AGES]
+        last_ages = fitted[..., :ages].copy()
+        last_ages[..., -1] += fitted[..., ages:].sum(axis=-1)
+        return {"initial": None, "initial_by_age": Parameter("the fit's last ages", last_ages)}
+
+    @property
+    def noise(self) -> CheckedNoise | None:
+        """The random environment, if there is one. After a fit it goes on from the last year's deviations."""
+        with under("noise"):
+            noise = model_building.noise(self.spec.noise)
+        if noise is None:
+            return None
+        if self.spec.fit is None:
+            return checked(noise)
+        return checked(noise).going_on_from(self.values[FromFit.LAST_DEVIATIONS])
 
     @cached_property
     def population(self) -> Population:
@@ -266,7 +302,10 @@ class Chain:
                 raise InputError(f"carrying_capacity is missing; the {given.response} response needs it")
             else:
                 capacity = np.ones(())
-            population = model_building.population(self.life, given, self.r_projected, capacity)
+            weights = model_building.weights_of(
+                self.spec, self.life, bool(self.spec.fit and self.spec.fit.unit == "weight")
+            )
+            population = model_building.population_in_unit(self.life, given, weights, self.r_projected, capacity)
         if given.max_first_year_survival is not None:
             self._note_cap(population)
         return population

@@ -37,6 +37,7 @@ def note_idle_keys(scenario: Scenario, findings: Findings) -> None:
         rules += _life_history(spec, spec.life_history, findings)
         rules += _observed(scenario, spec)
         rules += _density(scenario, spec, findings)
+        rules += _fit(scenario, spec)
         rules += _projection(scenario, spec)
         rules += _noise(scenario, spec)
         rules += _harvest(scenario, spec, findings)
@@ -70,6 +71,7 @@ def _has_more_than_recruitment(life: Life) -> bool:
 def _life_history(spec: Spec, life: Life, findings: Findings) -> Iterator[_Idle]:
     weighs = bool(spec.projection and spec.projection.catch_in_weight)
     weighs |= bool(spec.harvest and spec.harvest.catch_in_weight and _has_harvest_catch(findings))
+    weighs |= bool(spec.fit and spec.fit.unit == "weight")
     used: set[str] = set()
     if isinstance(life.natural_mortality, str):
         used.update(ESTIMATORS[life.natural_mortality].traits)
@@ -85,7 +87,7 @@ def _life_history(spec: Spec, life: Life, findings: Findings) -> Iterator[_Idle]
     yield _Idle("life_history", unused, "neither natural mortality nor a catch in weight is worked out from that")
     assert spec.density is not None
     holds_first_year = spec.density.acts_on == "fecundity" and _has_more_than_recruitment(life)
-    if (spec.observed or spec.density.r_intrinsic is not None) and not holds_first_year:
+    if (spec.observed or spec.fit or spec.density.r_intrinsic is not None) and not holds_first_year:
         yield _Idle("life_history", ["first_year_survival"], "recruitment is solved from the growth rate given")
 
 
@@ -113,7 +115,7 @@ def _density(scenario: Scenario, spec: Spec, findings: Findings) -> Iterator[_Id
         yield _Idle("density", ["degree"], "a regression needs three or more observations")
     if spec.life_history is not None and not _has_more_than_recruitment(spec.life_history):
         yield _Idle("density", ["acts_on"], "with no egg stage or follows_first_year, only fecundity × S0 counts")
-    is_used = spec.projection or spec.harvest or findings.prior or findings.noisy_growth
+    is_used = spec.fit or spec.projection or spec.harvest or findings.prior or findings.noisy_growth
     if is_given and density.carrying_capacity is None and not is_used:
         names = ["response", "theta", "threshold", *(density.model_extra or ()), "max_first_year_survival"]
         yield _Idle("density", names, "there is no K, projection, harvest limit or prior to use the response")
@@ -134,6 +136,24 @@ def _cap_binds(scenario: Scenario) -> bool:
         if not scenario.sampler.distributions:
             break
     return False
+
+
+def _fit(scenario: Scenario, spec: Spec) -> Iterator[_Idle]:
+    plan = spec.fit
+    if plan is None:
+        return
+    if plan.unit != "weight":
+        yield _Idle("fit", ["indices_in_numbers"], "the unit is numbers, so every index is")
+    if all(notice.code != "zeros_left_out" for notice in scenario.notices):
+        yield _Idle("fit", ["zeros"], "no index has a zero in the years of the fit")
+    if plan.recruitment_sd == 0 and "fit.recruitment_sd" not in scenario.written_distributions and not plan.survival_sd:
+        yield _Idle("fit", ["autocorrelation"], "recruitment_sd and survival_sd are both 0")
+    if not any(scenario.is_drawn(table) for table in ("projection", "harvest")):
+        yield _Idle("uncertainty", ["quasi_random"], "the fit draws its own parameters")
+    if spec.projection is None and not (spec.harvest and spec.harvest.rebuild_years):
+        yield _Idle(
+            "noise", ["catastrophe_probability", "catastrophe_survival"], "a catastrophe acts only on the future"
+        )
 
 
 def _projection(scenario: Scenario, spec: Spec) -> Iterator[_Idle]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import Enum, StrEnum, auto
 
 
 class _Named(Enum):
@@ -19,6 +19,7 @@ class Quantity(_Named):
     R_CONDITIONAL = auto()
     HIGHEST_GROWTH_RATE = auto()
     CARRYING_CAPACITY = auto()
+    CAPACITY_AS_PROJECTED = auto()
     STEEPNESS_BEVERTON_HOLT = auto()
     STEEPNESS_RICKER = auto()
     GENERATION_TIME = auto()
@@ -35,6 +36,17 @@ class Reading(_Named):
     YEARS_TO_QUASI_EXTINCTION = auto()
     YEARS_TO_SHORTFALL = auto()
     THREE_GENERATION_DECLINE = auto()
+    KOBE = auto()
+
+
+class FromFit(StrEnum):
+    """What a fit hands to each draw, among the values of the scenario's own inputs."""
+
+    R_INTRINSIC = "r_intrinsic"
+    UNFISHED_SIZE = "unfished_size"
+    RECRUITMENT_SD = "recruitment_sd"
+    LAST_AGES = "last_ages"
+    LAST_DEVIATIONS = "last_deviations"
 
 
 class Sums(_Named):

@@ -13,11 +13,10 @@ from ..._core.parameters import Floats, Values
 from ...life import Fishing, LifeHistory
 from ...management.equilibria import Stock, is_stable
 from ...management.limits import critical_rate
-from ...management.yields import HIGHEST_RATE, best_rate
+from ...management.yields import HIGHEST_RATE, best_rate, reference_points
 from ..findings import Edge, Equilibrium, HoenigGruberCurve, Level, Limit, RebuildingLimit, RebuildingPlan, YieldCurve
 from . import model_building
 from .growth_rates import UNBOUNDED, Chain
-from .projections import start_of
 
 _CURVE_POINTS = 61
 _MAPPED_AGES = 200
@@ -81,10 +80,15 @@ def edge(centre: Chain, limit: Limit, age: float) -> Edge | None:
     else:
         fishing = Fishing(plan.fishing_mortality, from_age=min(plan.from_age or 0, age), to_age=age)
     with collected_notices():
-        abundance = float(Stock(centre.population, fishing).level(np.asarray(plan.fishing_mortality)).abundance)
+        abundance = float(
+            Stock(centre.population, fishing, counted=centre.counted_in(plan))
+            .level(np.asarray(plan.fishing_mortality))
+            .abundance
+        )
     return Edge(
         abundance=abundance if centre.has_scale else math.nan,
-        share_of_capacity=abundance / float(centre.population.carrying_capacity),
+        share_of_capacity=abundance
+        / float(centre.population.carrying_capacity if centre.spec.fit is None else centre.capacity_in(plan)),
     )
 
 
@@ -121,16 +125,23 @@ def rebuilding(chain: Chain, draws: int, seed: int, target_is: Level) -> Rebuild
     plan = chain.spec.harvest
     life = chain.life
     target = plan.rebuild_target
+    counted = chain.counted_in(plan)
     if target is None:
-        target = chain.half_capacity
+        target = chain.capacity_in(plan) / 2
+    elif target_is is Level.SPAWNERS_AT_MSY:
+        counted = chain.vital_rates.fecundity.values
+        reference = reference_points(chain.dynamics, Fishing(0.0, **_fished_ages(chain)), _catch_weights(chain))
+        # A draw that cannot persist has no MSY, and so never rebuilds.
+        target = np.where(reference.spawning_output == 0, UNBOUNDED, reference.spawning_output)
     if np.ndim(chain.r_conditional) or np.ndim(chain.r_intrinsic):
         target = np.where(chain.possible(draws), target, np.nan)
-    noise = model_building.noise(chain.spec.noise)
-    start = start_of(chain)
-    if noise:
+    noise = chain.noise
+    start = chain.start
+    if noise and chain.spec.fit is None:
         start = _for_each_draw(start, draws)
     question: dict[str, Any] = {
         "target": target,
+        "target_weights": counted,
         "years": plan.rebuild_years,
         "probability": plan.rebuild_probability,
         "noise": noise,
@@ -179,7 +190,12 @@ def _stock(chain: Chain, rates: Values = 0.0) -> Stock | None:
     if chain.r_intrinsic is None or chain.capacity is None or not (chain.has_scale or np.ndim(chain.capacity)):
         return None
     weights = _catch_weights(chain)
-    return Stock(chain.population, model_building.fishing(rates, chain.spec.harvest, chain.life), weights)
+    return Stock(
+        chain.population,
+        model_building.fishing(rates, chain.spec.harvest, chain.life),
+        weights,
+        chain.counted_in(chain.spec.harvest),
+    )
 
 
 def _declines(chain: Chain) -> Values:

@@ -13,6 +13,7 @@ from ...life import Catch, Fishing, LifeHistory, VonBertalanffy, maturity_ogive,
 from ...life._estimators import ESTIMATORS
 from ...life.history import with_age_at_maturity
 from ...life.operands import vital_rates
+from ...projection.by_age import checked_weights
 from ...projection.noise import Noise
 from .schema import Chance, Density, FishedAges, Life, Spec
 
@@ -110,12 +111,18 @@ def cut_to_lifespan(spec: Spec, life: LifeHistory) -> Spec:
             return section
         return section.model_copy(update={key: getattr(section, key)[:ages]})
 
+    fit = cut(spec.fit, "selectivity")
+    if fit is not None and fit.index_selectivity:
+        fit = fit.model_copy(
+            update={"index_selectivity": {name: own[:ages] for name, own in fit.index_selectivity.items()}}
+        )
     return spec.model_copy(
         update={
             "life_history": cut(spec.life_history, "weight_at_age"),
             "observed": [cut(observed, "selectivity") for observed in spec.observed or ()],
             "projection": cut(spec.projection, "selectivity"),
             "harvest": cut(spec.harvest, "selectivity"),
+            "fit": fit,
         }
     )
 
@@ -158,6 +165,22 @@ def population(life: LifeHistory, density: Density, r_intrinsic: Values, capacit
         acts_on=density.acts_on,
     )
     return Population.of(life, response).with_r_intrinsic(r_intrinsic)
+
+
+def weights_of(spec: Spec, life: LifeHistory, in_weight: bool) -> Floats | None:
+    """Return the weights by age from 0 that a unit of weight counts by; None for numbers."""
+    if not in_weight:
+        return None
+    assert spec.life_history is not None
+    return checked_weights(vital_rates(life), weight_at_age(spec.life_history, life)).values
+
+
+def population_in_unit(
+    life: LifeHistory, density: Density, weights: Floats | None, r_intrinsic: Values, size: Values
+) -> Population:
+    """Return the population whose unfished size, in numbers or in these weights, is `size`."""
+    in_numbers = population(life, density, r_intrinsic, size)
+    return in_numbers if weights is None else in_numbers.with_capacity_in(weights)
 
 
 def noise(chance: Chance | None) -> Noise | None:

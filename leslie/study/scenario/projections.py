@@ -8,11 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.parameters import NOT_NEGATIVE, Floats, Values, number
+from ..._core.notices import collected_notices
+from ..._core.parameters import NOT_NEGATIVE, Floats, Mask, Values, number
 from ...life import Catch, Fishing, LifeHistory
+from ...management.yields import ReferencePoints, reference_points
 from ...projection.life_histories import project_population
 from ...projection.readings import decline_after, first_year_at, first_year_below, red_list_window
-from ...projection.request import Request
+from ...projection.request import Request, Trajectories, WeightedSum
 from ..findings import CatchRule, FishingRule, HarvestRule, Unit
 from . import model_building
 from .growth_rates import Chain
@@ -30,6 +32,8 @@ class Readings:
     first_years: dict[Reading, Floats] = field(default_factory=dict)
     """The year, counted from 0, in which an event first happens; infinity if it does not."""
     numbers: dict[Reading, Floats] = field(default_factory=dict)
+    shares: dict[Reading, Mask] = field(default_factory=dict)
+    """What is counted over the draws, which are along the first axis."""
 
 
 def harvest_rules(plan: Projection) -> list[HarvestRule]:
@@ -37,14 +41,6 @@ def harvest_rules(plan: Projection) -> list[HarvestRule]:
     unit = Unit.WEIGHT if plan.catch_in_weight else Unit.NUMBERS
     rules: list[HarvestRule] = [FishingRule(rate) for rate in plan.fishing_alternatives]
     return rules + [CatchRule(amount, unit) for amount in plan.catch or ()]
-
-
-def start_of(chain: Chain) -> dict[str, Values]:
-    """Return the initial abundance, as `project` takes it."""
-    return {
-        "initial": chain.spec.projection.initial,
-        "initial_by_age": model_building.stacked(chain.spec.projection.initial_by_age),
-    }
 
 
 def project_alternatives(chain: Chain, seed: int, members: NDArray[np.int_] | None) -> Iterator[Readings]:
@@ -57,34 +53,65 @@ def project_alternatives(chain: Chain, seed: int, members: NDArray[np.int_] | No
         return
     life = chain.life
     population = chain.dynamics
-    noise = None
-    if members is not None:
-        with under("noise"):
-            noise = model_building.noise(chain.spec.noise)
+    noise = None if members is None else chain.noise
     window = _decline_window(chain)
     span = plan.years
     if window is not None:
         span = max(span, int(np.ceil(np.nanmax(window, initial=0))))
+    sums = {}
+    if (counted := chain.counted_in(plan)) is not None:
+        sums["counted"] = WeightedSum(counted)
+    references: dict[Fishing, ReferencePoints] = {}
+    if chain.spec.fit is not None:
+        span = max(span, plan.years + 1)  # so that the last year has an F
+        sums["spawners"] = WeightedSum(chain.vital_rates.fecundity.values)
     request = Request(
         span,
-        **start_of(chain),
+        **chain.start,
         weights=None if window is None else life.maturity,
         seed=seed,
+        abundance_sums=sums,
         member=members if noise else None,
     )
     for rule in harvest_rules(plan):
         with under("projection"):
             run = project_population(population, _harvest(rule, chain.spec, life, span), noise, request)
-            readings = _read_total(run["total"][..., : plan.years + 1], plan, chain)
+            readings = _read_total(run["total" if counted is None else "counted"][..., : plan.years + 1], plan, chain)
         if isinstance(rule, CatchRule):
             shortfall = run["shortfall"][..., : plan.years]
             readings.series[Reading.REALISED_FISHING_MORTALITY] = run["fishing_mortality"][..., : plan.years]
             readings.series[Reading.SHORTFALL] = shortfall
             readings.first_years[Reading.YEARS_TO_SHORTFALL] = first_year_below(-shortfall, 0.0)
+        if chain.spec.fit is not None and members is not None:
+            fishery = _fishery(rule, chain)
+            if fishery not in references:
+                with collected_notices():
+                    references[fishery] = reference_points(population, fishery, counted)
+            readings.shares[Reading.KOBE] = _kobe(run, rule, references[fishery], plan.years)
         if window is not None:
             with np.errstate(invalid="ignore"):
                 readings.numbers[Reading.THREE_GENERATION_DECLINE] = decline_after(run["weighted_total"], window)
         yield readings
+
+
+def _fishery(rule: HarvestRule, chain: Chain) -> Fishing:
+    """Return an F of 0 on the ages that a rule takes."""
+    ages = model_building.fished_ages(chain.spec.projection, chain.life)
+    if isinstance(rule, CatchRule) and ages["from_age"] is None and ages["selectivity"] is None:
+        ages["from_age"] = 1.0
+    return Fishing(0.0, **ages)
+
+
+def _kobe(run: Trajectories, rule: HarvestRule, reference: ReferencePoints, years: int) -> Mask:
+    """Return whether spawners are above their level at MSY, F is below F_MSY, and both: by draw, those, and year."""
+    if isinstance(rule, CatchRule):
+        rate = run["fishing_mortality"][..., : years + 1]
+    else:
+        by_year = _held(rule.rate if isinstance(rule.rate, list) else [rule.rate], years + 1)
+        rate = np.asarray(model_building.stacked(by_year))
+    is_above = run["spawners"][..., : years + 1] > reference.spawning_output[..., None]
+    is_below = rate < reference.fishing_mortality[..., None]
+    return np.stack(np.broadcast_arrays(is_above, is_below, is_above & is_below), axis=-2)
 
 
 def _decline_window(chain: Chain) -> Floats | None:
@@ -117,7 +144,7 @@ def _held(level: Values, span: int) -> Values:
 def _read_total(total: Floats, plan: Projection, chain: Chain) -> Readings:
     first_years = {}
     if chain.capacity is not None:
-        first_years[Reading.YEARS_TO_HALF_CAPACITY] = first_year_at(total, chain.half_capacity[..., None])
+        first_years[Reading.YEARS_TO_HALF_CAPACITY] = first_year_at(total, chain.capacity_in(plan)[..., None] / 2)
     if plan.target is not None:
         target = number("target", plan.target, NOT_NEGATIVE).values
         first_years[Reading.YEARS_TO_TARGET] = first_year_at(total, target)

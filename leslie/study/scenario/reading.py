@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..._core.errors import InputError, one_of
 from ..._core.notices import Notice, collected_notices, notify
-from ..._core.parameters import Values, whole
+from ..._core.parameters import Floats, Values, whole
 from ...life import LifeHistory
 from ...uncertainty.distributions import Distribution, student
 from ...uncertainty.draws import Sampler
@@ -18,11 +19,18 @@ from . import model_building
 from .extrapolating import error_names
 from .index_trend import with_trend
 from .inputs import distributions_in, given_keys, with_values, without_points
-from .schema import Density, Observed, Spec, Uncertainty, checked
+from .schema import Density, Fit, Observed, Spec, Uncertainty, checked
 from .sense import require_sense
 from .toml_file import read_toml
 
+if TYPE_CHECKING:
+    from ...fitting.data import FitData
+    from .fit_data import FitTables
+    from .fit_model import PosteriorSampler
+
 MOST_DRAWS = 10**8
+FIT_DRAWS = 2048
+MOST_FIT_DRAWS = 100_000
 # Uncompiled, an age takes about 20 µs a year, and numba and its cache take half a second to load.
 _SMALL_AGE_YEARS = 30_000
 _YEARS_OF_SOLVING = 40
@@ -70,6 +78,7 @@ class Scenario:
     ) -> None:
         self.text: str | None = None
         self.files: list[Path] = []
+        self._replaced_priors: dict[str, Values] | None = None
         self.trends: dict[int, IndexTrend] = {}
         default_name = "Scenario"
         with collected_notices() as notices:
@@ -82,20 +91,67 @@ class Scenario:
             spec = without_points(as_written)
             require_sense(spec)
             observed = [self._with_trend(position, item) for position, item in enumerate(spec.observed or ())]
+            self.fit_tables: FitTables | None = None
+            self.fit_data: FitData | None = None
+            if spec.fit is not None:
+                self._read_fit(spec.fit)
         self.notices = [Notice(notice.code, notice.text) for notice in notices]
         self.name = spec.name or default_name
         self.has_distributions = bool(distributions_in(spec))
         self._spec = spec.model_copy(update={"observed": observed, "density": spec.density or Density()})
         self.settings = spec.uncertainty or Uncertainty()
-        self.draws = whole("uncertainty.draws", self.settings.draws if draws is None else draws, 2, MOST_DRAWS)
+        if draws is None:
+            draws = self.settings.draws
+            if spec.fit is not None and "draws" not in self.settings.model_fields_set:
+                draws = FIT_DRAWS
+        self.draws = whole("uncertainty.draws", draws, 2, MOST_DRAWS if spec.fit is None else MOST_FIT_DRAWS)
         self.seed = whole("uncertainty.seed", self.settings.seed if seed is None else seed, 0, 2**63 - 1)
         self.regression_errors = _regression_errors(self._spec)
         self.residual_variance: float | None = None
         self.observed_inputs = list(distributions_in(Spec.model_construct(observed=observed)))
         uncertain = distributions_in(self._spec) | self.regression_errors
         self.written_distributions = list(distributions_in(as_written) | uncertain)
-        self.sampler = Sampler(uncertain, self.seed, self._correlations(set(uncertain)), self.settings.quasi_random)
-        self.is_random = bool(self.sampler.distributions or spec.noise)
+        self.correlations = self._correlations(set(uncertain))
+        self.sampler: Sampler | PosteriorSampler = Sampler(
+            uncertain, self.seed, self.correlations, self.settings.quasi_random
+        )
+        self.is_random = bool(self.sampler.distributions or spec.noise or spec.fit)
+
+    @property
+    def with_distributions(self) -> Spec:
+        """The scenario with its distributions in place."""
+        return self._spec
+
+    def with_posterior(self, fitted: dict[str, Floats]) -> Scenario:
+        """Return the scenario whose draws are a fit's. Inputs that bear only on the future are still drawn afresh."""
+        from .fit_model import PosteriorSampler
+
+        own = {name: prior for name, prior in distributions_in(self._spec).items() if name not in fitted}
+        future = {name: prior for name, prior in own.items() if name.partition(".")[0] not in ("fit", "density")}
+        correlations = {pair: rank for pair, rank in self.correlations.items() if set(pair) <= set(future)}
+        after = copy.copy(self)
+        # The fit has taken the place of the remaining priors, and `Chain` does not read them.
+        after._replaced_priors = {name: float(prior.ppf(0.5)) for name, prior in own.items() if name not in future}
+        after.sampler = PosteriorSampler(fitted, Sampler(future, self.seed, correlations, self.settings.quasi_random))
+        after.draws = len(next(iter(fitted.values())))
+        after.has_distributions = True
+        return after
+
+    def _read_fit(self, plan: Fit) -> None:
+        from .fit_data import fit_data
+        from .fit_tables import fit_tables
+
+        self.fit_tables = fit_tables(plan, self._located)
+        with under("fit"):
+            self.fit_data = fit_data(plan, self.fit_tables)
+
+    def _located(self, name: str) -> Path:
+        """Return the path of a table, relative to the scenario's file, and keep outputs from overwriting it."""
+        path = Path(name.replace("\\", "/"))
+        if self.files:
+            path = self.files[0].parent / path
+            self.files.append(path)
+        return path
 
     @property
     def is_small(self) -> bool:
@@ -115,7 +171,13 @@ class Scenario:
 
     def at(self, values: Mapping[str, Values]) -> Spec:
         """Return the scenario with these values in place of its distributions. A fished age is rounded."""
-        return with_values(self._spec, values)
+        if self._replaced_priors is None:
+            return with_values(self._spec, values)
+        from .fit_model import with_fits_own
+
+        assert self.fit_data is not None
+        spec = with_values(self._spec, self._replaced_priors | dict(values))
+        return with_fits_own(spec, values, first_year=int(self.fit_data.years[-1]))
 
     def inputs(self) -> dict[str, str]:
         """Return every key that was given, with its value as text."""

@@ -12,6 +12,7 @@ from ..._core.notices import Notice, collected_notices, notify
 from ...uncertainty.monte_carlo import Progress
 from ...uncertainty.tally import Tally
 from ..findings import Findings
+from ..formats.fit import SAMPLE_PREFIX
 from ..formats.summary import summary_of
 from ..result import Result
 from .draws import central_values, run_draws
@@ -63,7 +64,14 @@ def run(
     findings = Findings(name=scenario.name, version=__version__, inputs=scenario.inputs())
     regression = None
     tally = Tally()
+    posterior = {}
     with collected_notices() as notices:
+        if spec.fit is not None:
+            from .fitting import fitted
+
+            scenario, found = fitted(scenario, scheduler, progress)
+            findings = replace(findings, fit=found.fit)
+            posterior = {SAMPLE_PREFIX + name: draws for name, draws in found.draws.items()}
         if spec.life_history is not None:
             centre, estimates = _work_out(scenario, scheduler, progress)
             findings = _with_population(findings, scenario, centre, estimates, scheduler)
@@ -83,7 +91,7 @@ def run(
         note_idle_keys(scenario, findings)
     findings = replace(findings, notices=_each_once([*scenario.notices, *notices]))
     sample = {str(key): values for key, values in tally.sample.items()}
-    return Result(summary_of(findings), scenario.text, regression, sample)
+    return Result(summary_of(findings), scenario.text, regression, sample | posterior)
 
 
 def _work_out(scenario: Scenario, scheduler: str | None, progress: Progress | None) -> tuple[Chain, Estimates]:

@@ -9,7 +9,25 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ..._core.errors import InputError, one_of, suggestion
 from ...density.responses import Response, by_name
-from .values import Age, Alternatives, ByAge, ByAgeOrName, Number, Numbers, Ogive, Plain, Shape, Weights, Whole
+from .values import (
+    Age,
+    Alternatives,
+    ByAge,
+    ByAgeOrName,
+    Number,
+    NumberByIndex,
+    Numbers,
+    NumbersByIndex,
+    Ogive,
+    Plain,
+    PlainByIndex,
+    RateOrTable,
+    Shape,
+    Table,
+    Target,
+    Weights,
+    Whole,
+)
 
 
 class Section(BaseModel):
@@ -92,7 +110,8 @@ class Density(Section):
     def own_parameters(self) -> dict[str, Any]:
         """The response's own parameters. It is an error if one is missing, or if another response's is given."""
         kind = self.response_class
-        given = {name: value for name, value in self if name in _response_parameters() and value is not None}
+        known = _response_parameters()
+        given = {name: value for name, value in self if name in known and value is not None}
         for name in given:
             if name not in kind.own_parameters():
                 raise InputError(f"the {kind.name} response takes no {name}")
@@ -155,8 +174,29 @@ class Harvest(FishedAges):
     fishing_mortality: Number = None
     catch_in_weight: bool = False
     rebuild_years: Whole = None
-    rebuild_target: Number = None
+    rebuild_target: Target = None
     rebuild_probability: Plain = 0.5
+
+
+class Fit(FishedAges):
+    catch: Table = None
+    fleets: list[str] | None = None
+    fishing_mortality: RateOrTable = None
+    index: Table = None
+    index_se: Table = None
+    zeros: str = "refuse"
+    unit: str | None = None
+    indices_in_numbers: list[str] | None = None
+    index_timing: PlainByIndex = 0.0
+    index_selectivity: NumbersByIndex = None
+    unfished_size: Number = None
+    initial_depletion: Number = None
+    final_depletion: Number = None
+    recruitment_sd: Number = None
+    extra_sd: NumberByIndex = None
+    survival_sd: Number = None
+    autocorrelation: Number = None
+    retrospective: Whole = 0
 
 
 class Matrices(Section):
@@ -175,6 +215,7 @@ class Spec(Section):
     life_history: Life | None = None
     observed: list[Observed] | None = None
     density: Density | None = None
+    fit: Fit | None = None
     projection: Projection | None = None
     noise: Chance | None = None
     uncertainty: Uncertainty | None = None

@@ -6,6 +6,7 @@ from ..._core.errors import InputError
 from ..._core.notices import notify
 from ..._core.parameters import whole
 from ...projection.calendar import MOST_YEARS
+from .fit_sense import require_a_sound_fit
 from .schema import Density, Observed, Projection, Spec
 
 _WITHOUT_LIFE_HISTORY = {"name", "random_matrices", "uncertainty"}
@@ -18,6 +19,8 @@ def require_sense(spec: Spec) -> None:
     density = spec.density or Density()
     observations = spec.observed or []
     _require_life_history(spec)
+    if spec.fit is not None:
+        require_a_sound_fit(spec, spec.fit)
     for position, observed in enumerate(observations, 1):
         _require_one_rate(observed, position)
         _require_abundance(observed, position, density, len(observations))
@@ -28,10 +31,11 @@ def require_sense(spec: Spec) -> None:
     _note_idle_noise(spec)
     if spec.projection is not None:
         whole("projection.years", spec.projection.years, 1, MOST_YEARS)
-        _require_one_start(spec.projection)
+        if spec.fit is None:
+            _require_one_start(spec.projection)
+            _require_a_catch_to_weigh(spec.projection)
         _require_a_rate_for_each_year(spec.projection)
         _require_a_catch_for_each_year(spec.projection)
-        _require_a_catch_to_weigh(spec.projection)
     _require_rebuilding_inputs(spec)
 
 
@@ -91,14 +95,14 @@ def _check_response(spec: Spec, density: Density) -> None:
     try:
         _ = density.own_parameters
     except InputError as error:
-        if spec.projection is not None:
+        if spec.projection is not None or spec.fit is not None:
             raise InputError(f"density: {error}") from None
         notify("response_not_usable", f"density: {error}")
 
 
 def _note_idle_noise(spec: Spec) -> None:
     rebuilds = spec.harvest is not None and spec.harvest.rebuild_years is not None
-    if spec.noise is not None and spec.projection is None and not rebuilds:
+    if spec.noise is not None and spec.projection is None and spec.fit is None and not rebuilds:
         notify(
             "noise_without_projection",
             "[noise] has no [projection] to act on, so it gives only the stochastic growth rate",
@@ -139,5 +143,5 @@ def _require_rebuilding_inputs(spec: Spec) -> None:
         return
     if spec.harvest.rebuild_years is None:
         raise InputError("harvest.rebuild_years is missing; a rebuilding limit needs it")
-    if spec.projection is None:
+    if spec.projection is None and spec.fit is None:
         raise InputError("harvest.rebuild_years needs [projection], which gives the initial abundance")

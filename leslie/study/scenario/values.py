@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import inspect
 import math
+import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -13,6 +15,7 @@ from ..._core.errors import suggestion
 from ...uncertainty import distributions
 from ...uncertainty.distributions import Distribution, FrozenDistribution, RandomVariable
 
+MSY = "msy"
 _FAMILIES = ["uniform", "triangular", "normal", "lognormal", "beta"]
 
 
@@ -94,6 +97,70 @@ def _ogive(value: Any) -> Any:
     return _numbers(value)
 
 
+@dataclass(frozen=True, repr=False)
+class TableFile:
+    """A table that a scenario names, and the choices for reading it."""
+
+    file: str
+    options: dict[str, Any]
+
+    def __repr__(self) -> str:
+        return f"{self.file} {self.options}" if self.options else self.file
+
+
+@dataclass(frozen=True, repr=False)
+class InMemory:
+    """A table of pandas or xarray, where a scenario is given in Python."""
+
+    data: Any
+
+    def __repr__(self) -> str:
+        return f"a {type(self.data).__name__}"
+
+
+_READING_KEYS = {"columns": dict, "where": dict, "sheet": str, "decimal": str, "delimiter": str, "encoding": str}
+
+
+def _table(value: Any) -> TableFile | InMemory:
+    if type(value).__module__.partition(".")[0] in ("pandas", "xarray"):
+        return InMemory(value)
+    if isinstance(value, str | os.PathLike):
+        return TableFile(os.fspath(value), {})
+    if not isinstance(value, dict) or not isinstance(value.get("file"), str):
+        raise ValueError('must name a file, as in "catch.csv" or { file = "data.xlsx", sheet = "catch" }')
+    options = {key: item for key, item in value.items() if key != "file"}
+    for key, item in options.items():
+        if key not in _READING_KEYS:
+            raise ValueError(f"has '{key}', which is no way of reading a table; {suggestion(key, list(_READING_KEYS))}")
+        if not isinstance(item, _READING_KEYS[key]):
+            raise ValueError(f"must give {key} as {'a table, in braces' if _READING_KEYS[key] is dict else 'text'}")
+        if isinstance(item, dict):
+            options[key] = {name: str(text) for name, text in item.items()}
+    return TableFile(value["file"], options)
+
+
+def _rate_or_table(value: Any) -> float | TableFile | InMemory:
+    return _plain(value) if isinstance(value, int | float) else _table(value)
+
+
+def _by_name(value: Any, check: Callable[[Any], Any]) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise ValueError("must be a table with the name of an index for each key")
+    checked = {}
+    for name, item in value.items():
+        try:
+            checked[name] = check(item)
+        except ValueError as error:
+            raise ValueError(f"has an entry, {name}, that {error}") from None
+    return checked
+
+
+def _for_all_or_by_name(value: Any, check: Callable[[Any], Any]) -> Any:
+    if isinstance(value, dict) and not set(value) & set(_FAMILIES):
+        return _by_name(value, check)
+    return check(value)
+
+
 def _whole(value: Any) -> int:
     if type(value) is not int and not _plain(value).is_integer():
         raise ValueError(f"is {value}; it must be a whole number")
@@ -115,3 +182,11 @@ Alternatives = Annotated[Any, PlainValidator(_alternatives)]
 Weights = Annotated[Any, PlainValidator(_weights)]
 Ogive = Annotated[Any, PlainValidator(_ogive)]
 Shape = Annotated[Any, PlainValidator(lambda value: value if value == "fowler" else _plain(value))]
+Target = Annotated[
+    Any, PlainValidator(lambda value: MSY if isinstance(value, str) and value.lower() == MSY else _number(value))
+]
+Table = Annotated[Any, PlainValidator(_table)]
+RateOrTable = Annotated[Any, PlainValidator(_rate_or_table)]
+PlainByIndex = Annotated[Any, PlainValidator(lambda value: _for_all_or_by_name(value, _plain))]
+NumberByIndex = Annotated[Any, PlainValidator(lambda value: _for_all_or_by_name(value, _number))]
+NumbersByIndex = Annotated[Any, PlainValidator(lambda value: _by_name(value, _numbers))]

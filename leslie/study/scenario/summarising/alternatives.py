@@ -10,10 +10,22 @@ from ...._core.notices import notify
 from ....density import Logistic
 from ....projection.aggregate import project_aggregate
 from ....projection.readings import red_list_category, red_list_window
-from ...findings import Alternative, CatchRule, Decline, GrowthRates, HarvestRule, Level, Projection, Risk, Supply
+from ...findings import (
+    Alternative,
+    CatchRule,
+    Decline,
+    GrowthRates,
+    HarvestRule,
+    Kobe,
+    Level,
+    Projection,
+    Risk,
+    Supply,
+    Unit,
+)
 from .. import model_building
 from ..growth_rates import Chain
-from ..keys import OfAlternative, Reading
+from ..keys import OfAlternative, Quantity, Reading
 from ..projections import harvest_rules
 from ..reading import Scenario, under
 from .estimates import Estimates
@@ -27,7 +39,7 @@ def projection(scenario: Scenario, centre: Chain, rates: GrowthRates, estimates:
         return None
     target = plan.target
     if target is None and centre.capacity is not None:
-        target = rates.carrying_capacity.value / 2
+        target = (estimates.number_if_there(Quantity.CAPACITY_AS_PROJECTED) or rates.carrying_capacity).value / 2
     target_is = level_of(scenario, "projection.target", plan.target, rates)
     threshold_is = Level.DRAWN if scenario.is_drawn("projection.quasi_extinction") else Level.FIXED
     keys = [f"projection.fishing_mortality.{number + 1}" for number in range(len(plan.fishing_alternatives))]
@@ -36,15 +48,21 @@ def projection(scenario: Scenario, centre: Chain, rates: GrowthRates, estimates:
     for position, rule in enumerate(harvest_rules(plan)):
         rule = replace(rule, is_drawn=scenario.is_drawn(keys[position]))
         alternatives.append(_alternative(centre, position, rule, target, (target_is, threshold_is), estimates))
-    found = Projection(list(range(plan.first_year, plan.first_year + plan.years + 1)), alternatives)
+    found = Projection(
+        list(range(plan.first_year, plan.first_year + plan.years + 1)),
+        alternatives,
+        Unit.NUMBERS if centre.counted_in(plan) is None else Unit.WEIGHT,
+    )
     for alternative in alternatives:
         if text := found.shortfall_text(alternative):
             notify("shortfall", text)
     return found
 
 
-def level_of(scenario: Scenario, key: str, target: float | None, rates: GrowthRates) -> Level:
+def level_of(scenario: Scenario, key: str, target: float | str | None, rates: GrowthRates) -> Level:
     """Say what the target with this key is. Unless it is given, it is half of each draw's own K."""
+    if isinstance(target, str):
+        return Level.SPAWNERS_AT_MSY
     if target is not None:
         return Level.DRAWN if scenario.is_drawn(key) else Level.FIXED
     return Level.FIXED if rates.carrying_capacity.lower is None else Level.HALF_CAPACITY
@@ -81,6 +99,7 @@ def _alternative(
         decline=_decline(centre, position, estimates),
         aggregate_total=_aggregate_total(centre, rule, total.value[0]),
         supply=supply,
+        kobe=_kobe(position, estimates),
     )
 
 
@@ -95,6 +114,14 @@ def _supply(position: int, estimates: Estimates) -> Supply:
         years_to_shortfall=estimates.number(key(Reading.YEARS_TO_SHORTFALL)),
         any_shortfall=risk,
     )
+
+
+def _kobe(position: int, estimates: Estimates) -> Kobe | None:
+    counts = estimates.tally.sums.get(OfAlternative(position, Reading.KOBE))
+    if counts is None:
+        return None
+    spawners, fishing, both = (counts / estimates.tally.series[OfAlternative(position, Reading.TOTAL)].count).tolist()
+    return Kobe(spawners=spawners, fishing=fishing, both=both)
 
 
 def _decline(centre: Chain, position: int, estimates: Estimates) -> Decline | None:

@@ -35,7 +35,11 @@ _DRIVEN = {
 def noisy_growth(centre: Chain, seed: int) -> NoisyGrowth | NoAnswer | None:
     """Return the unfished stochastic growth rate, if the environment varies."""
     chance = centre.spec.noise
-    if chance is None or not (chance.recruitment_sd or chance.survival_sd or chance.catastrophe_probability):
+    if (
+        chance is None
+        or centre.spec.fit is not None
+        or not (chance.recruitment_sd or chance.survival_sd or chance.catastrophe_probability)
+    ):
         return None
     try:
         with collected_notices():

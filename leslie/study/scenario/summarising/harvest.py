@@ -19,6 +19,7 @@ from .. import limits
 from ..growth_rates import Chain
 from ..reading import Scenario
 from ..schema import FishedAges
+from ..values import MSY
 from .alternatives import level_of
 from .estimates import Estimates
 from .fished_ages import fishing_ages_text
@@ -171,6 +172,8 @@ def _rebuilding(scenario: Scenario, centre: Chain, rates: GrowthRates) -> Rebuil
     given = centre.spec.harvest
     if given.rebuild_years is None:
         return None
+    if given.rebuild_target == MSY and not (centre.has_scale and centre.r_intrinsic is not None):
+        raise InputError('rebuild_target is "msy", which needs r_intrinsic and a carrying capacity')
     if given.rebuild_target is None and centre.capacity is None:
         raise InputError("rebuild_target is missing, and there is no carrying capacity to take half of")
     target_is = level_of(scenario, "harvest.rebuild_target", given.rebuild_target, rates)

@@ -43,7 +43,7 @@ def growth_rates(scenario: Scenario, centre: Chain, estimates: Estimates) -> Gro
 
 
 def _response_curve(centre: Chain) -> ResponseCurve | None:
-    if centre.r_intrinsic is None or not centre.has_scale or centre.r_intrinsic <= 0:
+    if centre.r_intrinsic is None or centre.spec.fit is not None or not centre.has_scale or centre.r_intrinsic <= 0:
         return None
     try:
         with collected_notices():
@@ -93,7 +93,7 @@ def _r_intrinsic(scenario: Scenario, centre: Chain, estimates: Estimates) -> Int
         lower = centre.regression.lower
         upper = centre.regression.upper
     elif rate.lower is not None:
-        kind = "central 95% of draws"
+        kind = "central 95% of draws" if centre.spec.fit is None else "central 95% of the posterior"
     return IntrinsicRate(
         value=rate.value, method=centre.extrapolation.method, lower=lower, upper=upper, interval_kind=kind
     )

@@ -1,0 +1,153 @@
+"""The fit to catch and indices in words and tables. Its figures are in `fit_figures`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+from ..study.findings import Findings, Projection
+from ..study.fit_findings import Fit
+from . import sources
+from .document import Section, estimate, shown
+from .projection import rule_cell, rule_heading, share_text
+
+_three_digits = partial(shown, digits=3)
+_KOBE_COLUMNS = 6
+_KOBE_EVENTS = {
+    "spawners": "spawners above their level at MSY",
+    "fishing": "F below F_MSY",
+    "both": "both",
+}
+
+
+def doubt(findings: Findings) -> Iterator[str]:
+    """Yield what must be read before any figure."""
+    if findings.fit and not findings.fit.converged:
+        yield "The fit has not converged, so none of these figures can be relied on."
+
+
+def answer(findings: Findings) -> Iterator[str]:
+    """Yield where the stock stands."""
+    fit = findings.fit
+    if fit is None:
+        return
+    status = fit.status
+    yield (
+        f"At the start of {fit.years[-1]} the stock is at {estimate(fit.final_depletion, _three_digits)} of its "
+        f"unfished size, in {fit.unit}, and its spawning output at {estimate(status.spawners_over_msy, _three_digits)} "
+        f"of that at MSY: below it in {share_text(1 - status.spawners)} of draws."
+    )
+    yield (
+        f"F in {fit.years[-2]} was {estimate(fit.final_fishing_mortality, _three_digits)}"
+        f"{', as given' if fit.catch is None else ''}: above F_MSY in {share_text(1 - status.fishing)} of draws."
+    )
+
+
+def sections(findings: Findings) -> Iterator[Section]:
+    """Yield the estimates, the priors, the checks and the Kobe matrix."""
+    fit = findings.fit
+    if fit is None:
+        return
+    yield _estimates(fit)
+    yield _priors(fit)
+    yield _checks(fit)
+    if fit.readings:
+        yield Section("How the fit's tables were read", fit.readings)
+
+
+def _estimates(fit: Fit) -> Section:
+    harvest = "F" if fit.catch is None else "catch"
+    if len(fit.fleets) > 1:
+        harvest = f"summed catch of {', '.join(fit.fleets)}"
+    sentences = [
+        f"Fitted to the {harvest} from {fit.years[0]} to {fit.years[-2]}, on {fit.fished_ages}. Each figure is the "
+        "posterior median, with the central 95%."
+    ]
+    unit = str(fit.unit)
+    if fit.catch is None:
+        unit += ", on the scale of the first index"
+        sentences.append("The F is taken as known. With no catch, the stock's size is only on the first index's scale.")
+    if past := fit.past_decline:
+        sentences.append(
+            f"Over the last three generations, taken as {past.years:.1f} years, mature females changed by "
+            f"{-past.share.value:+.0%} ({-past.share.limits[1]:+.0%} to {-past.share.limits[0]:+.0%}). Against the "
+            f"thresholds of IUCN criterion A2, the median is: {past.red_list_threshold}. That is not an assessment."
+        )
+    numbers = {
+        "r_intrinsic": fit.r_intrinsic,
+        f"unfished size, in {unit}": fit.unfished_size,
+        "SD of recruitment, on the log scale": fit.recruitment_sd,
+        f"depletion at the start of {fit.years[0]}": fit.initial_depletion,
+        f"depletion at the start of {fit.years[-1]}": fit.final_depletion,
+        f"F in {fit.years[-2]}": fit.final_fishing_mortality,
+        "F_MSY": fit.f_msy,
+        f"MSY, in {unit}": fit.msy,
+        "spawning output over that at MSY": fit.status.spawners_over_msy,
+        "F over F_MSY": fit.status.fishing_over_msy,
+    }
+    rows = [[name, estimate(number, _three_digits)] for name, number in numbers.items()]
+    return Section("The fit", sentences, ["quantity", "value"], rows)
+
+
+def _priors(fit: Fit) -> Section:
+    rows = [
+        [parameter.name, estimate(parameter.estimate, _three_digits), shown(parameter.sd_ratio, 2), parameter.prior]
+        for parameter in fit.parameters
+    ]
+    sentence = "The SD ratio is the posterior's over the prior's. Near 1, the data have added little."
+    return Section("Priors and posteriors", [sentence], ["parameter", "posterior", "SD ratio", "prior"], rows)
+
+
+def _checks(fit: Fit) -> Section:
+    verdict = "which agree" if fit.converged else "which have not converged"
+    sentences = [
+        f"There are {fit.draws:,} draws from {fit.runs} independent runs, {verdict}. They are worth about "
+        f"{fit.effective_draws:,} independent draws."
+    ]
+    if found := fit.retrospective:
+        sentences.append(
+            f"Over {len(found.peels)} peels, Mohn's ρ of the spawning output is {found.mohns_rho:.2f}, and the "
+            f"hindcast error (MASE) is {shown(found.hindcast_error, 2)}. Below 1, that beats a guess of no change."
+        )
+    if not fit.indices:
+        return Section("Checks of the fit", sentences)
+    rows = []
+    for index in fit.indices:
+        runs = "too few points"
+        if not math.isnan(index.runs_test_probability):
+            runs = f"{'passes' if index.passes_runs_test else 'fails'} (p = {index.runs_test_probability:.2g})"
+        scatter = math.sqrt(sum(residual**2 for residual in index.residuals) / len(index.residuals))
+        span = f"{index.years[0]} to {index.years[-1]}"
+        rows.append([index.name, span, len(index.years), shown(scatter, 2), runs, shown(index.hindcast_error, 2)])
+    return Section("Checks of the fit", sentences, ["index", "years", "points", "RMSE", "runs test", "MASE"], rows)
+
+
+def kobe_matrix(findings: Findings) -> Iterator[Section]:
+    """Yield the chance of being in the Kobe plot's safe quarter, by harvest and year."""
+    projection = findings.projection
+    if projection is None or projection.alternatives[0].kobe is None:
+        return
+    steps = _kobe_steps(projection)
+    rows = [
+        [rule_cell(projection, alternative), event, *(share_text(getattr(alternative.kobe, key)[i]) for i in steps)]
+        for key, event in _KOBE_EVENTS.items()
+        for alternative in projection.alternatives
+    ]
+    header = [rule_heading(projection), "chance of", *(str(projection.years[step]) for step in steps)]
+    sentence = "Each is the share of draws in that year, against the draw's own MSY on the ages that are fished."
+    yield Section("Kobe matrix", [sentence], header, rows)
+
+
+def _kobe_steps(projection: Projection) -> list[int]:
+    last = len(projection.years) - 1
+    return sorted({round(last * column / (_KOBE_COLUMNS - 1)) for column in range(_KOBE_COLUMNS)})
+
+
+def methods(findings: Findings) -> Iterator[str]:
+    """Yield how the posterior is found and checked."""
+    if findings.fit:
+        yield (
+            "The fit is the projection itself, with random recruitment and lognormal indices. Its posterior is drawn "
+            f"by sequential Monte Carlo. The runs test, peels and hindcasts follow: {sources.CARVALHO}"
+        )

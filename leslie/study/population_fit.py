@@ -1,0 +1,131 @@
+"""The fit to catch and indices, from Python."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from .._core.errors import InputError
+from ..life import LifeHistory
+from ..life.operands import vital_rates
+from ..uncertainty.monte_carlo import Progress
+from .result import Result
+from .scenario.runner import run
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+    ByYear: TypeAlias = pd.DataFrame | pd.Series | xr.Dataset | xr.DataArray | str
+
+
+def fit_population(
+    life: LifeHistory | Mapping[str, Any],
+    *,
+    catch: ByYear | None = None,
+    fishing_mortality: ByYear | float | None = None,
+    index: ByYear | None = None,
+    index_se: ByYear | None = None,
+    unit: str | None = None,
+    weight_at_age: Any = None,
+    density: Mapping[str, Any] | None = None,
+    projection: Mapping[str, Any] | None = None,
+    harvest: Mapping[str, Any] | None = None,
+    draws: int | None = None,
+    seed: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Result:
+    """Fit the age-structured population to its catch, or its F, and its indices of abundance.
+
+    This is a scenario with `[fit]`, whose tables are in memory. Each table is by year: a DataFrame or Series with the
+    years as its index or as a `year` column, or a Dataset or DataArray with a `year` dimension. NaN is a missing year.
+
+    Parameters
+    ----------
+    life
+        One life history, or the keys of `[life_history]`, any of which may be a distribution and is then a prior.
+    catch
+        A column for each fleet, in `unit`. They are summed.
+    fishing_mortality
+        In place of the catch: F per year, as one number or by year. The first index then sets the scale.
+    index
+        A column for each index of abundance. Without any, `final_depletion` must be a distribution.
+    index_se
+        Their standard errors on the log scale, under the same names. They are 0.1 unless given.
+    unit
+        "weight" or "numbers": of the catch, the stock's size and the indices. A catch needs it.
+    weight_at_age
+        For each age from 0, where `life` is a `LifeHistory` and the unit is weight.
+    density, projection, harvest
+        The keys of those tables of a scenario. The priors of r_intrinsic and the response go in `density`.
+    draws
+        Of the posterior; 2,048 unless given.
+    seed
+        The same one gives the same result on any number of threads or workers; 0 unless given.
+    scheduler
+        The address of a Dask cluster, for the independent runs and the peels.
+    progress
+        Called with the work done and the work in all.
+    **settings
+        The other keys of `[fit]`, such as `selectivity`, `initial_depletion` and `retrospective`.
+
+    Returns
+    -------
+    The result of that scenario. `summary["fit"]` has the estimates, and `sample` every draw, under "fit.NAME".
+
+    See Also
+    --------
+    leslie.field.fit_index : One index, with no process noise and no priors.
+    """
+    traits = _keys_of(life) if isinstance(life, LifeHistory) else dict(life)
+    if weight_at_age is not None:
+        traits["weight_at_age"] = weight_at_age
+    data = {"catch": catch, "fishing_mortality": fishing_mortality, "index": index, "index_se": index_se}
+    tables = {
+        "life_history": _plain(traits),
+        "fit": {key: value for key, value in (data | {"unit": unit} | _plain(settings)).items() if value is not None},
+        "density": _plain(density),
+        "projection": _plain(projection),
+        "harvest": _plain(harvest),
+    }
+    scenario = {name: table for name, table in tables.items() if table is not None}
+    return run({"name": "Fit", **scenario}, draws=draws, seed=seed, scheduler=scheduler, progress=progress)
+
+
+def _plain(value: Any) -> Any:
+    """Return arrays as the lists that a scenario takes."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    if np.ndim(value) or isinstance(value, np.generic):
+        return np.asarray(value).tolist()
+    return value
+
+
+def _keys_of(life: LifeHistory) -> dict[str, Any]:
+    if life.shape:
+        raise InputError(
+            "a fit takes one life history, and this is a batch; for uncertain traits, give the keys of [life_history] "
+            "with distributions"
+        )
+    rates = vital_rates(life)
+    maturity = np.asarray(life.maturity)
+    keys: dict[str, Any] = {"survival": life.survival, "plus_group": life.plus_group}
+    if life.fecundity is None or rates.maturity is not None or rates.age_at_maturity is not None:
+        keys["maturity"] = maturity
+        if life.fecundity is not None:
+            keys["fecundity"] = np.divide(life.fecundity, maturity, out=np.zeros(len(maturity)), where=maturity > 0)
+    else:
+        keys["fecundity"] = life.fecundity
+    if rates.assumes("egg_survival"):
+        keys["egg_stage"] = True
+    elif life.egg_stage:
+        keys["egg_survival"] = life.egg_survival
+    if life.follows_first_year:
+        keys["follows_first_year"] = life.follows_first_year
+    return keys

@@ -1,0 +1,203 @@
+"""The tables that `[fit]` names, checked against each other and made into the fit's data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._core.errors import InputError, one_of
+from ..._core.notices import notify
+from ..._core.parameters import Floats
+from ...field.series import listed
+from ...fitting.data import DEFAULT_STANDARD_ERROR, FitData, Index
+from ...tables.several_series import SeveralSeries, matched_errors
+from .schema import Fit
+
+_MOST_YEARS = 1000
+_TOTAL_WORDS = {"total", "totals", "tot", "sum", "all", "combined", "overall"}
+_ROUNDING = 0.005  # how far a printed total may be from the sum of its printed parts, as a share
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitTables:
+    """The tables of `[fit]` as they were read. F is a table only where it changes by year."""
+
+    catch: SeveralSeries | None
+    fishing_mortality: SeveralSeries | None
+    index: SeveralSeries | None
+    index_se: SeveralSeries | None
+
+    @property
+    def readings(self) -> list[str]:
+        """How each was read."""
+        tables = (self.catch, self.fishing_mortality, self.index, self.index_se)
+        return [f"{table.name}: {reading}" for table in tables if table for reading in table.readings]
+
+    @property
+    def fleets(self) -> list[str]:
+        """The columns that make up the catch."""
+        return list(self.catch.columns) if self.catch else []
+
+
+def fit_data(plan: Fit, tables: FitTables) -> FitData:
+    """Return the data, or stop with the year and the column of what is wrong."""
+    catch = None
+    rates = None
+    if tables.catch:
+        first_year, catch = _summed_catch(tables.catch)
+    elif tables.fishing_mortality:
+        first_year, rates = _rates(tables.fishing_mortality)
+    else:
+        assert tables.index is not None
+        seen = tables.index.years[np.any([~np.isnan(values) for values in tables.index.columns.values()], axis=0)]
+        if not len(seen):
+            raise InputError(f"{tables.index.name} has no value")
+        first_year = int(seen.min())
+        rates = np.full(int(seen.max()) - first_year + 1, plan.fishing_mortality)
+    data = FitData(first_year=first_year, catch=catch, fishing_mortality=rates)
+    if len(data.harvest) > _MOST_YEARS:
+        raise InputError(f"the data span {len(data.harvest):,} years; a fit takes at most {_MOST_YEARS:,}")
+    indices = _indices(plan, tables, data.years) if tables.index else ()
+    return FitData(first_year=first_year, catch=catch, fishing_mortality=rates, indices=indices)
+
+
+def _every_year(table: SeveralSeries, what: str) -> tuple[NDArray[np.int_], Floats]:
+    """Return the years from the first to the last that has a value, and the columns over them."""
+    values = np.array(list(table.columns.values()))
+    has_value = ~np.isnan(values).all(axis=0)
+    if not has_value.any():
+        raise InputError(f"{table.name} has no value")
+    years = table.years[has_value]
+    if len(gaps := np.setdiff1d(np.arange(years[0], years[-1] + 1), years)):
+        columns = ", ".join(table.columns)
+        raise InputError(
+            f"{table.name} has no {what} for {listed(gaps)} (in {columns}); a fit needs one for every year from "
+            f"{years[0]} to {years[-1]}, so write 0 where there was none"
+        )
+    values = values[:, has_value]
+    for name, column in zip(table.columns, values, strict=True):
+        if np.any(wrong := (column < 0) | np.isinf(column)):
+            raise InputError(
+                f"{table.name}: {name} is {column[wrong][0]:g} in {years[wrong][0]}; a {what} must be finite and not "
+                "negative"
+            )
+    return years, values
+
+
+def _summed_catch(table: SeveralSeries) -> tuple[int, Floats]:
+    years, fleets = _every_year(table, "catch")
+    for name, column in zip(table.columns, fleets, strict=True):
+        if np.any(blank := np.isnan(column)):
+            notify(
+                "blank_catch_taken_as_zero",
+                f"{table.name}: {name} is blank in {listed(years[blank])}, and its catch there is taken as 0",
+            )
+    fleets = np.nan_to_num(fleets)
+    _refuse_a_total(table, fleets)
+    catch = fleets.sum(axis=0)
+    if not catch.any():
+        raise InputError(f"{table.name} has no catch above 0; for an unfished stock give fishing_mortality = 0")
+    return int(years[0]), catch
+
+
+def _refuse_a_total(table: SeveralSeries, fleets: Floats) -> None:
+    if len(fleets) < 2:
+        return
+    for name, column in zip(table.columns, fleets, strict=True):
+        others = fleets.sum(axis=0) - column
+        words = "".join(letter if letter.isalpha() else " " for letter in name.lower()).split()
+        is_named = bool(_TOTAL_WORDS & set(words)) and "other" not in words and "others" not in words
+        rounding = 0.5 * len(fleets) if np.all(fleets == np.rint(fleets)) and column.max() > 100 else 0.0
+        is_sum = column.any() and np.allclose(column, others, rtol=_ROUNDING, atol=rounding)
+        if is_named or is_sum:
+            why = "is the sum of the other columns" if is_sum else "is named as a total"
+            raise InputError(
+                f"{table.name}: {name} {why}, and the columns are summed as fleets, so the catch would count twice; "
+                "remove it, or the others, or list the fleets to sum as fit.fleets"
+            )
+
+
+def _rates(table: SeveralSeries) -> tuple[int, Floats]:
+    if len(table.columns) > 1:
+        raise InputError(f"{table.name} has the columns {', '.join(table.columns)}; fishing_mortality takes one")
+    years, values = _every_year(table, "fishing mortality")
+    return int(years[0]), values[0]
+
+
+def _indices(plan: Fit, tables: FitTables, years: NDArray[np.int_]) -> tuple[Index, ...]:
+    table = tables.index
+    assert table is not None
+    names = list(table.columns)
+    for key in ("indices_in_numbers", "index_timing", "index_selectivity", "extra_sd"):
+        named = getattr(plan, key)
+        for name in named if isinstance(named, list | Mapping) else ():
+            one_of(f"an index in fit.{key}", name, names)
+    errors = matched_errors(table, tables.index_se) if tables.index_se else {}
+    indices: list[Index] = []
+    for name, values in table.columns.items():
+        timing = plan.index_timing.get(name, 0.0) if isinstance(plan.index_timing, Mapping) else plan.index_timing
+        if not 0 <= timing <= 1:
+            raise InputError(f"fit.index_timing is {timing:g} for {name}; it must be a share of the year, from 0 to 1")
+        last_year = years[-1] if timing == 0 else years[-2]  # the year after the last harvest has only its start
+        used = _usable(table, name, plan.zeros, years[0], last_year)
+        if not used.any():
+            notify(
+                "index_left_out", f"{table.name}: {name} has no value from {years[0]} to {last_year}, and is left out"
+            )
+            continue
+        if used.sum() == 1 and (tables.catch or indices):
+            notify(
+                "index_has_one_point", f"{name} has one value, which its catchability fits exactly, so it adds nothing"
+            )
+        standard_errors = errors.get(name, np.full(len(values), np.nan))[used]
+        if tables.index_se and np.any(blank := np.isnan(standard_errors)):
+            notify(
+                "standard_error_assumed",
+                f"{tables.index_se.name} has no standard error for {name} in {listed(table.years[used][blank])}; it is "
+                f"taken as {DEFAULT_STANDARD_ERROR:g}",
+            )
+        indices.append(
+            Index(
+                name=name,
+                years=table.years[used],
+                values=values[used],
+                standard_errors=np.nan_to_num(standard_errors, nan=DEFAULT_STANDARD_ERROR),
+                timing=timing,
+                in_numbers=name in (plan.indices_in_numbers or ()),
+            )
+        )
+    if not indices:
+        raise InputError(f"{table.name} has no value in the years of the harvest, {years[0]} to {years[-2]}")
+    return tuple(indices)
+
+
+def _usable(table: SeveralSeries, name: str, zeros: str, first_year: int, last_year: int) -> NDArray[np.bool_]:
+    """Return which of an index's years the fit can use, and say which it cannot."""
+    values = table.columns[name]
+    used = ~np.isnan(values)
+    if np.any(outside := used & ((table.years < first_year) | (table.years > last_year))):
+        notify(
+            "index_outside_harvest",
+            f"{table.name}: {name} in {listed(table.years[outside])} is left out, as outside the harvest's years",
+        )
+    used &= ~outside
+    if np.any(wrong := used & ((values < 0) | np.isinf(values))):
+        raise InputError(
+            f"{table.name}: {name} is {values[wrong][0]:g} in {table.years[wrong][0]}; an index must be above 0, so "
+            "leave the cell blank if it is missing, and undo any logarithm"
+        )
+    if np.any(zero := used & (values == 0)):
+        if one_of("fit.zeros", zeros, ["refuse", "drop"]) == "refuse":
+            raise InputError(
+                f"{table.name}: {name} is 0 in {listed(table.years[zero])}, which has no logarithm; leave the cell "
+                'blank if it is missing, or give zeros = "drop"'
+            )
+        notify(
+            "zeros_left_out",
+            f"the zeros of {name} in {listed(table.years[zero])} are left out, which makes the low years look better "
+            "than they were",
+        )
+    return used & ~zero

@@ -1,0 +1,202 @@
+"""A scenario with `[fit]` as a state-space model, and its posterior as the draws of everything else."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..._core.errors import InputError
+from ..._core.notices import notify
+from ..._core.parameters import Floats, Values
+from ...fitting import model as fitted
+from ...fitting.data import FitData
+from ...fitting.model import Biology, StateSpaceModel
+from ...fitting.priors import Priors
+from ...uncertainty.distributions import Distribution
+from ...uncertainty.draws import Sampler
+from . import model_building
+from .inputs import distributions_in, with_values
+from .keys import FromFit
+from .schema import Chance, FishedAges, Spec
+
+_OWN_NAMES = {
+    "density.r_intrinsic": fitted.R_INTRINSIC,
+    "density.carrying_capacity": fitted.CARRYING_CAPACITY,
+    "fit.unfished_size": fitted.UNFISHED_SIZE,
+    "fit.initial_depletion": fitted.INITIAL_DEPLETION,
+    "fit.recruitment_sd": fitted.RECRUITMENT_SD,
+}
+_LARGE_FIRST_CATCH = 0.2  # of the largest
+
+
+def _biology_alone(spec: Spec) -> Spec:
+    """Return the part of a scenario that `biology_of` reads, so that its distributions are those that bear on it."""
+    assert spec.fit is not None and spec.density is not None
+    noise = spec.noise or Chance()
+    inherited = {
+        key: getattr(noise, key) for key in ("survival_sd", "autocorrelation") if getattr(spec.fit, key) is None
+    }
+    priors = dict.fromkeys(["unfished_size", "initial_depletion", "final_depletion", "recruitment_sd", "extra_sd"])
+    return Spec.model_construct(
+        life_history=spec.life_history,
+        density=spec.density.model_copy(update={"r_intrinsic": None, "carrying_capacity": None}),
+        fit=spec.fit.model_copy(update=priors),
+        noise=Chance.model_construct(**inherited),
+    )
+
+
+def _own_noise(spec: Spec, key: str) -> Values:
+    """Return the fit's `survival_sd` or `autocorrelation`: its own, or else that of `[noise]`."""
+    own = getattr(spec.fit, key)
+    return getattr(spec.noise or Chance(), key) if own is None else own
+
+
+def biology_of(given: Spec, values: Mapping[str, Floats]) -> Biology:
+    """Return the animal and the fishery at these values of their priors."""
+    spec: Any = with_values(given, values)
+    life = model_building.life_history(spec.life_history)
+    if "life_history.max_age" in values:
+        spec = model_building.cut_to_lifespan(spec, life)
+    weights = model_building.weights_of(spec, life, spec.fit.unit == "weight")
+    return Biology(
+        life=life,
+        population=partial(model_building.population_in_unit, life, spec.density, weights),
+        weights=weights,
+        fished_ages=model_building.fished_ages(spec.fit, life),
+        index_selectivity={
+            name: model_building.stacked(own) for name, own in (spec.fit.index_selectivity or {}).items()
+        },
+        survival_sd=_own_noise(spec, "survival_sd"),
+        autocorrelation=_own_noise(spec, "autocorrelation"),
+    )
+
+
+def model_of(spec: Spec, data: FitData, correlations: Mapping[tuple[str, str], float]) -> StateSpaceModel:
+    """Return the model, with a notice of each default that is doubtful here."""
+    plan = spec.fit
+    assert plan is not None and spec.density is not None
+    alone = _biology_alone(spec)
+    others = distributions_in(alone)
+    extra_sd = plan.extra_sd
+    if not isinstance(extra_sd, Mapping):
+        extra_sd = {index.name: extra_sd for index in data.indices}
+    priors = Priors(
+        r_intrinsic=spec.density.r_intrinsic,
+        size=spec.density.carrying_capacity if data.catch is None else plan.unfished_size,
+        initial_depletion=plan.initial_depletion,
+        recruitment_sd=plan.recruitment_sd,
+        extra_sd=extra_sd,
+        final_depletion=plan.final_depletion,
+        others=others,
+        correlations=_among_parameters(correlations, others),
+    )
+    # At the priors' medians, so that a wrong key stops with its own message before any draw is screened out.
+    centre = biology_of(alone, {name: prior.ppf(0.5) for name, prior in others.items()})
+    _check_r_intrinsic(priors.r_intrinsic, centre)
+    if (
+        data.catch is not None
+        and plan.initial_depletion is None
+        and data.catch[0] > _LARGE_FIRST_CATCH * data.catch.max()
+    ):
+        notify(
+            "stock_taken_as_unfished",
+            f"the stock is taken as unfished in {data.first_year}, yet that year's catch is "
+            f"{data.catch[0] / data.catch.max():.0%} of the largest; give fit.initial_depletion",
+        )
+    survival_sd = _own_noise(spec, "survival_sd")
+    survival_varies = isinstance(survival_sd, Distribution) or survival_sd > 0
+    return StateSpaceModel(data, priors, partial(biology_of, alone), survival_varies=survival_varies)
+
+
+def _among_parameters(
+    correlations: Mapping[tuple[str, str], float], others: Mapping[str, Distribution]
+) -> dict[tuple[str, str], float]:
+    """Return the correlations of the fit's own parameters, under the model's names for them."""
+    found = {}
+    for pair, rank in correlations.items():
+        is_fitted = [name in others or name in _OWN_NAMES for name in pair]
+        if all(is_fitted):
+            found[_OWN_NAMES.get(pair[0], pair[0]), _OWN_NAMES.get(pair[1], pair[1])] = rank
+        elif any(is_fitted) or any(name.split(".")[0] == "fit" for name in pair):
+            raise InputError(
+                f"uncertainty.correlations joins {pair[0]} and {pair[1]}; a parameter of the fit can be correlated "
+                "only with another, and extra_sd and final_depletion with none"
+            )
+    return found
+
+
+def _check_r_intrinsic(given: float | Distribution | None, centre: Biology) -> None:
+    bound = float(centre.upper_bound)
+    if given is None and bound == np.inf:
+        raise InputError(
+            "density.r_intrinsic is missing: an egg-layer with no fecundity has no upper bound to take a prior from, "
+            "so give one, as in r_intrinsic = { uniform = [0, 1] }"
+        )
+    if isinstance(given, float) and given < 0:
+        raise InputError(f"density.r_intrinsic is {given:g}; in a fit it must not be below 0")
+    if isinstance(given, float) and given > bound > 0:
+        notify(
+            "r_intrinsic_cut_to_bound",
+            f"r_intrinsic ({given:.3g}) is above the upper bound ({bound:.3g}), and is cut to it for the fit",
+        )
+    if isinstance(given, Distribution):
+        lost = 1 - float(given.cdf(np.asarray(bound)) - given.cdf(np.zeros(())))
+        if lost > 0.05:
+            notify(
+                "prior_cut_to_bound",
+                f"{lost:.0%} of the prior of r_intrinsic is below 0 or above the upper bound ({bound:.3g}); it is cut "
+                "there, and the rest is scaled up",
+            )
+
+
+@dataclass(frozen=True)
+class PosteriorSampler:
+    """Hands out the fit's draws, each with fresh draws of whatever bears only on the future."""
+
+    fitted: dict[str, Floats]
+    future: Sampler
+
+    @property
+    def distributions(self) -> dict[str, object]:
+        """Every input that differs among the draws."""
+        return {**self.future.distributions, **dict.fromkeys(self.fitted)}
+
+    def medians(self) -> dict[str, Any]:
+        """Return each input's median."""
+        return self.future.medians() | {name: np.median(draws, axis=0)[()] for name, draws in self.fitted.items()}
+
+    def __call__(self, start: int, stop: int) -> dict[str, Floats]:
+        """Return the draws with these indices."""
+        return self.future(start, stop) | {name: draws[start:stop] for name, draws in self.fitted.items()}
+
+
+def with_fits_own(spec: Spec, values: Mapping[str, Values], first_year: int) -> Spec:
+    """Give `[projection]` and `[harvest]` the fit's unit, ages and noise, wherever they have none of their own."""
+    plan: Any = spec.fit
+    ages = {key: getattr(plan, key) for key in FishedAges.model_fields}
+    if plan.catch is not None and plan.from_age is None and plan.selectivity is None:
+        ages["from_age"] = 1.0
+
+    def inheriting(section: Any, **defaults: object) -> Any:
+        if section is None:
+            return None
+        defaults["catch_in_weight"] = plan.unit == "weight"
+        if not section.model_fields_set & set(ages):
+            defaults |= ages
+        return section.model_copy(update={k: v for k, v in defaults.items() if k not in section.model_fields_set})
+
+    noise = spec.noise or Chance()
+    inherited = {
+        key: _own_noise(spec, key) for key in ("survival_sd", "autocorrelation") if key not in noise.model_fields_set
+    }
+    return spec.model_copy(
+        update={
+            "projection": inheriting(spec.projection, first_year=first_year),
+            "harvest": inheriting(spec.harvest),
+            "noise": noise.model_copy(update=inherited | {"recruitment_sd": values[FromFit.RECRUITMENT_SD]}),
+        }
+    )

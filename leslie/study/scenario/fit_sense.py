@@ -1,0 +1,82 @@
+"""Refuse keys that do not go with `[fit]`, or within it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ..._core.errors import InputError, one_of
+from ..._core.parameters import NOT_NEGATIVE, POSITIVE, single, whole
+from ...uncertainty.distributions import Distribution
+from .schema import Density, Fit, Spec
+
+_MOST_PEELS = 30
+_INDEX_KEYS = {"index_se", "zeros", "indices_in_numbers", "index_timing", "index_selectivity", "extra_sd"}
+
+
+def require_a_sound_fit(spec: Spec, plan: Fit) -> None:
+    """Raise for the first thing that is wrong."""
+    _refuse_what_the_fit_finds(spec, plan)
+    _require_one_harvest(plan)
+    _require_an_observation(plan)
+    _require_possible_numbers(spec, plan)
+
+
+def _refuse_what_the_fit_finds(spec: Spec, plan: Fit) -> None:
+    density = spec.density or Density()
+    if spec.observed:
+        raise InputError("[[observed]] cannot go with [fit], which finds r_intrinsic itself; remove one of them")
+    if spec.projection and (start := spec.projection.model_fields_set & {"initial", "initial_by_age"}):
+        raise InputError(f"projection.{min(start)} cannot go with [fit]: each draw goes on from its own last year")
+    if spec.projection and spec.projection.aggregate:
+        raise InputError("projection.aggregate cannot go with [fit], whose draws have ages")
+    if spec.noise and "recruitment_sd" in spec.noise.model_fields_set:
+        raise InputError("noise.recruitment_sd cannot go with [fit], which estimates it; give fit.recruitment_sd")
+    if plan.catch is not None and density.carrying_capacity is not None:
+        raise InputError("density.carrying_capacity cannot go with fit.catch; give its prior as fit.unfished_size")
+    if plan.catch is None and plan.unfished_size is not None:
+        raise InputError("fit.unfished_size needs fit.catch; under an F the scale is density.carrying_capacity")
+    if idle := density.model_fields_set & {"r_intrinsic_lower", "r_intrinsic_upper", "degree"}:
+        raise InputError(f"density.{min(idle)} cannot go with [fit]; give density.r_intrinsic as a distribution")
+
+
+def _require_one_harvest(plan: Fit) -> None:
+    if (plan.catch is None) == (plan.fishing_mortality is None):
+        raise InputError("[fit] needs exactly one of catch and fishing_mortality; for no fishing, give the second as 0")
+    if plan.catch is not None and plan.unit is None:
+        raise InputError('fit.unit is missing; say whether the catch is in "weight" or in "numbers"')
+    if plan.unit is not None:
+        one_of("fit.unit", plan.unit, ["weight", "numbers"])
+    if plan.catch is None and plan.fleets is not None:
+        raise InputError("fit.fleets needs fit.catch")
+
+
+def _require_an_observation(plan: Fit) -> None:
+    if plan.final_depletion is not None and not isinstance(plan.final_depletion, Distribution):
+        raise InputError(
+            "fit.final_depletion is a plain number, which no trajectory meets exactly; give a distribution, as in "
+            "{ uniform = [0.2, 0.6] }"
+        )
+    whole("fit.retrospective", plan.retrospective, 0, _MOST_PEELS)
+    if plan.index is not None:
+        return
+    if plan.catch is None:
+        raise InputError("fit.index is missing; under an F there is nothing else to fit")
+    if plan.final_depletion is None:
+        raise InputError("fit.index is missing; with catch alone, give a distribution for fit.final_depletion")
+    if idle := plan.model_fields_set & _INDEX_KEYS or (plan.retrospective and {"retrospective"}):
+        raise InputError(f"fit.{min(idle)} needs fit.index")
+
+
+def _require_possible_numbers(spec: Spec, plan: Fit) -> None:
+    extra_sd = plan.extra_sd.values() if isinstance(plan.extra_sd, Mapping) else [plan.extra_sd]
+    numbers = [
+        ("fit.fishing_mortality", plan.fishing_mortality, NOT_NEGATIVE),
+        ("fit.unfished_size", plan.unfished_size, POSITIVE),
+        ("fit.initial_depletion", plan.initial_depletion, POSITIVE),
+        ("fit.recruitment_sd", plan.recruitment_sd, NOT_NEGATIVE),
+        ("density.carrying_capacity", (spec.density or Density()).carrying_capacity, POSITIVE),
+        *(("fit.extra_sd", own, NOT_NEGATIVE) for own in extra_sd),
+    ]
+    for key, value, rule in numbers:
+        if isinstance(value, float):
+            single(key, value, rule)
