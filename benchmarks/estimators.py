@@ -21,31 +21,39 @@ SPECIES = {
     ),
     "shark, 0.15": (LifeHistory.from_traits(age_at_maturity=4, max_age=12, fecundity=2.5, survival=0.78), 0.15),
 }
+Interval = tuple[float, float, float]
 
 
-def windows(life: LifeHistory, index: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def windows(life: LifeHistory, index: np.ndarray, count: int, rate: float) -> tuple[np.ndarray, ...]:
     """Return r_conditional, its standard error and the mean index in each of so many windows."""
     trends = [field.trend(part) for part in np.split(index, count)]
     achieved, errors, sizes = np.array([(t.r_achieved, t.standard_error, t.mean_index) for t in trends]).T
-    return density.r_conditional(life, achieved, Fishing(RATE)), errors, sizes
+    return density.r_conditional(life, achieved, Fishing(rate)), errors, sizes
 
 
-def estimates(life: LifeHistory, index: np.ndarray, random: np.random.Generator) -> list[tuple[float, float, float]]:
+def estimates(life: LifeHistory, index: np.ndarray, random: np.random.Generator, rate: float = RATE) -> list[Interval]:
     """Return each estimator's value and 95% limits.
 
     The two-point limits carry the trends' errors, as a scenario's do.
     """
-    rates, errors, sizes = windows(life, index, 2)
+    rates, errors, sizes = windows(life, index, 2, rate)
     drawn = density.r_intrinsic_two_point(rates + errors * random.standard_t(YEARS // 2 - 2, (2000, 2)), sizes)
     low, high = np.quantile(drawn, [0.025, 0.975])
     two_point = (density.r_intrinsic_two_point(rates, sizes), low, high)
-    rates, _, sizes = windows(life, index, 5)
-    fits = density.r_intrinsic_regression(rates, sizes), field.fit_index(life, index, fishing=Fishing(RATE))
+    rates, _, sizes = windows(life, index, 5, rate)
+    fits = density.r_intrinsic_regression(rates, sizes), field.fit_index(life, index, fishing=Fishing(rate))
     return [two_point, *((fit.r_intrinsic, fit.lower, fit.upper) for fit in fits)]
 
 
+def scored(intervals: list[Interval], truth: float) -> str:
+    """Return the median bias and the median absolute error, as shares of the truth, and the coverage."""
+    value, lower, upper = np.array(intervals).T
+    miss = value / truth - 1
+    return f"{np.median(miss):+.0%}, {np.median(np.abs(miss)):.0%}, {np.mean((lower <= truth) & (truth <= upper)):.0%}"
+
+
 def main(series: int) -> None:
-    """Print the median bias and the median absolute error, as shares of the truth, and the coverage."""
+    """Print the table."""
     warnings.simplefilter("ignore", PlausibilityWarning)
     random = np.random.default_rng(2007)
     print(
@@ -55,14 +63,8 @@ def main(series: int) -> None:
         total = project(
             life, years=YEARS - 1, initial=start, density=Logistic(truth, 1), fishing=Fishing(RATE)
         ).total.values
-        value, lower, upper = np.array(
-            [estimates(life, total * random.lognormal(0, noise, YEARS), random) for _ in range(series)]
-        ).T
-        miss, covered = value / truth - 1, (lower <= truth) & (truth <= upper)
-        cells = [
-            f"{np.median(m):+.0%}, {np.median(np.abs(m)):.0%}, {c.mean():.0%}"
-            for m, c in zip(miss, covered, strict=True)
-        ]
+        found = np.array([estimates(life, total * random.lognormal(0, noise, YEARS), random) for _ in range(series)])
+        cells = [scored(intervals, truth) for intervals in found.swapaxes(0, 1)]
         print(f"| {name} | {start} | {noise} | {' | '.join(cells)} |", flush=True)
 
 
