@@ -28,13 +28,19 @@ class Posterior:
     """The draws of every run, one run after another."""
 
     points: Floats
-    converged: bool
+    runs_agree: bool
+    runs_have_settled: bool
     effective_draws: int
     trajectories: int
     """How many the sampler projected, peels aside."""
     peels: dict[int, Floats]
     """The draws of each peel, by the last year whose indices it keeps."""
     peels_have_settled: bool
+
+    @property
+    def converged(self) -> bool:
+        """Whether it passes both checks."""
+        return self.runs_agree and self.runs_have_settled
 
 
 def posterior_of(
@@ -64,7 +70,8 @@ def posterior_of(
     agreement = agreement_of([_compared(model, run) for run in runs])
     return Posterior(
         points=np.concatenate([run.points[:each] for run in runs]),
-        converged=agreement.is_close and all(run.has_settled for run in runs),
+        runs_agree=agreement.is_close,
+        runs_have_settled=all(run.has_settled for run in runs),
         effective_draws=min(agreement.effective_draws, RUNS * each),
         trajectories=sum(run.trajectories for run in runs),
         peels={year: found.points for year, found in zip(last_years, samples[RUNS:], strict=True)},

@@ -24,7 +24,8 @@ _MEMORY = 0.3
 # Below the last power a shorter round will do, since the final rounds mend what it leaves.
 _MEMORY_ON_THE_WAY = 0.55
 _MOVES_ON_THE_WAY = 10
-_MOST_MOVES = 200
+_MOST_MOVES_ON_THE_WAY = 200
+_MOST_FINAL_MOVES = 800
 _LEAST_FINAL_ROUNDS = 3  # which leave a memory of about 0.03
 _MOST_FINAL_ROUNDS = 8
 _ROUNDS_BETWEEN_DRAWS = 2
@@ -105,7 +106,7 @@ class _Run:
         """Move the particles until they have mostly forgotten where they were, and say whether they have."""
         states = [proposal.state_of(half) for proposal, half in zip(proposals, _halves(particles), strict=True)]
         before = self._watched(particles)
-        for move in range(1, _MOST_MOVES + 1):
+        for move in range(1, (_MOST_FINAL_MOVES if is_final else _MOST_MOVES_ON_THE_WAY) + 1):
             offers = [own.offer(state, self.step, self.random) for own, state in zip(proposals, states, strict=True)]
             found = np.split(self.target.log_likelihood(np.concatenate([offer.points for offer in offers])), 2)
             self.trajectories += len(before)

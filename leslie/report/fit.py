@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from ..study.findings import Findings, Projection
+from ..study.findings import Estimate, Findings, Projection
 from ..study.fit_findings import Fit
 from . import sources
 from .document import Section, estimate, shown
@@ -42,6 +42,11 @@ def answer(findings: Findings) -> Iterator[str]:
         f"F in {fit.years[-2]} was {estimate(fit.final_fishing_mortality, _three_digits)}"
         f"{', as given' if fit.catch is None else ''}: above F_MSY in {share_text(1 - status.fishing)} of draws."
     )
+    if fit.catch is None and (findings.projection or findings.harvest):
+        yield (
+            f"The fit has no catch to give it a scale, so each size and catch here is in units of "
+            f"{fit.indices[0].name}, and is no real weight or number."
+        )
 
 
 def sections(findings: Findings) -> Iterator[Section]:
@@ -74,12 +79,17 @@ def _estimates(fit: Fit) -> Section:
             f"{-past.share.value:+.0%} ({-past.share.limits[1]:+.0%} to {-past.share.limits[0]:+.0%}). Against the "
             f"thresholds of IUCN criterion A2, the median is: {past.red_list_threshold}. That is not an assessment."
         )
+    else:
+        sentences.append("The history is shorter than three generations, so it gives no past Red List decline.")
+    depletion = fit.history.depletion
+    first = Estimate(depletion.value[0], depletion.limits[0][0], depletion.limits[1][0])
     numbers = {
         "r_intrinsic": fit.r_intrinsic,
         f"unfished size, in {unit}": fit.unfished_size,
         "SD of recruitment, on the log scale": fit.recruitment_sd,
-        f"depletion at the start of {fit.years[0]}": fit.initial_depletion,
-        f"depletion at the start of {fit.years[-1]}": fit.final_depletion,
+        f"depletion in numbers at the start of {fit.years[0]}": fit.initial_depletion,
+        f"depletion in {fit.unit} at the start of {fit.years[0]}": first,
+        f"depletion in {fit.unit} at the start of {fit.years[-1]}": fit.final_depletion,
         f"F in {fit.years[-2]}": fit.final_fishing_mortality,
         "F_MSY": fit.f_msy,
         f"MSY, in {unit}": fit.msy,
@@ -100,15 +110,15 @@ def _priors(fit: Fit) -> Section:
 
 
 def _checks(fit: Fit) -> Section:
-    verdict = "which agree" if fit.converged else "which have not converged"
-    sentences = [
-        f"There are {fit.draws:,} draws from {fit.runs} independent runs, {verdict}. They are worth about "
-        f"{fit.effective_draws:,} independent draws."
-    ]
+    verdict = "which have not converged"
+    if fit.converged:
+        verdict = f"which agree. They are worth about {fit.effective_draws:,} independent draws"
+    sentences = [f"There are {fit.draws:,} draws from {fit.runs} independent runs, {verdict}."]
     if found := fit.retrospective:
         sentences.append(
             f"Over {len(found.peels)} peels, Mohn's ρ of the spawning output is {found.mohns_rho:.2f}, and the "
-            f"hindcast error (MASE) is {shown(found.hindcast_error, 2)}. Below 1, that beats a guess of no change."
+            f"hindcast error (MASE) is {shown(found.hindcast_error, 2)}. A guess of no change would score 1, and "
+            "lower is better."
         )
     if not fit.indices:
         return Section("Checks of the fit", sentences)

@@ -70,6 +70,9 @@ def _outcome(alternative: Alternative) -> str:
         return f"abundance goes from {shown(total[0])} to {last} in {horizon} years"
     if years.limits[1] == 0:
         return f"the population starts at or above {goal}, and is at {last} after {horizon} years"
+    if years.value == 0 and recovery:
+        share = share_text(recovery.probability[0])
+        return f"the population starts at or above {goal} in {share} of draws, and is at {last} after {horizon} years"
     if not math.isfinite(years.value):
         if recovery and recovery.probability[-1] > 0:
             share = share_text(recovery.probability[-1])

@@ -10,6 +10,8 @@ from .._core.notices import Notice
 _GRAVE = (
     "fit_not_converged",
     "not_converged",
+    "start_far_above_capacity",
+    "catch_on_index_scale",
     "column_left_out",
     "unit_on_one_column",
     "sheet_guessed",

@@ -21,6 +21,7 @@ _KINDS = {
     "effort": {"effort", "hooks", "tows", "hauls", "sets", "trips", "stations", "hours", "vessels"},
     "covariate": {"temperature", "temp", "sst", "depth", "latitude", "longitude", "month", "quarter"},
     "length": {"length", "len"},
+    "quota": {"tac", "quota", "acl", "allowable", "advice", "advised"},
     "catch": {"catch", "catches", "landings", "discards", "yield", "harvest"},
     "index": {"cpue", "lpue", "npue", "wpue", "bpue", "index"},
 }

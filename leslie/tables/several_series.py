@@ -22,6 +22,7 @@ from .series_headers import ERROR_WORDS, YEAR, stated_kind
 What = Literal["catch", "fishing mortality", "index", "standard error"]
 
 _NAME = Quantity("series", "name fleet survey gear indexname | source flag country")
+_NEEDED_EVERY_YEAR = ("catch", "fishing mortality")
 _LARGEST_LIKELY_ERROR = 2
 _LATEST_YEAR = 1e6
 
@@ -180,9 +181,12 @@ def _values(table: Table, column: int, what: What, *, log_index: bool) -> Floats
         values = on_natural_scale(values, table.name, header, log_index=log_index)
     wrong = np.flatnonzero((values < 0) | np.isinf(values))
     if len(wrong):
+        advice = (
+            "Write 0 where there was none" if what in _NEEDED_EVERY_YEAR else "Leave the cell empty if it is missing"
+        )
         raise InputError(
             f"{table.name}, row {table.lines[wrong[0]]}: {header} is {values[wrong[0]]:g}; the {what} must be finite "
-            "and not negative. Leave the cell empty if it is missing"
+            f"and not negative. {advice}"
         )
     return values
 
@@ -213,10 +217,11 @@ def _key(name: str) -> str:
     return "".join(word for word in words(name) if word not in ERROR_WORDS)
 
 
-def matched_errors(indices: SeveralSeries, errors: SeveralSeries) -> dict[str, Floats]:
+def matched_errors(indices: SeveralSeries, errors: SeveralSeries, *, notes_gaps: bool = True) -> dict[str, Floats]:
     """Return the standard errors of each index, on the log scale, in the years of `indices`.
 
-    They are matched by name, and by position only where no name matches. An error that is not given is NaN.
+    They are matched by name, and by position only where no name matches. An error that is not given is NaN, with a
+    notice unless the caller gives its own.
     """
     partners = _partners(indices, errors)
     _, at_index, at_error = np.intersect1d(indices.years, errors.years, return_indices=True)
@@ -235,7 +240,7 @@ def matched_errors(indices: SeveralSeries, errors: SeveralSeries) -> dict[str, F
                 f"{errors.name}: the standard error of '{name}' reaches {np.nanmax(values[observed]):.3g}, so it is "
                 "probably not on the log scale; divide it by the index",
             )
-        if missing := np.count_nonzero(np.isnan(values[observed])):
+        if notes_gaps and (missing := np.count_nonzero(np.isnan(values[observed]))):
             notify(
                 "standard_error_missing",
                 f"{errors.name} has no standard error for {missing} of the {observed.sum()} values of '{name}'",

@@ -115,6 +115,7 @@ class Tally:
             share = 1.0
             if count.draws:
                 share = count.draws / self.draws
-                text += f" (one of {count.draws:,} such draws in {self.draws:,})"
+                such = "the only such draw" if count.draws == 1 else f"one of {count.draws:,} such draws"
+                text += f" ({such} in {self.draws:,})"
             notices.append(Notice(count.notice.code, text, share=share))
         return notices

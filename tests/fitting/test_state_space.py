@@ -178,6 +178,10 @@ def test_a_level_index_does_not_bound_the_size():
         ({"index": INDEX.mask(YEARS == 2004, 0.0)}, "survey is 0 in 2004"),
         ({"catch": pd.DataFrame({"a": CATCH, "b": CATCH / 2, "all": 1.5 * CATCH})}, "all"),
         ({"unfished_size": {"uniform": [500, 1000]}}, "no draw from the priors can supply the catch"),
+        ({"catch": pd.DataFrame({"a": CATCH, "b": 20.0, "landed": CATCH + 20, "c": YEARS % 7})}, r"landed is a \+ b"),
+        ({"projection": {"years": 5, "first_year": 2030}}, "starts where the data end"),
+        ({"catch": None, "fishing_mortality": {"uniform": [0, 1]}}, "takes F as known"),
+        ({"index_selectivity": {"survey": [0, 1]}}, "index_selectivity.survey: selectivity has 2 ages"),
         ({"unit": None}, "unit is missing"),
         ({"final_depletion": 0.4}, "give a distribution"),
         ({"retrospective": 11}, "ask for fewer peels"),
@@ -198,6 +202,32 @@ def test_an_index_outside_the_years_of_the_catch_is_listed():
 
 FIXED = {"density": {"r_intrinsic": 0.15}, "unfished_size": 8000, "draws": 64}
 WEIGHED = SHARK | {"weight_at_age": list(range(1, 14))}
+
+
+def test_a_quota_is_no_fleet_and_fleets_that_are_named_are_summed_whatever_they_hold(file):
+    table = pd.DataFrame({"a": CATCH / 2, "b": CATCH / 2, "TAC": 1000}).rename_axis("year")
+    result = fitted(catch=file(table.to_csv()), fleets=["a", "b"], **FIXED)
+    assert result.summary["fit"]["catch"] == CATCH.tolist()
+    assert any("'TAC' (quota)" in text for text in result.warnings)
+
+
+def test_each_depletion_is_shown_with_its_unit():
+    result = fitted(WEIGHED, unit="weight", initial_depletion=0.9, **FIXED | {"unfished_size": 80_000})
+    rows = dict(scenario_document(result).sections[0].rows)
+    assert rows["depletion in numbers at the start of 2001"] == "0.9"
+    assert float(rows["depletion in weight at the start of 2001"]) < 0.89
+
+
+def test_a_depletion_in_percent_is_warned_of():
+    assert "start_far_above_capacity" in codes(fitted(initial_depletion=80, **FIXED))
+
+
+def test_after_a_fit_to_f_the_opening_says_that_a_catch_is_in_units_of_the_index():
+    result = fitted(catch=None, fishing_mortality=0.05, projection={"years": 3, "catch": [1]}, draws=64)
+    assert any("in units of survey" in sentence for sentence in opening(result))
+    assert "catch_on_index_scale" in codes(result)
+
+
 KEYS = {
     "catch": ({}, CATCH * 0.9),
     "fleets": ({"catch": pd.DataFrame({"a": CATCH, "b": 10.0})}, ["a"]),

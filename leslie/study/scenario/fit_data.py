@@ -47,7 +47,7 @@ def fit_data(plan: Fit, tables: FitTables) -> FitData:
     catch = None
     rates = None
     if tables.catch:
-        first_year, catch = _summed_catch(tables.catch)
+        first_year, catch = _summed_catch(tables.catch, chosen=plan.fleets is not None)
     elif tables.fishing_mortality:
         first_year, rates = _rates(tables.fishing_mortality)
     else:
@@ -87,7 +87,7 @@ def _every_year(table: SeveralSeries, what: str) -> tuple[NDArray[np.int_], Floa
     return years, values
 
 
-def _summed_catch(table: SeveralSeries) -> tuple[int, Floats]:
+def _summed_catch(table: SeveralSeries, *, chosen: bool) -> tuple[int, Floats]:
     years, fleets = _every_year(table, "catch")
     for name, column in zip(table.columns, fleets, strict=True):
         if np.any(blank := np.isnan(column)):
@@ -96,7 +96,8 @@ def _summed_catch(table: SeveralSeries) -> tuple[int, Floats]:
                 f"{table.name}: {name} is blank in {listed(years[blank])}, and its catch there is taken as 0",
             )
     fleets = np.nan_to_num(fleets)
-    _refuse_a_total(table, fleets)
+    if not chosen:
+        _refuse_a_total(table, fleets)
     catch = fleets.sum(axis=0)
     if not catch.any():
         raise InputError(f"{table.name} has no catch above 0; for an unfished stock give fishing_mortality = 0")
@@ -106,18 +107,35 @@ def _summed_catch(table: SeveralSeries) -> tuple[int, Floats]:
 def _refuse_a_total(table: SeveralSeries, fleets: Floats) -> None:
     if len(fleets) < 2:
         return
-    for name, column in zip(table.columns, fleets, strict=True):
-        others = fleets.sum(axis=0) - column
+    for position, name in enumerate(table.columns):
         words = "".join(letter if letter.isalpha() else " " for letter in name.lower()).split()
         is_named = bool(_TOTAL_WORDS & set(words)) and "other" not in words and "others" not in words
-        rounding = 0.5 * len(fleets) if np.all(fleets == np.rint(fleets)) and column.max() > 100 else 0.0
-        is_sum = column.any() and np.allclose(column, others, rtol=_ROUNDING, atol=rounding)
-        if is_named or is_sum:
-            why = "is the sum of the other columns" if is_sum else "is named as a total"
+        parts = [list(table.columns)[part] for part in _parts_of(position, fleets)]
+        if is_named or parts:
+            why = "is named as a total"
+            if parts:
+                why = "is the sum of the other columns" if len(parts) == len(fleets) - 1 else f"is {' + '.join(parts)}"
             raise InputError(
                 f"{table.name}: {name} {why}, and the columns are summed as fleets, so the catch would count twice; "
                 "remove it, or the others, or list the fleets to sum as fit.fleets"
             )
+
+
+def _parts_of(position: int, fleets: Floats) -> list[int]:
+    """Return the columns of which one is the sum: all the others, or two or more of them. Otherwise return none."""
+    from scipy.optimize import nnls
+
+    column = fleets[position]
+    if not column.any():
+        return []
+    others = [other for other in range(len(fleets)) if other != position]
+    shares = nnls(fleets[others].T, column)[0]
+    some = [other for other, share in zip(others, shares, strict=True) if share > 0.5]
+    rounding = 0.5 * len(fleets) if np.all(fleets == np.rint(fleets)) and column.max() > 100 else 0.0
+    for parts in (others, some) if len(some) > 1 else (others,):
+        if np.allclose(column, fleets[parts].sum(axis=0), rtol=_ROUNDING, atol=rounding):
+            return parts
+    return []
 
 
 def _rates(table: SeveralSeries) -> tuple[int, Floats]:
@@ -135,7 +153,7 @@ def _indices(plan: Fit, tables: FitTables, years: NDArray[np.int_]) -> tuple[Ind
         named = getattr(plan, key)
         for name in named if isinstance(named, list | Mapping) else ():
             one_of(f"an index in fit.{key}", name, names)
-    errors = matched_errors(table, tables.index_se) if tables.index_se else {}
+    errors = matched_errors(table, tables.index_se, notes_gaps=False) if tables.index_se else {}
     indices: list[Index] = []
     for name, values in table.columns.items():
         timing = plan.index_timing.get(name, 0.0) if isinstance(plan.index_timing, Mapping) else plan.index_timing

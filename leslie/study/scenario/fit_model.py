@@ -97,6 +97,12 @@ def model_of(spec: Spec, data: FitData, correlations: Mapping[tuple[str, str], f
     # At the priors' medians, so that a wrong key stops with its own message before any draw is screened out.
     centre = biology_of(alone, {name: prior.ppf(0.5) for name, prior in others.items()})
     _check_r_intrinsic(priors.r_intrinsic, centre)
+    for index in data.indices:
+        if index.name in centre.index_selectivity:
+            try:
+                centre.seen_by(index)
+            except InputError as error:
+                raise InputError(f"index_selectivity.{index.name}: {error}") from None
     if (
         data.catch is not None
         and plan.initial_depletion is None

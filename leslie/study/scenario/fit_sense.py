@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ..._core.errors import InputError, one_of
+from ..._core.notices import notify
 from ..._core.parameters import NOT_NEGATIVE, POSITIVE, single, whole
 from ...uncertainty.distributions import Distribution
 from .schema import Density, Fit, Spec
@@ -19,6 +20,12 @@ def require_a_sound_fit(spec: Spec, plan: Fit) -> None:
     _require_one_harvest(plan)
     _require_an_observation(plan)
     _require_possible_numbers(spec, plan)
+    if plan.catch is None and spec.projection is not None and spec.projection.catch is not None:
+        notify(
+            "catch_on_index_scale",
+            "projection.catch is taken in the units of the first index, since a fit to F has no real size; to project "
+            "a real catch, fit to the catch",
+        )
 
 
 def _refuse_what_the_fit_finds(spec: Spec, plan: Fit) -> None:
@@ -27,6 +34,11 @@ def _refuse_what_the_fit_finds(spec: Spec, plan: Fit) -> None:
         raise InputError("[[observed]] cannot go with [fit], which finds r_intrinsic itself; remove one of them")
     if spec.projection and (start := spec.projection.model_fields_set & {"initial", "initial_by_age"}):
         raise InputError(f"projection.{min(start)} cannot go with [fit]: each draw goes on from its own last year")
+    if spec.projection and "first_year" in spec.projection.model_fields_set:
+        raise InputError(
+            "projection.first_year cannot go with [fit]: the projection starts where the data end. To bridge the years "
+            "between, give the catch or F by year"
+        )
     if spec.projection and spec.projection.aggregate:
         raise InputError("projection.aggregate cannot go with [fit], whose draws have ages")
     if spec.noise and "recruitment_sd" in spec.noise.model_fields_set:

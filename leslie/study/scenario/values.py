@@ -140,6 +140,8 @@ def _table(value: Any) -> TableFile | InMemory:
 
 
 def _rate_or_table(value: Any) -> float | TableFile | InMemory:
+    if isinstance(value, dict) and set(value) & set(_FAMILIES):
+        raise ValueError("is a distribution, but a fit takes F as known; give a number, or a table by year")
     return _plain(value) if isinstance(value, int | float) else _table(value)
 
 

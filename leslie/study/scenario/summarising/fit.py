@@ -45,6 +45,7 @@ _BINS = 30
 _MOSTLY_PRIOR = 0.8  # a posterior SD above this share of the prior's
 _TOP_OF_RANGE = 0.95  # of the default prior of the size
 _REACHING_TOP = 0.005  # the share of draws there that shows the size to be unbounded
+_LIKELY_START = 2.0  # of K
 _LARGE_RHO = (-0.15, 0.2)  # Hurtado-Ferro et al. 2015, for long-lived species
 
 
@@ -251,10 +252,17 @@ def _past_decline(run: Run) -> PastDecline | None:
 
 def _warn(fit: Fit, model: StateSpaceModel, posterior: Posterior, draws: dict[str, Floats]) -> None:
     if not fit.converged:
+        why = "its draws move too slowly to settle" if posterior.runs_agree else "its independent runs disagree"
         notify(
             "fit_not_converged",
-            "the fit has not converged: its independent runs disagree, or further moves still shift it, so do not use "
-            "its figures; narrow the priors, or look for indices that contradict each other or the catch",
+            f"the fit has not converged: {why}, so do not use its figures; try 2,048 draws or more, narrow the prior "
+            "of recruitment_sd, or look for indices that contradict each other or the catch",
+        )
+    if fit.initial_depletion.value > _LIKELY_START:
+        notify(
+            "start_far_above_capacity",
+            f"the stock starts at {fit.initial_depletion.value:.3g} times its unfished numbers; initial_depletion is a "
+            "fraction, and not a percentage",
         )
     if not fit.indices:
         notify(
