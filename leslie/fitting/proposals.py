@@ -15,9 +15,13 @@ from __future__ import annotations
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from scipy.special import ndtr
 
 from .._core.parameters import Floats
 
+_KNOTS = np.linspace(-2, 2, 11)
+_FAR = 1e4
+_NARROWEST = 0.01
 _CURVATURE_POINTS = 8
 _NUDGE = 1e-4
 _INFORMED = 0.05  # the least power·σ²·λ of a part of z that is treated as informed
@@ -105,6 +109,37 @@ class Offer(NamedTuple):
     log_weight: Floats
 
 
+class Scores:
+    """A broken line that takes each parameter to nearly standard normal, through quantiles of some particles.
+
+    A stock's size often has a sharp peak beside a long plateau, and no one step suits both.
+    """
+
+    def __init__(self, named: Floats) -> None:
+        quantiles = np.quantile(named, ndtr(_KNOTS), axis=0).T + 1e-9 * _KNOTS
+        # Past the outer knots the line goes on at the mean slope of its half, and far enough for any step.
+        halves = np.abs(quantiles[:, [0, -1]] - quantiles[:, [len(_KNOTS) // 2]])
+        ends = quantiles[:, [0, -1]] + np.maximum(halves, _NARROWEST) * [-_FAR, _FAR]
+        self._values = np.column_stack([ends[:, 0], quantiles, ends[:, 1]])
+        self._scores = np.concatenate([_KNOTS[:1] * (1 + _FAR), _KNOTS, _KNOTS[-1:] * (1 + _FAR)])
+        self._log_slopes = np.log(np.diff(self._scores) / np.diff(self._values))
+
+    def of(self, named: Floats) -> Floats:
+        """Return the scores of the parameters."""
+        scores = np.empty_like(named)
+        for column, values in enumerate(self._values):
+            scores[:, column] = np.interp(named[:, column], values, self._scores)
+        return scores
+
+    def parameters(self, scores: Floats) -> tuple[Floats, Floats]:
+        """Return the parameters that have these scores, and ln of the scores' Jacobian there."""
+        named = np.empty_like(scores)
+        pieces = np.searchsorted(self._scores[1:-1], scores)
+        for column, values in enumerate(self._values):
+            named[:, column] = np.interp(scores[:, column], self._scores, values)
+        return named, self._log_slopes[np.arange(len(self._values)), pieces].sum(axis=1)
+
+
 class Proposal:
     """A move that is fitted to some particles at one power of the likelihood, and is fixed from then on."""
 
@@ -118,11 +153,11 @@ class Proposal:
         self._stiffness = power * curvature.values[:informed]
         self._vectors = curvature.vectors
 
-        named = points[:, : len(target.names)]
-        self._centre = named.mean(axis=0)
-        self._spread = named.std(axis=0) + 1e-12
+        self._named = len(target.names)
+        self._scores = Scores(points[:, : self._named])
+        leading = self._scored(points)
         self._pairs = _products(len(target.names), len(points))
-        terms = self._terms(points)
+        terms = self._terms(leading)
         scale, pull = self._scales(points)
         scaled = (points[:, self._leading :] @ self._vectors[:, :informed]) * scale
         self._coefficients = np.zeros((terms.shape[1], informed))
@@ -132,15 +167,19 @@ class Proposal:
             ridge = (1e-6 * np.trace(normal) / len(normal) + 1e-12) * np.eye(len(normal))
             self._coefficients[:, part] = np.linalg.solve(normal + ridge, design.T @ scaled[:, part])
 
-        coordinates = np.hstack([points[:, : self._leading], scaled - pull * (terms @ self._coefficients)])
+        coordinates = np.hstack([leading, scaled - pull * (terms @ self._coefficients)])
         self._mean = coordinates.mean(axis=0)
         self._root = np.linalg.cholesky(_covariance(coordinates, len(target.names)))
 
-    def _terms(self, points: Floats) -> Floats:
+    def _scored(self, points: Floats) -> Floats:
+        """Return the parameters as scores, and any deviates of survival as they are."""
+        return np.hstack([self._scores.of(points[:, : self._named]), points[:, self._named : self._leading]])
+
+    def _terms(self, coordinates: Floats) -> Floats:
         """Return the regression's terms. They level off in the tails, where a polynomial would run away."""
-        named = 3 * np.tanh((points[:, : len(self._centre)] - self._centre) / (3 * self._spread))
+        named = 3 * np.tanh(coordinates[:, : self._named] / 3)
         first, second = self._pairs
-        return np.hstack([np.ones((len(points), 1)), named, named[:, first] * named[:, second]])
+        return np.hstack([np.ones((len(named), 1)), named, named[:, first] * named[:, second]])
 
     def _scales(self, points: Floats) -> tuple[Floats, Floats]:
         """Return s and σ/s, for each point and each informed part."""
@@ -154,10 +193,12 @@ class Proposal:
         informed = len(self._stiffness)
         turned = points[:, self._leading :] @ self._vectors
         scale, pull = self._scales(points)
-        residuals = turned[:, :informed] * scale - pull * (self._terms(points) @ self._coefficients)
-        coordinates = np.hstack([points[:, : self._leading], residuals])
+        leading = self._scored(points)
+        residuals = turned[:, :informed] * scale - pull * (self._terms(leading) @ self._coefficients)
+        coordinates = np.hstack([leading, residuals])
         whitened = np.linalg.solve(self._root, (coordinates - self._mean).T).T
         log_weight = self._log_weight(points, turned[:, :informed], scale, whitened)
+        log_weight -= self._scores.parameters(leading[:, : self._named])[1]
         return State(particles, whitened, turned[:, informed:], log_weight)
 
     def _log_weight(self, points: Floats, informed: Floats, scale: Floats, whitened: Floats) -> Floats:
@@ -179,10 +220,11 @@ class Proposal:
         coordinates = self._mean + whitened @ self._root.T
         points = np.empty_like(state.particles.points)
         points[:, : self._leading] = coordinates[:, : self._leading]
+        points[:, : self._named], log_slope = self._scores.parameters(coordinates[:, : self._named])
         scale, pull = self._scales(points)
-        informed = (coordinates[:, self._leading :] + pull * (self._terms(points) @ self._coefficients)) / scale
+        informed = (coordinates[:, self._leading :] + pull * (self._terms(coordinates) @ self._coefficients)) / scale
         points[:, self._leading :] = np.hstack([informed, uninformed]) @ self._vectors.T
-        return Offer(points, whitened, uninformed, self._log_weight(points, informed, scale, whitened))
+        return Offer(points, whitened, uninformed, self._log_weight(points, informed, scale, whitened) - log_slope)
 
     def taken(
         self, state: State, offer: Offer, log_likelihood: Floats, random: np.random.Generator
