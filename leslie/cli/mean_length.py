@@ -18,6 +18,8 @@ def mean_length(
     changes: int | None = None,
     max_changes: int = 3,
     natural_mortality: float | None = None,
+    recruitment_growth: float | None = None,
+    recruits: Path | None = None,
     by: By = None,
     reading: Reading = AS_FOUND,
     report: Report = None,
@@ -41,11 +43,15 @@ def mean_length(
         The most changes to try.
     natural_mortality
         M, to give F = Z - M.
+    recruitment_growth
+        The rate a year at which recruitment grows; in a steady recovery, r_achieved. It is 0 unless given.
+    recruits
+        In its place, a table of years and an index of the animals that reach lc in each.
     """
     from ..study.from_tables.mean_length import mean_length_table
     from .delivery import Delivery
 
-    deliver = Delivery(out, [table], report=report)
+    deliver = Delivery(out, [table, recruits], report=report)
     result = mean_length_table(
         table,
         reading.options(),
@@ -56,6 +62,8 @@ def mean_length(
         max_changes=max_changes,
         natural_mortality=natural_mortality,
         by=by,
+        recruitment_growth=recruitment_growth,
+        recruits=recruits,
     )
     deliver(result)
     return exit_status(result)

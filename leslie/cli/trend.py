@@ -16,13 +16,17 @@ def trend(
     zeros: Zeros = "refuse",
     threshold: float | None = None,
     horizon: int = 100,
+    all_indices: bool = False,
+    se: Path | None = None,
+    generation_length: float | None = None,
+    scenario: Path | None = None,
     log_index: LogIndex = False,
     by: By = None,
     reading: Reading = AS_FOUND,
     report: Report = None,
     out: Output = PRINTED,
 ) -> int:
-    """Estimate r_achieved from a survey index or from counts.
+    """Estimate r_achieved, and the Red List change, from surveys or counts.
 
     Parameters
     ----------
@@ -32,12 +36,20 @@ def trend(
         A level of the index, for the chance of falling to it by each year.
     horizon
         The years over which to give that chance.
+    all_indices
+        Fit one state-space trend to every index in the table: a column each, or stacked long.
+    se
+        A matching table of standard errors, on the log scale.
+    generation_length
+        In years, for the change over three generations and the chance of each Red List category.
+    scenario
+        A scenario file whose life history gives the generation length.
     """
     from .._core.parameters import whole
     from ..study.from_tables.trend import trend_table
     from .delivery import Delivery
 
-    deliver = Delivery(out, [table], report=report)
+    deliver = Delivery(out, [table, se, scenario], report=report)
     if threshold is not None:
         whole("--horizon", horizon, 1, _LONGEST_HORIZON)
     result = trend_table(
@@ -50,6 +62,10 @@ def trend(
         horizon=horizon,
         log_index=log_index,
         by=by,
+        all_indices=all_indices,
+        standard_errors=se,
+        generation_length=generation_length,
+        scenario=scenario,
     )
     deliver(result)
     return exit_status(result)

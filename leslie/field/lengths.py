@@ -1,6 +1,7 @@
 """Total mortality Z from mean length: at equilibrium, and with changes (Gedamke & Hoenig 2006).
 
-Both assume von Bertalanffy growth, constant recruitment and full selection from the length `lc` up.
+Both assume von Bertalanffy growth and full selection from the length `lc` up. Recruitment is constant unless its growth
+or its index is given: where it grows at the rate g, the lengths are those of a steady stock with a mortality of Z + g.
 """
 
 from __future__ import annotations
@@ -19,6 +20,7 @@ from .._core.laziness import elementwise
 from .._core.notices import notify, public
 from .._core.parameters import NOT_NEGATIVE, POSITIVE, Floats, Values, number, single, whole
 from .._core.quantities import describe
+from ._recruit_flow import Recruits, checked_recruits, shortfall_under
 from .search import descend
 from .series import by_year, column
 
@@ -77,8 +79,10 @@ def equilibrium_mortality(mean_length: Values, *, linf: Values, k: Values, lc: V
     return batch.label(found, "total_mortality")
 
 
-def _shortfall(years: Floats, rates: Floats, changes: Floats, k: float) -> Floats:
+def _shortfall(years: Floats, rates: Floats, changes: Floats, k: float, recruits: Recruits | None) -> Floats:
     """Return (L∞ − mean)/(L∞ − Lc) by year. Numbers and their summed shortfall each relax towards their new level."""
+    if recruits is not None:
+        return shortfall_under(recruits, years, rates, changes, k)
     alive, short = 1 / rates[..., :1] + 0 * years, 1 / (rates[..., :1] + k) + 0 * years
     for i in range(changes.shape[-1]):
         end = changes[..., i + 1, None] if i + 1 < changes.shape[-1] else np.inf
@@ -96,27 +100,59 @@ def _growth(linf: float, k: float, lc: float) -> tuple[float, float, float]:
 
 
 def predicted_mean_length(
-    years: Values, total_mortality: Values, change_years: Values, *, linf: float, k: float, lc: float
+    years: Values,
+    total_mortality: Values,
+    change_years: Values,
+    *,
+    linf: float,
+    k: float,
+    lc: float,
+    recruitment_growth: float | None = None,
+    recruits: Values = None,
+    recruit_years: Values = None,
 ) -> Floats:
-    """Return the mean length in each year, for one more Z than there are changes."""
+    """Return the mean length in each year, for one more Z than there are changes.
+
+    Recruitment is as in `mean_length_mortality`.
+    """
     linf, k, lc = _growth(linf, k, lc)
     changes = column("change_years", change_years)
     rates = column("total_mortality", total_mortality, len(changes) + 1)
     if not (np.all(rates > 0) and np.all(np.diff(changes) >= 0)):
         raise InputError("total_mortality must be above 0, and change_years in rising order")
-    return linf - (linf - lc) * _shortfall(column("years", years), rates, changes, k)
+    times = column("years", years)
+    growth, flow = _recruitment(recruitment_growth, recruits, recruit_years, times)
+    if np.any(rates + growth <= 0):
+        raise InputError("recruitment falls faster than the animals die, so the mean length has no steady value")
+    return linf - (linf - lc) * _shortfall(times, rates + growth, changes, k, flow)
+
+
+def _recruitment(growth: float | None, index: Values, years: Values, times: Floats) -> tuple[float, Recruits | None]:
+    """Return the rate at which recruitment grows, and its index. At most one of them is given."""
+    if index is None:
+        if years is not None:
+            raise InputError("recruit_years needs recruits, the index")
+        return single("recruitment_growth", 0.0 if growth is None else growth), None
+    if growth is not None:
+        raise InputError("give recruitment once: as its growth rate, or as an index of recruits")
+    return 0.0, checked_recruits(index, years, float(times.max()))
 
 
 class _Problem:
     """A point is ln Z for each period, and then the change years."""
 
-    def __init__(self, years: Floats, lengths: Floats, sizes: Floats, linf: float, k: float, lc: float) -> None:
+    def __init__(
+        self, years: Floats, lengths: Floats, sizes: Floats, linf: float, k: float, lc: float, recruits: Recruits | None
+    ) -> None:
+        self.recruits = recruits
         self.years, self.k, self.span, self.sizes = years, k, linf - lc, sizes
         self.seen = (linf - lengths) / self.span
 
     def residuals(self, points: Floats) -> Floats:
         periods = points.shape[-1] // 2 + 1
-        shortfall = _shortfall(self.years, np.exp(points[..., :periods]), np.sort(points[..., periods:]), self.k)
+        shortfall = _shortfall(
+            self.years, np.exp(points[..., :periods]), np.sort(points[..., periods:]), self.k, self.recruits
+        )
         return (shortfall - self.seen) * self.span * np.sqrt(self.sizes)
 
     def linearised(self, points: Floats) -> tuple[Floats, Floats]:
@@ -170,10 +206,16 @@ def mean_length_mortality(
     changes: int | None = None,
     max_changes: int = 3,
     natural_mortality: float | None = None,
+    recruitment_growth: float | None = None,
+    recruits: Values = None,
+    recruit_years: Values = None,
 ) -> MeanLengthFit:
     """Fit Z with a given number of `changes`, or with the number up to `max_changes` that has the lowest AIC.
 
     Each mean has a variance inverse to its `sample_size`. NaN is a missing year. No starting values are needed.
+
+    Recruitment is constant, unless it grows at the rate `recruitment_growth` a year, or follows the index `recruits`:
+    of the animals that reach `lc` during each of `recruit_years`, and at its first value before those.
     """
     linf, k, lc = _growth(linf, k, lc)
     times, lengths, order = by_year("mean_length", mean_length, years)
@@ -195,7 +237,8 @@ def mean_length_mortality(
         raise InputError(f"too few points: the fit needs at least {needed} years with a mean length, and there are {n}")
     most = most if changes is not None else min(most, max(n // 4 - 1, 0))  # two points a parameter, or AIC picks noise
 
-    problem = _Problem(times, lengths, sizes, linf, k, lc)
+    growth, flow = _recruitment(recruitment_growth, recruits, recruit_years, times)
+    problem = _Problem(times, lengths, sizes, linf, k, lc, flow)
     fits: list[tuple[Floats, float]] = []
     for count in range(most + 1):
         fits.append(problem.best(count, fits[-1][0][count:] if fits else np.zeros(0)))
@@ -209,8 +252,22 @@ def mean_length_mortality(
     point, squares = fits[chosen]
     rates, errors = np.exp(point[: chosen + 1]), problem.errors(point, squares)
     _check(problem, point, errors, aic if changes is None else {})
+    fitted = linf - (linf - lc) * _shortfall(times, rates, point[chosen + 1 :], k, flow)
+    standard_errors = rates * errors[: chosen + 1]
+    rates = rates - growth
+    if rates.min() <= 0:
+        raise InputError(
+            f"recruitment_growth is {growth:g}, and the lengths put Z + g at only {rates.min() + growth:.3g}, which "
+            "leaves no mortality; the growth of recruitment, or of the animals, is off"
+        )
     fishing: Any = None
     if natural_mortality is not None:
+        if recruitment_growth is None and recruits is None:
+            notify(
+                "recruitment_taken_as_constant",
+                "F takes recruitment as constant: where that grows at the rate g, as in a recovery, Z and F are too "
+                "high by g, and in a decline too low; give the growth of recruitment, or an index of recruits",
+            )
         fishing = (rates - single("natural_mortality", natural_mortality, NOT_NEGATIVE)).tolist()
         if min(fishing) < 0:
             notify(
@@ -218,11 +275,10 @@ def mean_length_mortality(
                 f"Z ({rates.min():.3g}) is below the natural mortality given, so F comes out negative; M or the "
                 "growth curve is off",
             )
-    fitted = predicted_mean_length(times, rates, point[chosen + 1 :], linf=linf, k=k, lc=lc)
     return MeanLengthFit(
         rates.tolist(),
         point[chosen + 1 :].tolist(),
-        (rates * errors[: chosen + 1]).tolist(),
+        standard_errors.tolist(),
         errors[chosen + 1 :].tolist(),
         fishing,
         math.sqrt(squares / n),

@@ -11,12 +11,15 @@ from .._core.batch import Batch
 from .._core.display import Record
 from .._core.laziness import elementwise
 from .._core.notices import notify, public
-from .._core.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Rule, Values, number, single
+from .._core.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Rule, Values, number, single, whole
 from ..density.regression import t_quantile
 from .line import straight_line
 from .series import by_year, in_window, is_streaky, positive_index
 
 _HORIZON = Rule(0.0, math.inf, "0 or more")
+# Consecutive Fibonacci numbers, which spread points over a square more evenly than random draws do.
+_LATTICE_STEP = 4181
+_LATTICE_POINTS = 6765
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,11 +51,32 @@ class CountGrowth(Record):
     variance_upper: float
     confidence: float
     last_count: float
+    transitions: int = field(default=0, repr=False)
 
     def extinction_probability(self, years: Values, threshold: Values, current: Values = None) -> Values:
         """Return the chance of falling to `threshold` within `years`, from the last count or from `current`."""
         current = self.last_count if current is None else current
         return extinction_probability(years, mu=self.mu, variance=self.variance, current=current, threshold=threshold)
+
+    def extinction_interval(self, years: Values, threshold: float, current: float | None = None) -> Floats:
+        """Return the lower and the upper limit of `extinction_probability`, as two rows, at this `confidence`.
+
+        They are its quantiles when μ is normal and the variance is χ², each with its own sampling error.
+        """
+        from scipy.special import chdtri, ndtri
+
+        freedom = whole("transitions", self.transitions, 2, 10**9) - 1
+        points = np.arange(_LATTICE_POINTS)
+        mu = self.mu + self.standard_error * ndtri((points + 0.5) / _LATTICE_POINTS)
+        shares = (points * _LATTICE_STEP % _LATTICE_POINTS + 0.5) / _LATTICE_POINTS
+        chances = extinction_probability(
+            np.asarray(years)[..., None],
+            mu=mu,
+            variance=self.variance * chdtri(freedom, shares) / freedom,
+            current=self.last_count if current is None else current,
+            threshold=threshold,
+        )
+        return np.quantile(chances, [(1 - self.confidence) / 2, (1 + self.confidence) / 2], axis=-1)
 
     def mean_time_to_extinction(self, threshold: float, current: float | None = None) -> float:
         """Return the mean years until `threshold`, among the futures that reach it."""
@@ -145,7 +169,18 @@ def count_growth(
     error = math.sqrt(variance / gaps.sum())
     margin = t_quantile(confidence, freedom) * error
     low, high = (freedom * variance / float(chdtri(freedom, (1 + side * confidence) / 2)) for side in (-1, 1))
-    return CountGrowth(mu, error, mu - margin, mu + margin, variance, low, high, confidence, float(values[-1]))
+    return CountGrowth(
+        mu=mu,
+        standard_error=error,
+        lower=mu - margin,
+        upper=mu + margin,
+        variance=variance,
+        variance_lower=low,
+        variance_upper=high,
+        confidence=confidence,
+        last_count=float(values[-1]),
+        transitions=len(steps),
+    )
 
 
 @elementwise("probability")

@@ -22,6 +22,7 @@ from .projection import plot_recovery
 from .recruits import plot_recruits
 from .risk import plot_risk
 from .species import plot_previous_and_updated, plot_rmax_by_method
+from .state_space import plot_red_list, plot_state_space_trend
 from .structure import plot_elasticities, plot_reproductive_value, plot_stable_distribution
 from .trend import plot_trend
 
@@ -41,12 +42,14 @@ __all__ = [
     "plot_prior_and_posterior",
     "plot_recovery",
     "plot_recruits",
+    "plot_red_list",
     "plot_reproductive_value",
     "plot_residuals",
     "plot_risk",
     "plot_rmax_by_method",
     "plot_slot_map",
     "plot_stable_distribution",
+    "plot_state_space_trend",
     "plot_survival",
     "plot_trend",
     "plot_yield",

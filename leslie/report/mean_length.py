@@ -26,7 +26,7 @@ def mean_length_document(result: MeanLengthResult) -> Document:
     sentence = f"Total mortality Z is {rates[0]} a year"
     for rate, year in zip(rates[1:], fit.change_years, strict=True):
         sentence += f", then {rate} from {year:.1f}"
-    answer = [f"{sentence} (± one standard error)."]
+    answer = [f"{sentence} (± one standard error), with recruitment {result.recruitment}."]
     if fit.fishing_mortality:
         answer.append(f"With the M that is given, the latest F is {fit.fishing_mortality[-1]:.3g} a year.")
     choices = [
@@ -49,7 +49,10 @@ def _periods(fit: MeanLengthFit) -> Section:
         columns["F = Z − M"] = fit.fishing_mortality
     return Section(
         "Total mortality",
-        ["Gedamke & Hoenig 2006; with no change, Beverton and Holt's. Both assume constant recruitment."],
+        [
+            "Gedamke & Hoenig 2006; with no change, Beverton and Holt's.",
+            "Recruitment that grows unallowed for makes Z too high by its rate.",
+        ],
         list(columns),
         list(zip(*columns.values(), strict=True)),
     )

@@ -51,6 +51,8 @@ _GRAVE = (
     "unstable_equilibrium",
     "capacity_disagrees",
     "observation_near_capacity",
+    "recruitment_taken_as_constant",
+    "indices_do_not_overlap",
     "fishing_mortality_assumed",
     "nothing_fished",
     "stock_taken_as_unfished",

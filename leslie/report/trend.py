@@ -5,66 +5,97 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ..study.from_tables.results import Extinction, TrendResult
-from .canvas import finish, fit_over_years
+from ..study.from_tables.results import TrendResult
+from . import state_space
+from .canvas import BLUE, RED, axes, finish, fit_over_years, shade
 from .document import Document, Drawing, Section, shown, table_document, with_interval
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ..field import CountGrowth, Trend
+    from ..field import CountGrowth, StateSpaceTrend, Trend
 
 
 def trend_document(result: TrendResult) -> Document:
-    """Put the two estimates of r_achieved into words."""
+    """Put the estimates of r_achieved into words, with the most honest interval first."""
     fit = result.trend
-    counts = result.counts
-    answer = [
-        f"r_achieved is {fit.r_achieved:.4g} a year from {fit.years[0]:g} to {fit.years[-1]:g} ({fit.points} "
-        f"points, mean index {fit.mean_index:.4g}).",
-        _course(fit),
-        "It is the growth under the fishing and density of those years, and not r_intrinsic.",
-    ]
-    variance = with_interval(counts.variance, counts.variance_lower, counts.variance_upper)
-    sections = [_estimates(fit, counts), Section("Variance of yearly log growth", [variance])]
-    if result.extinction:
-        sections.append(_extinction(result.extinction, counts.last_count))
-    drawing = Drawing("The index and its trend.", partial(plot_trend, fit))
-    return table_document(result, "Trend", answer, sections, [drawing])
+    walk = result.state_space
+    answer = []
+    sections = []
+    drawings = []
+    if walk:
+        answer.append(state_space.rate_sentence(walk))
+        caption = "The indices on one scale, and the state-space trend."
+        drawings.append(Drawing(caption, partial(state_space.plot_state_space_trend, walk)))
+    if fit and result.counts:
+        answer.append(
+            f"The log-linear trend is {fit.r_achieved:.4g} a year from {fit.years[0]:g} to {fit.years[-1]:g} "
+            f"({fit.points} points, mean index {fit.mean_index:.4g})."
+        )
+        sections += _estimates(fit, result.counts, walk)
+        drawings.append(Drawing("The index and its log-linear trend.", partial(plot_trend, fit)))
+    answer.append("That is the growth under the fishing and density of those years, and not r_intrinsic.")
+    if walk:
+        sections.append(state_space.walk_section(walk))
+    if found := result.red_list:
+        answer.append(state_space.red_list_sentence(found))
+        sections.append(state_space.red_list_section(found))
+        drawings.append(Drawing("The change over three generations.", partial(state_space.plot_red_list, found)))
+    if result.threshold is not None:
+        sections.append(_risk(result))
+        drawings.append(Drawing("The chance of falling to the threshold.", partial(_plot_risk, result)))
+    return table_document(result, "Trend", answer, sections, drawings)
 
 
-def _course(fit: Trend) -> str:
-    interval = f"Its 95% interval is {shown(fit.lower)} to {shown(fit.upper)}"
-    if fit.lower > 0:
-        return f"{interval}, so the index is growing."
-    if fit.upper < 0:
-        return f"{interval}, so the index is declining."
-    return f"{interval}, so the series does not tell growth from decline."
-
-
-def _estimates(fit: Trend, counts: CountGrowth) -> Section:
+def _estimates(fit: Trend, counts: CountGrowth, walk: StateSpaceTrend | None) -> list[Section]:
     by_trend = [fit.r_achieved, fit.standard_error, fit.lower, fit.upper]
     by_counts = [counts.mu, counts.standard_error, counts.lower, counts.upper]
-    return Section(
-        "r_achieved, with its 95% interval",
-        ["Both take the years as independent. Those of a moving average are not, and its errors come out too small."],
-        ["method", "estimate", "standard error", "lower", "upper", "assumes"],
-        [
-            ["log-linear trend", *by_trend, "error in the survey"],
-            ["counts (Dennis et al. 1991)", *by_counts, "random years, exact counts"],
-        ],
-    )
+    rows = [
+        ["log-linear trend", *by_trend, "error in the survey"],
+        ["counts (Dennis et al. 1991)", *by_counts, "random years, exact counts"],
+    ]
+    if walk:
+        rate = walk.mean_rate
+        rows.append(["state-space", rate.value, float(walk.draws.mean_rate.std()), rate.lower, rate.upper, "both"])
+    sentence = "All take the years' errors as independent. Those of a moving average are not, and come out too small."
+    header = ["method", "estimate", "standard error", "lower", "upper", "assumes"]
+    variance = with_interval(counts.variance, counts.variance_lower, counts.variance_upper)
+    return [
+        Section("r_achieved, with its 95% interval", [sentence], header, rows),
+        Section("Variance of yearly log growth", [variance]),
+    ]
 
 
-def _extinction(extinction: Extinction, last_count: float) -> Section:
-    horizon = len(extinction.probability)
+def _risk(result: TrendResult) -> Section:
+    sentences = []
+    columns: dict[str, list[str]] = {}
+    if result.state_space_risk:
+        sentences.append("The state-space risk is from the smoothed abundance, and allows for the error of the fit.")
+        columns["state-space"] = [shown(chance, 3) for chance in result.state_space_risk]
+    if (found := result.extinction) and result.counts:
+        sentences.append(
+            f"The count-based risk is from the last count, {result.counts.last_count:g}, and takes survey error for "
+            f"real change. By it the chance of ever getting there is {found.ever:.3g}, in {shown(found.mean_years)} "
+            "years on average."
+        )
+        limits = zip(found.probability, found.lower, found.upper, strict=True)
+        columns["count-based (95% interval)"] = [with_interval(*chances) for chances in limits]
+    horizon = max(map(len, columns.values()))
     years = sorted({min(year, horizon) for year in (5, 10, 20, 50, horizon)})
-    sentence = (
-        f"From the last count, {last_count:g}. The chance of ever getting there is "
-        f"{extinction.ever:.3g}, in {shown(extinction.mean_years)} years on average."
-    )
-    rows = [[year, extinction.probability[year - 1]] for year in years]
-    return Section(f"Falling to {extinction.threshold:g}", [sentence], ["within years", "probability"], rows)
+    rows = [[year, *(chances[year - 1] for chances in columns.values())] for year in years]
+    return Section(f"Falling to {result.threshold:g}", sentences, ["within years", *columns], rows)
+
+
+def _plot_risk(result: TrendResult, ax: Axes | None = None) -> Axes:
+    ax = axes(ax)
+    if risk := result.state_space_risk:
+        ax.plot(range(1, len(risk) + 1), risk, color=BLUE, label="state-space")
+    if found := result.extinction:
+        years = list(range(1, len(found.probability) + 1))
+        ax.plot(years, found.probability, color=RED, linestyle="--", label="count-based")
+        shade(ax, years, found.lower, found.upper, RED, label="its 95% interval")
+    ax.set_ylim(0, 1.02)
+    return finish(ax, "Time (years)", f"Probability of falling to {result.threshold:g} by then")
 
 
 def plot_trend(result: Trend, ax: Axes | None = None) -> Axes:

@@ -44,6 +44,7 @@ _RECRUITS_WITH_AGE = " ".join(
     for age in range(16)
 )
 _RECRUITS = Quantity("recruits", f"recruit recruitment rec returns return | r {_RECRUITS_WITH_AGE}", COUNT)
+_RECRUIT_INDEX = Quantity("recruits", "recruit recruitment rec recruitindex recruitmentindex | index r")
 
 _STATED_AGE = re.compile(r"(?:\b|at|recruits|recruitment|rec)age ?(\d+)|(\d+) (?:years?|yrs?) olds?")
 _AGE_COLUMNS = {"recruitmentage", "recruitage", "recage", "ageatrecruitment"}
@@ -131,6 +132,16 @@ def mean_lengths_of(table: Table) -> Series:
         else:
             columns["sample_size"] = sizes
     return Series(columns, table.readings())
+
+
+def read_recruit_index(path: Path, options: ReadOptions) -> Series:
+    """Return `year` and `recruits`, for the recruitment behind a series of mean lengths."""
+    table = _without_labels(read_table(path, [YEAR, _RECRUIT_INDEX], options))
+    columns = {"year": table.series("year", complete=True)}
+    table.guess("recruits", weak={"r"}, says_otherwise=lambda header: stated_kind(header) not in (None, "index"))
+    columns["recruits"] = _not_negative(table, "recruits")
+    _check_groups(table)
+    return Series(columns, [f"{table.name}: {reading}" for reading in table.readings()])
 
 
 def recruits_of(table: Table) -> RecruitSeries:

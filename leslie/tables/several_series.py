@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,7 +44,7 @@ class SeveralSeries:
     """
 
     name: str
-    years: NDArray[np.int64]
+    years: NDArray[Any]
     columns: dict[str, Floats]
     readings: list[str]
 

@@ -162,6 +162,28 @@ def student(freedom: int, centre: float, error: float, what: str) -> Distributio
     return _named(text, "t", freedom, loc=centre, scale=error)
 
 
+@dataclass(frozen=True, eq=False)
+class _Tabulated:
+    """A distribution that is known by its draws, in order."""
+
+    values: Floats
+
+    @property
+    def _shares(self) -> Floats:
+        return (np.arange(len(self.values)) + 0.5) / len(self.values)
+
+    def ppf(self, probability: Any) -> Any:
+        return np.interp(probability, self._shares, self.values)
+
+    def cdf(self, value: Any) -> Any:
+        return np.interp(value, self.values, self._shares, left=0.0, right=1.0)
+
+
+def of_draws(draws: Floats, text: str) -> Distribution:
+    """Return the distribution that these are draws of."""
+    return Distribution(_Tabulated(np.sort(draws)), text)
+
+
 def truncated(distribution: Any, minimum: float = -math.inf, maximum: float = math.inf) -> Distribution:
     """Return a distribution with nothing outside a range.
 

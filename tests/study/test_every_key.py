@@ -48,7 +48,7 @@ SEEDS = range(15)
 def observations(source, choose, index):
     counts = {"one": 1, "two": 2, "regression": 4, "conditional": 1, "given": choose([0, 3])}
     if source == "survival":
-        return [{"first_year_survival": 0.25, "abundance": 300.0}]
+        return [{"first_year_survival": 0.25, "abundance": 300.0, "total_mortality": 0.9}]
     if source == "index":
         reading = {"columns": {"index": "cpue"}, "decimal": ",", "zeros": "drop"}
         reading |= {"where": {"area": "north"}, "log_index": False}

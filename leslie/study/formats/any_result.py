@@ -98,12 +98,27 @@ def _groups_tables(result: GroupedResult) -> dict[str, Table]:
 
 @as_json.register(TrendResult)
 def _trend_json(result: TrendResult) -> Json:
-    data = _shown_fields(result.trend)
-    data["from_year"] = result.trend.years[0]
-    data["to_year"] = result.trend.years[-1]
-    data["count_based"] = _shown_fields(result.counts)
-    data["extinction"] = asdict(result.extinction) if result.extinction else None
+    data: Json = {}
+    if result.trend and result.counts:
+        data = _shown_fields(result.trend)
+        data["from_year"] = result.trend.years[0]
+        data["to_year"] = result.trend.years[-1]
+        data["count_based"] = _shown_fields(result.counts)
+        data["extinction"] = asdict(result.extinction) if result.extinction else None
+    data["state_space"] = _state_space_json(result)
     return _with_remarks(data, result)
+
+
+def _state_space_json(result: TrendResult) -> Json | None:
+    walk = result.state_space
+    if walk is None:
+        return None
+    data = _shown_fields(walk) | {"years": walk.years}
+    data["abundance"] = {"value": walk.abundance, "lower": walk.abundance_lower, "upper": walk.abundance_upper}
+    data |= _shown_fields(result.red_list) if result.red_list else {"change": None, "categories": None}
+    if result.state_space_risk:
+        data["extinction"] = {"threshold": result.threshold, "probability": result.state_space_risk}
+    return {key: value._asdict() if isinstance(value, tuple) else value for key, value in data.items()}  # type: ignore[attr-defined]
 
 
 @as_json.register(MeanLengthResult)

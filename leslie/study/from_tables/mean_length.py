@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
+from ..._core.errors import InputError
 from ..._core.notices import collected_notices
 from ...field import mean_length_mortality
 from ...tables.grid import ReadOptions
 from ...tables.reader import Table
-from ...tables.series import mean_lengths_of, open_mean_lengths
+from ...tables.series import Series, mean_lengths_of, open_mean_lengths, read_recruit_index
 from .groups import whole_or_by_group
 from .results import GroupedResult, MeanLengthResult
 
@@ -24,12 +26,22 @@ def mean_length_table(
     max_changes: int,
     natural_mortality: float | None,
     by: str | None = None,
+    recruitment_growth: float | None = None,
+    recruits: Path | None = None,
 ) -> MeanLengthResult | GroupedResult:
     """Return the fit of `field.mean_length_mortality` to a table."""
+    if recruits is not None and by is not None:
+        raise InputError("--recruits cannot go with --by; pick one group at a time with --where")
+    # --column recruits=HEADER is for the table of recruits, and any other column for the mean lengths.
+    own = {name: header for name, header in options.columns.items() if name == "recruits" and recruits is not None}
+    for_lengths = replace(options, columns={key: header for key, header in options.columns.items() if key not in own})
 
     def estimate(table: Table) -> MeanLengthResult:
         with collected_notices() as notices:
             columns, readings = mean_lengths_of(table)
+            flow = Series({}, [])
+            if recruits is not None:
+                flow = read_recruit_index(recruits, replace(options, columns=own, sheet=None))
             fit = mean_length_mortality(
                 columns["mean_length"],
                 columns["year"],
@@ -40,9 +52,17 @@ def mean_length_table(
                 changes=changes,
                 max_changes=max_changes,
                 natural_mortality=natural_mortality,
+                recruitment_growth=recruitment_growth,
+                recruits=flow.columns.get("recruits"),
+                recruit_years=flow.columns.get("year"),
             )
         if "sample_size" not in columns:
             readings.append("there is no sample size, so every year has the same weight")
-        return MeanLengthResult(fit=fit, readings=readings, notices=notices)
+        recruitment = "constant"
+        if recruits is not None:
+            recruitment = f"following {recruits.name}"
+        elif recruitment_growth is not None:
+            recruitment = f"growing at {recruitment_growth:g} a year"
+        return MeanLengthResult(fit=fit, recruitment=recruitment, readings=readings + flow.readings, notices=notices)
 
-    return whole_or_by_group(lambda: open_mean_lengths(path, options), by, estimate)
+    return whole_or_by_group(lambda: open_mean_lengths(path, for_lengths), by, estimate)

@@ -15,7 +15,17 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-    from ...field import CountGrowth, IndexFit, MeanLengthFit, MixedModel, RecruitRate, StockRecruitment, Trend
+    from ...field import (
+        CountGrowth,
+        IndexFit,
+        MeanLengthFit,
+        MixedModel,
+        RecruitRate,
+        RedListChange,
+        StateSpaceTrend,
+        StockRecruitment,
+        Trend,
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,21 +60,28 @@ class GroupedResult:
 
 @dataclass(frozen=True, kw_only=True)
 class Extinction:
-    """The chance of falling from the last count to a threshold: within each year from 1, and ever."""
+    """The chance of falling from the last count to a threshold: by each year from 1, with 95% limits, and ever."""
 
     threshold: float
     probability: list[float]
+    lower: list[float]
+    upper: list[float]
     ever: float
     mean_years: float
 
 
 @dataclass(frozen=True, kw_only=True)
 class TrendResult(TableResult):
-    """r_achieved, as a log-linear trend and from the counts' own steps."""
+    """r_achieved, from the state-space trend and, for one index, as a log-linear trend and from the counts' steps."""
 
-    trend: Trend
-    counts: CountGrowth
+    trend: Trend | None
+    counts: CountGrowth | None
     extinction: Extinction | None
+    state_space: StateSpaceTrend | None
+    state_space_risk: list[float] | None
+    """The chance of falling to `threshold` by each year from 1."""
+    threshold: float | None
+    red_list: RedListChange | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +89,8 @@ class MeanLengthResult(TableResult):
     """Total mortality from mean lengths."""
 
     fit: MeanLengthFit
+    recruitment: str
+    """What is assumed of it, in words."""
 
 
 @dataclass(frozen=True, kw_only=True)

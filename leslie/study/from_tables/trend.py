@@ -1,17 +1,26 @@
-"""r_achieved from a table of years and an index."""
+"""r_achieved, and the Red List change, from a table of years and indices."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
-from ..._core.notices import collected_notices
-from ...field import CountGrowth, count_growth, trend
+import numpy as np
+
+from ..._core.errors import InputError
+from ..._core.notices import collected_notices, notify
+from ..._core.parameters import Floats
+from ...field import CountGrowth, StateSpaceTrend, count_growth, state_space_trend, trend
 from ...tables.grid import ReadOptions
 from ...tables.reader import Table
 from ...tables.series import index_of, open_index
+from ...tables.several_series import SeveralSeries, matched_errors, read_several
 from .groups import whole_or_by_group
 from .results import Extinction, GroupedResult, TrendResult
+
+_MOST_HORIZONS = 200
 
 
 def trend_table(
@@ -25,24 +34,110 @@ def trend_table(
     horizon: int,
     by: str | None = None,
     log_index: bool = False,
+    all_indices: bool = False,
+    standard_errors: Path | None = None,
+    generation_length: float | None = None,
+    scenario: Path | None = None,
 ) -> TrendResult | GroupedResult:
-    """Return both estimates of r_achieved and, given a `threshold`, the chance of falling to it within `horizon`."""
+    """Return each estimate of r_achieved and, given a `threshold`, the chance of falling to it within `horizon`.
 
-    def estimate(table: Table) -> TrendResult:
-        with collected_notices() as notices:
-            columns, readings = index_of(table, log_index=log_index)
-            fit = trend(columns["index"], columns["year"], from_year=from_year, to_year=to_year, zeros=zeros)
-            counts = count_growth(columns["index"], columns["year"], from_year=from_year, to_year=to_year, zeros=zeros)
-            extinction = None
+    A `generation_length`, or a `scenario` whose life history gives one, adds the Red List change.
+    """
+    if by is not None and (all_indices or standard_errors):
+        raise InputError("--by cannot go with --all-indices or --se; pick one group at a time with --where")
+    if scenario is not None and generation_length is not None:
+        raise InputError("give the generation length once: as --generation-length, or as --scenario")
+
+    def estimate(series: SeveralSeries) -> TrendResult:
+        readings = list(series.readings)
+        generation = generation_length
+        if scenario is not None:
+            generation = _generation_length(scenario)
+            readings.append(f"the generation length is the mean age of mothers in {scenario.name}, level and unfished")
+        errors = None
+        if standard_errors is not None:
+            found = _read_errors(standard_errors, options)
+            errors = matched_errors(series, found)
+            readings += [reading for reading in found.readings if reading not in readings]
+        fit = counts = extinction = walk = None
+        if len(series.columns) == 1:
+            (index,) = series.columns.values()
+            fit = trend(index, series.years, from_year=from_year, to_year=to_year, zeros=zeros)
+            counts = count_growth(index, series.years, from_year=from_year, to_year=to_year, zeros=zeros)
             if threshold is not None:
                 extinction = _extinction(counts, threshold, horizon)
-        return TrendResult(trend=fit, counts=counts, extinction=extinction, readings=readings, notices=notices)
+        try:
+            walk = state_space_trend(
+                series.columns, series.years, standard_errors=errors, from_year=from_year, to_year=to_year, zeros=zeros
+            )
+        except InputError as error:
+            if fit is None or generation is not None or errors is not None:
+                raise
+            notify("estimator_left_out", str(error))
+        return TrendResult(
+            trend=fit,
+            counts=counts,
+            extinction=extinction,
+            state_space=walk,
+            state_space_risk=_risk(walk, threshold, horizon),
+            threshold=threshold,
+            red_list=None if walk is None or generation is None else walk.red_list(generation),
+            readings=readings,
+            notices=[],
+        )
 
-    return whole_or_by_group(lambda: open_index(path, options), by, estimate)
+    def with_notices(read: Callable[[], SeveralSeries]) -> TrendResult:
+        with collected_notices() as notices:
+            result = estimate(read())
+        # Each estimator checks the same series, and finds the same faults.
+        return replace(result, notices=list({notice.text: notice for notice in notices}.values()))
+
+    def one_index(table: Table) -> SeveralSeries:
+        columns, readings = index_of(table, log_index=log_index)
+        return SeveralSeries(table.name, columns["year"], {table.heading("index"): columns["index"]}, readings)
+
+    if all_indices:
+        return with_notices(lambda: read_several(path, options, what="index", log_index=log_index))
+    return whole_or_by_group(
+        lambda: open_index(path, options), by, lambda table: with_notices(lambda: one_index(table))
+    )
+
+
+def _read_errors(path: Path, options: ReadOptions) -> SeveralSeries:
+    """The table of errors is in the dialect of the indices' own, and has the same groups of rows."""
+    shared = {name: header for name, header in options.columns.items() if name in ("year", "series")}
+    return read_several(path, replace(options, columns=shared, sheet=None), what="standard error")
+
+
+def _generation_length(scenario: Path) -> float:
+    from ...density.population import Population
+    from ..scenario.reading import life_history_of
+
+    return float(Population.logistic(life_history_of(scenario), 0.0).generation_time)
+
+
+def _each_year(horizon: int, probability: Callable[[Floats], Floats]) -> list[float]:
+    """Return a risk by each year from 1. A long horizon is interpolated between years that are 6% apart at most."""
+    years = np.arange(1.0, horizon + 1)
+    if horizon <= _MOST_HORIZONS:
+        return probability(years).tolist()
+    worked = np.unique(np.rint(np.geomspace(1, horizon, _MOST_HORIZONS)))
+    return np.interp(years, worked, probability(worked)).tolist()
+
+
+def _risk(walk: StateSpaceTrend | None, threshold: float | None, horizon: int) -> list[float] | None:
+    if walk is None or threshold is None:
+        return None
+    return _each_year(horizon, lambda years: walk.extinction_probability(years, threshold))
 
 
 def _extinction(counts: CountGrowth, threshold: float, horizon: int) -> Extinction:
     *by_year, ever = counts.extinction_probability([*range(1, horizon + 1), math.inf], threshold).tolist()
     return Extinction(
-        threshold=threshold, probability=by_year, ever=ever, mean_years=counts.mean_time_to_extinction(threshold)
+        threshold=threshold,
+        probability=by_year,
+        lower=_each_year(horizon, lambda years: counts.extinction_interval(years, threshold)[0]),
+        upper=_each_year(horizon, lambda years: counts.extinction_interval(years, threshold)[1]),
+        ever=ever,
+        mean_years=counts.mean_time_to_extinction(threshold),
     )

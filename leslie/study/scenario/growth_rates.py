@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ... import density
-from ..._core.errors import InputError, screening
+from ..._core.errors import InputError, reject, screening
 from ..._core.inputs import checked
 from ..._core.notices import collected_notices, notify, notify_where
 from ..._core.parameters import NOT_NEGATIVE, POSITIVE, PROBABILITY, Floats, Mask, Parameter, Values, number
@@ -52,6 +52,11 @@ class Chain:
         self.vital_rates = vital_rates(self.life)
         if "life_history.max_age" in scenario.written_distributions:
             self.spec = model_building.cut_to_lifespan(spec, self.life)
+        self.spec = self.spec.model_copy(
+            update={
+                "observed": [self._with_fishing(item, position) for position, item in enumerate(self.spec.observed, 1)]
+            }
+        )
         self.observed = []
         for position, observed in enumerate(self.spec.observed, 1):
             with under(f"observed.{position}"):
@@ -82,6 +87,25 @@ class Chain:
         if self.spec.density.acts_on != "fecundity":
             return self.life
         return life_history_of(with_followers_fixed(self.vital_rates))
+
+    def _with_fishing(self, observed: Observed, position: int) -> Observed:
+        """Where Z is given, take F as Z less this draw's M of adults."""
+        if observed.total_mortality is None:
+            return observed
+        key = f"observed.{position}.total_mortality"
+        given = number(key, observed.total_mortality, NOT_NEGATIVE).values[..., 0]
+        total, natural = np.broadcast_arrays(given, -np.log(self.life.adult_survival))
+        if np.any(below := total < natural - 1e-12):
+            reject(
+                below,
+                "total_mortality must not be below natural mortality",
+                lambda i: (
+                    f"{key} is {total[i]:g}; it must not be below the natural mortality of adults, {natural[i]:g}"
+                ),
+            )
+        return observed.model_copy(
+            update={"fishing_mortality": np.where(below, np.nan, np.maximum(total - natural, 0))[()]}
+        )
 
     def _fishing(self, observed: Observed) -> Fishing:
         return model_building.fishing(observed.fishing_mortality, observed, self.life)

@@ -95,7 +95,8 @@ def _observed(scenario: Scenario, spec: Spec) -> Iterator[_Idle]:
     assert spec.density is not None and spec.observed is not None
     for position, observed in enumerate(spec.observed, 1):
         table = f"observed.{position}"
-        if _is_zero(scenario, f"{table}.fishing_mortality", observed.fishing_mortality):
+        is_unfished = _is_zero(scenario, f"{table}.fishing_mortality", observed.fishing_mortality)
+        if is_unfished and observed.total_mortality is None:
             yield _Idle(table, _AGES, "that observation's F is 0")
         if spec.density.r_intrinsic is not None:
             yield _Idle(table, ["weight"], "r_intrinsic is given, so there is no regression")

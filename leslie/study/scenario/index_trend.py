@@ -3,15 +3,30 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import NamedTuple
 
-from ...uncertainty.distributions import Distribution, student
+import numpy as np
+
+from ..._core.notices import notify
+from ...uncertainty.distributions import Distribution, of_draws, student
 from ..findings import IndexTrend
 from .schema import Observed
 
+_NO_SCATTER = 1e-12  # a series that is exactly exponential has been worked out, and not surveyed
 
-def with_trend(observed: Observed, path: Path) -> tuple[Observed, IndexTrend]:
-    """Return the observation with the index's trend as its r, drawn from the trend's own error, and that trend."""
+
+class WithTrend(NamedTuple):
+    """An observation with its index's trend as its r, that trend, and the rank correlation of r and the abundance."""
+
+    observed: Observed
+    trend: IndexTrend
+    correlation: float | None
+
+
+def with_trend(observed: Observed, path: Path) -> WithTrend:
+    """Centre r and the abundance on the log-linear trend and the mean, with the state-space trend's errors."""
     from ...field import trend
+    from ...field.state_space import LONGEST_SERIES, state_space_trend
     from ...tables.grid import ReadOptions
     from ...tables.series import index_of, open_index
 
@@ -27,17 +42,29 @@ def with_trend(observed: Observed, path: Path) -> tuple[Observed, IndexTrend]:
         zeros=observed.zeros,
     )
     rate: float | Distribution = fit.r_achieved
-    if fit.standard_error:
-        rate = student(fit.points - 2, fit.r_achieved, fit.standard_error, "the index's trend")
-    abundance = observed.abundance
-    if abundance is None:
-        abundance = fit.mean_index
+    abundance = fit.mean_index if observed.abundance is None else observed.abundance
+    error = fit.standard_error
+    correlation = None
+    if fit.years[-1] - fit.years[0] >= LONGEST_SERIES or fit.points > LONGEST_SERIES:
+        notify("survey_error_only", "the series is too long for the state-space trend, so its error omits random years")
+        rate = student(fit.points - 2, fit.r_achieved, error, "the index's trend")
+    elif error > _NO_SCATTER:
+        walk = state_space_trend(fit.index, fit.years)
+        rates = walk.draws.mean_rate
+        error = float(rates.std())
+        text = f"the index's trend: {fit.r_achieved:.4g}, with the state-space trend's error, of SD {error:.3g}"
+        rate = of_draws(rates - np.median(rates) + fit.r_achieved, text)
+        if observed.abundance is None:
+            means = np.exp(walk.draws.log_abundance[~np.isnan(walk.indices["index"])]).mean(axis=0)
+            text = f"the index's mean: {fit.mean_index:.4g}, with the state-space trend's error"
+            abundance = of_draws(means / np.median(means) * fit.mean_index, text)
+            correlation = float(np.corrcoef(np.argsort(np.argsort([rates, means])))[0, 1])
     found = IndexTrend(
         index=observed.index,
         from_year=float(fit.years[0]),
         to_year=float(fit.years[-1]),
         points=fit.points,
-        standard_error=fit.standard_error,
+        standard_error=error,
         readings=series.readings,
     )
-    return observed.model_copy(update={"r": rate, "abundance": abundance}), found
+    return WithTrend(observed.model_copy(update={"r": rate, "abundance": abundance}), found, correlation)

@@ -80,6 +80,7 @@ class Scenario:
         self.files: list[Path] = []
         self._replaced_priors: dict[str, Values] | None = None
         self.trends: dict[int, IndexTrend] = {}
+        self._index_correlations: dict[tuple[str, ...], float] = {}
         default_name = "Scenario"
         with collected_notices() as notices:
             if not isinstance(source, Mapping):
@@ -190,17 +191,17 @@ class Scenario:
     def _correlations(self, uncertain: set[str]) -> dict[Any, float]:
         """Return the rank correlations by pair. A distribution of no width has no ranks to correlate."""
         correlations = {self.full_names(given.between): given.rank for given in self.settings.correlations or ()}
+        correlations = self._index_correlations | correlations
         return {pair: rank for pair, rank in correlations.items() if set(pair) <= uncertain}
 
     def _with_trend(self, position: int, observed: Observed) -> Observed:
         if observed.index is None:
             return observed
-        path = Path(observed.index.replace("\\", "/"))
-        if self.files:
-            path = self.files[0].parent / path
-            self.files.append(path)
-        with under(f"observed.{position + 1}.index"):
-            observed, self.trends[position] = with_trend(observed, path)
+        key = f"observed.{position + 1}"
+        with under(f"{key}.index"):
+            observed, self.trends[position], correlation = with_trend(observed, self._located(observed.index))
+        if correlation is not None:
+            self._index_correlations[f"{key}.r", f"{key}.abundance"] = correlation
         return observed
 
 

@@ -79,6 +79,7 @@ class Observed(FishedAges):
     sheet: str | None = None
     decimal: str | None = None
     fishing_mortality: Number = 0.0
+    total_mortality: Number = None
     abundance: Number = None
     weight: Number = None
 

@@ -54,6 +54,8 @@ def _require_one_rate(observed: Observed, position: int) -> None:
     sources = (observed.r, observed.first_year_survival, observed.index)
     if sum(source is not None for source in sources) != 1:
         raise InputError(f"observed.{position} must give exactly one of r, first_year_survival and index")
+    if {"fishing_mortality", "total_mortality"} <= observed.model_fields_set:
+        raise InputError(f"observed.{position} gives both fishing_mortality and total_mortality; give one of them")
     idle = observed.model_fields_set & _INDEX_KEYS
     if idle and observed.index is None:
         raise InputError(f"observed.{position}.{min(idle)} needs index, the file of the survey series")

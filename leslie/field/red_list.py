@@ -1,0 +1,93 @@
+"""The change over three generations, against the thresholds of IUCN Red List criterion A."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.display import Record
+from .._core.parameters import Floats, Rule, single
+from ..projection.readings import RED_LIST_HORIZON
+from ._random_walk import Walks
+
+A1_DECLINES = {"CR": 0.9, "EN": 0.7, "VU": 0.5}
+A2_DECLINES = {"CR": 0.8, "EN": 0.5, "VU": 0.3}
+_SHORTEST_WINDOW = 10
+_GENERATION = Rule(1e-9, 1000.0, "above 0, and at most 1,000 years")
+
+
+class Credible(NamedTuple):
+    """A posterior median, with the limits of the central 95%."""
+
+    value: float
+    lower: float
+    upper: float
+
+
+def credible(draws: Floats) -> Credible:
+    """Summarise draws of one number."""
+    return Credible(*np.quantile(draws, [0.5, 0.025, 0.975], method="inverted_cdf").tolist())
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class RedListChange(Record):
+    """The change in abundance over the window of criterion A. It informs an assessment, and is not one.
+
+    Attributes
+    ----------
+    change
+        As a share: −0.6 is a decline of 60%.
+    criterion
+        "A2" where the series spans the window, and "A4" where it is carried forward.
+    observed_share
+        Of the window from `from_year` to `to_year`.
+    categories, categories_a1
+        The probability of CR, EN and VU under the thresholds of A2 to A4, and under those of A1.
+    """
+
+    change: Credible
+    generation_length: float
+    criterion: str
+    from_year: float
+    to_year: float
+    observed_share: float
+    categories: dict[str, float]
+    categories_a1: dict[str, float]
+    draws: Floats = field(repr=False)
+
+
+def red_list_change(
+    times: Floats, walks: Walks, generation_length: float, random: np.random.Generator
+) -> RedListChange:
+    """Return the change over the last three generations, or from the first year on where the series is shorter."""
+    generation_length = single("generation_length", generation_length, _GENERATION)
+    window = max(_SHORTEST_WINDOW, math.floor(3 * generation_length + 0.5))
+    last_year = float(times[-1])
+    start = int(np.argmin(np.abs(times - (last_year - window))))
+    observed = last_year - float(times[start])
+    ahead = min(round(window - observed, 6), RED_LIST_HORIZON)
+    log_change = walks.log_abundance[-1] - walks.log_abundance[start]
+    log_change += ahead * walks.mean_rate + math.sqrt(ahead) * walks.process_sd * random.standard_normal(
+        len(log_change)
+    )
+    with np.errstate(over="ignore"):
+        change = np.expm1(log_change)
+    return RedListChange(
+        change=credible(change),
+        generation_length=generation_length,
+        criterion="A4" if ahead else "A2",
+        from_year=float(times[start]),
+        to_year=last_year + ahead,
+        observed_share=observed / (observed + ahead),
+        categories=_categories(change, A2_DECLINES),
+        categories_a1=_categories(change, A1_DECLINES),
+        draws=change,
+    )
+
+
+def _categories(change: Floats, declines: dict[str, float]) -> dict[str, float]:
+    at_least = [np.count_nonzero(-change >= decline) for decline in declines.values()]
+    return dict(zip(declines, (np.diff(at_least, prepend=0) / len(change)).tolist(), strict=True))

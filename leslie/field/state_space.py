@@ -1,0 +1,231 @@
+"""The trend of one index or many, with real change told apart from survey error."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._core.display import Record
+from .._core.errors import InputError
+from .._core.notices import notify, public
+from .._core.parameters import Floats, Values, is_dataset, is_labelled, whole
+from ._random_walk import Surveys, Walks, draw_walks
+from .red_list import Credible, RedListChange, credible, red_list_change
+from .series import by_year, column, in_window, positive_index
+from .surveys import extinction_probability
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+LONGEST_SERIES = 1000
+_MOST_INDICES = 40
+_RISK_DRAWS = 4000
+_ONLY = "index"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StateSpaceTrend(Record):
+    """A random walk with drift in ln abundance, fitted to indices. Abundance is on the first index's scale.
+
+    Attributes
+    ----------
+    mean_rate
+        The drift, per year: r_achieved.
+    process_sd, observation_sd
+        Of real yearly change, and of survey error beyond the standard errors given; both on the log scale.
+    catchability
+        Each index over the first.
+    years, abundance, abundance_lower, abundance_upper
+        The smoothed abundance in every year from the first to the last, with its central 95%.
+    indices
+        The values that were fitted, in those years; NaN where there is none.
+    """
+
+    mean_rate: Credible
+    process_sd: Credible
+    observation_sd: Credible
+    catchability: dict[str, float]
+    points: int
+    seed: int
+    years: Floats = field(repr=False)
+    abundance: Floats = field(repr=False)
+    abundance_lower: Floats = field(repr=False)
+    abundance_upper: Floats = field(repr=False)
+    indices: dict[str, Floats] = field(repr=False)
+    draws: Walks = field(repr=False)
+
+    def red_list(self, generation_length: float) -> RedListChange:
+        """Return the change over three generations of so many years, and the probability of each category."""
+        return red_list_change(self.years, self.draws, generation_length, np.random.default_rng([self.seed, 1]))
+
+    def extinction_probability(self, years: Values, threshold: float) -> Floats:
+        """Return the chance of falling to `threshold`, at any moment, within each of so many years after the last.
+
+        It is the mean over the posterior, and so allows for the error of the rate, the SD and today's abundance.
+        """
+        drawn = {
+            "mu": self.draws.mean_rate[:_RISK_DRAWS],
+            "variance": self.draws.process_sd[:_RISK_DRAWS] ** 2,
+            "current": np.exp(self.draws.log_abundance[-1, :_RISK_DRAWS]),
+        }
+        return np.mean(extinction_probability(np.asarray(years)[..., None], threshold=threshold, **drawn), axis=-1)
+
+
+@public
+def state_space_trend(
+    indices: Values | Mapping[str, Values] | pd.DataFrame | xr.Dataset,
+    years: Values = None,
+    *,
+    standard_errors: Values | Mapping[str, Values] | pd.DataFrame | xr.Dataset = None,
+    from_year: float | None = None,
+    to_year: float | None = None,
+    zeros: str = "refuse",
+    draws: int = 20_000,
+    seed: int = 0,
+) -> StateSpaceTrend:
+    """Fit a random walk with drift to one index, or to several that share it.
+
+    Parameters
+    ----------
+    indices
+        One series, or several by name: a mapping, a DataFrame or a Dataset. NaN is a missing year.
+    years
+        Of the rows. Without them: a `year` column, index or coordinate, and otherwise 0, 1, ...
+    standard_errors
+        On the log scale, in the same form and under the same names. One that is missing is 0.
+    from_year, to_year
+        The window, with both ends.
+    zeros
+        "refuse" or "drop".
+    draws, seed
+        Of the posterior.
+
+    Returns
+    -------
+    The mean rate, both SDs and the smoothed abundance, with the Red List change and the risk as methods.
+
+    See Also
+    --------
+    trend : All scatter taken as survey error.
+    count_growth : All scatter taken as real.
+
+    Examples
+    --------
+    >>> found = state_space_trend([100, 92, 80, 75, 66, 61, 52, 49], range(2001, 2009))
+    >>> round(found.mean_rate.value, 2)
+    -0.1
+    """
+    draws = whole("draws", draws, 100, 200_000)
+    seed = whole("seed", seed, 0, 2**63 - 1)
+    series, own_years = _by_name(indices)
+    years = own_years if years is None else years
+    if not 1 <= len(series) <= _MOST_INDICES:
+        raise InputError(f"there are {len(series)} indices; there must be from 1 to {_MOST_INDICES}")
+    times, first, order = by_year("the index", next(iter(series.values())), years)
+    errors = _errors_of(series, standard_errors, times, order)
+    inside = in_window(times, from_year, to_year)
+    values = {}
+    for name, given in series.items():
+        try:
+            found = positive_index(times[inside], column(name, given, len(first))[order][inside], zeros, 0)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+        if np.count_nonzero(found > 0) > 1:
+            values[name] = found
+        elif len(series) > 1:
+            notify(
+                "index_left_out", f"{name} has under two values in these years, which show no trend, and is left out"
+            )
+    table = np.column_stack(list(values.values())) if values else np.zeros((0, 0))
+    if np.count_nonzero(table > 0) - len(values) < 2:
+        raise InputError("too few points: the state-space trend needs three years of one index, or two of each of two")
+    _note_indices_apart(values)
+    surveys = _every_year(times[inside], np.log(table), np.column_stack([errors[name][inside] for name in values]))
+    walks = draw_walks(surveys, draws, np.random.default_rng([seed, 0]))
+    middle, lower, upper = np.exp(np.quantile(walks.log_abundance, [0.5, 0.025, 0.975], axis=1))
+    return StateSpaceTrend(
+        mean_rate=credible(walks.mean_rate),
+        process_sd=credible(walks.process_sd),
+        observation_sd=credible(walks.observation_sd),
+        catchability=dict(zip(values, np.exp(np.median(walks.log_catchability, axis=1)).tolist(), strict=True)),
+        points=int(np.count_nonzero(table > 0)),
+        seed=seed,
+        years=surveys.times,
+        abundance=middle,
+        abundance_lower=lower,
+        abundance_upper=upper,
+        indices=dict(zip(values, np.exp(surveys.log_index.T), strict=True)),
+        draws=walks,
+    )
+
+
+def _by_name(data: Any) -> tuple[dict[str, Values], Values]:
+    """Return each series under its name, and any years that come with them."""
+    if is_dataset(data):
+        return {str(name): values for name, values in data.data_vars.items()}, None
+    if is_labelled(data) or not (isinstance(data, Mapping) or hasattr(data, "columns")):
+        return {_ONLY: data}, _calendar_labels(data)
+    series = {str(name): values for name, values in data.items()}
+    for name in series:
+        if name.strip().lower() == "year":
+            years = series.pop(name)
+            return series, years
+    return series, _calendar_labels(data)
+
+
+def _calendar_labels(data: Any) -> Values:
+    """Return the labels of pandas rows where they can only be years, so that gaps between them are not closed up."""
+    labels = np.asarray(data.index) if hasattr(data, "iloc") else np.zeros(0)
+    if len(labels) and labels.dtype.kind in "iuf" and labels.min() >= 1000:
+        return labels
+    return None
+
+
+def _errors_of(series: dict[str, Values], given: Any, times: Floats, order: Any) -> dict[str, Floats]:
+    """Return each index's standard errors, in the order of the years."""
+    found = {name: np.zeros(len(times)) for name in series}
+    if given is None:
+        return found
+    if isinstance(given, int | float):
+        given = {name: np.full(len(times), given) for name in series}
+    errors, years = _by_name(given)
+    if len(series) == len(errors) == 1:
+        errors = dict(zip(series, errors.values(), strict=True))
+    for name, values in errors.items():
+        if name not in series:
+            raise InputError(f"standard_errors has {name!r}, which is not one of the indices: {', '.join(series)}")
+        if years is not None and not np.array_equal(column("years", years, len(times))[order], times):
+            raise InputError("the years of standard_errors are not those of the indices; give them the same rows")
+        found[name] = np.nan_to_num(column(f"the standard error of {name}", values, len(times))[order])
+        if np.any(negative := found[name] < 0):
+            raise InputError(f"the standard error of {name} in year {times[negative][0]:g} is negative")
+    return found
+
+
+def _note_indices_apart(values: dict[str, Floats]) -> None:
+    seen = np.array([np.flatnonzero(index > 0)[[0, -1]] for index in values.values()])
+    first, last = seen[np.argsort(seen[:, 0])].T
+    if np.any(first[1:] > np.maximum.accumulate(last)[:-1]):
+        notify(
+            "indices_do_not_overlap",
+            "some indices end before the next begins, so nothing measures the change across that gap, and it is "
+            "taken to follow the mean rate",
+        )
+
+
+def _every_year(times: Floats, log_index: Floats, errors: Floats) -> Surveys:
+    """Return the series from its first value to its last, with a row for each whole year back from the last too."""
+    is_seen = ~np.isnan(log_index).all(axis=1)
+    times = np.round(times[is_seen], 6)
+    if max(times[-1] - times[0], len(times)) > LONGEST_SERIES:
+        raise InputError(f"the state-space trend takes at most {LONGEST_SERIES:,} years; choose a shorter window")
+    every = np.union1d(times, np.round(times[-1] - np.arange(int(times[-1] - times[0]) + 1), 6))
+    surveys = Surveys(every, np.full((len(every), errors.shape[1]), np.nan), np.zeros((len(every), errors.shape[1])))
+    rows = np.searchsorted(every, times)
+    surveys.log_index[rows] = log_index[is_seen]
+    surveys.standard_errors[rows] = errors[is_seen]
+    return surveys
