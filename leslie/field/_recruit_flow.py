@@ -16,7 +16,7 @@ class Recruits(NamedTuple):
     """The rate at which animals reach Lc: constant from each year to the next, and at its first value before."""
 
     years: Floats
-    index: Floats
+    levels: Floats
 
 
 def checked_recruits(index: Values, years: Values, last_year: float) -> Recruits:
@@ -51,7 +51,7 @@ def shortfall_under(recruits: Recruits, years: Floats, rates: Floats, changes: F
     edges = np.concatenate([-far, changes, far], axis=-1)
     found = [sums[1] / sums[0]]
     for start, end in pairwise(knots):
-        arriving = recruits.index[max(int(np.searchsorted(recruits.years, start, side="right")) - 1, 0)]
+        arriving = recruits.levels[max(int(np.searchsorted(recruits.years, start, side="right")) - 1, 0)]
         remaining = np.exp(-losses * np.diff(np.clip(edges, start, end)))
         levels = arriving / losses
         for period in range(rates.shape[-1]):

@@ -135,7 +135,14 @@ def _recruitment(growth: float | None, index: Values, years: Values, times: Floa
         return single("recruitment_growth", 0.0 if growth is None else growth), None
     if growth is not None:
         raise InputError("give recruitment once: as its growth rate, or as an index of recruits")
-    return 0.0, checked_recruits(index, years, float(times.max()))
+    flow = checked_recruits(index, years, float(times.max()))
+    if flow.years[0] > times.min():
+        notify(
+            "recruitment_taken_as_constant",
+            f"the mean lengths start in {times.min():g}, and the recruits only in {flow.years[0]:g}; recruitment is "
+            "taken as constant until then, and if it was growing Z is too high",
+        )
+    return 0.0, flow
 
 
 class _Problem:

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._core.column_names import stated_kind
 from .._core.display import Record
 from .._core.errors import InputError
 from .._core.notices import notify, public
 from .._core.parameters import Floats, Values, is_dataset, is_labelled, whole
 from ._random_walk import Surveys, Walks, draw_walks
+from .line import straight_line
 from .red_list import Credible, RedListChange, credible, red_list_change
 from .series import by_year, column, in_window, positive_index
 from .surveys import extinction_probability
@@ -25,6 +27,10 @@ LONGEST_SERIES = 1000
 _MOST_INDICES = 40
 _RISK_DRAWS = 4000
 _ONLY = "index"
+_LONG_GAP = 1 / 3  # of the years of the window that the series spans
+# An index conflicts with the rest if it drifts from their trend by this many standard errors, and by this much in all.
+_CONFLICT_ERRORS = 4.0
+_CONFLICT_DRIFT = 0.5
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -58,9 +64,20 @@ class StateSpaceTrend(Record):
     indices: dict[str, Floats] = field(repr=False)
     draws: Walks = field(repr=False)
 
+    @public
     def red_list(self, generation_length: float) -> RedListChange:
         """Return the change over three generations of so many years, and the probability of each category."""
-        return red_list_change(self.years, self.draws, generation_length, np.random.default_rng([self.seed, 1]))
+        found = red_list_change(self.years, self.draws, generation_length, np.random.default_rng([self.seed, 1]))
+        surveyed = self.years[np.any([index > 0 for index in self.indices.values()], axis=0)]
+        gaps = np.diff(np.maximum(surveyed, found.from_year))
+        if gaps.max() > max((surveyed[-1] - found.from_year) * _LONG_GAP, 2):
+            after = int(np.argmax(gaps))
+            notify(
+                "gap_in_window",
+                f"there is no value between {surveyed[after]:g} and {surveyed[after + 1]:g}, so much of the change "
+                f"since {found.from_year:g} is interpolated, and not observed",
+            )
+        return found
 
     def extinction_probability(self, years: Values, threshold: float) -> Floats:
         """Return the chance of falling to `threshold`, at any moment, within each of so many years after the last.
@@ -92,7 +109,8 @@ def state_space_trend(
     Parameters
     ----------
     indices
-        One series, or several by name: a mapping, a DataFrame or a Dataset. NaN is a missing year.
+        One series, or several by name: a mapping, a DataFrame or a Dataset. NaN is a missing year. One whose name
+        says that it is something else, such as `trawl_se` or `effort`, is left out with a warning.
     years
         Of the rows. Without them: a `year` column, index or coordinate, and otherwise 0, 1, ...
     standard_errors
@@ -122,6 +140,7 @@ def state_space_trend(
     draws = whole("draws", draws, 100, 200_000)
     seed = whole("seed", seed, 0, 2**63 - 1)
     series, own_years = _by_name(indices)
+    series = _without_other_columns(series)
     years = own_years if years is None else years
     if not 1 <= len(series) <= _MOST_INDICES:
         raise InputError(f"there are {len(series)} indices; there must be from 1 to {_MOST_INDICES}")
@@ -147,6 +166,7 @@ def state_space_trend(
     surveys = _every_year(times[inside], np.log(table), np.column_stack([errors[name][inside] for name in values]))
     walks = draw_walks(surveys, draws, np.random.default_rng([seed, 0]))
     middle, lower, upper = np.exp(np.quantile(walks.log_abundance, [0.5, 0.025, 0.975], axis=1))
+    _note_conflict(list(values), surveys, np.log(middle))
     return StateSpaceTrend(
         mean_rate=credible(walks.mean_rate),
         process_sd=credible(walks.process_sd),
@@ -175,6 +195,34 @@ def _by_name(data: Any) -> tuple[dict[str, Values], Values]:
             years = series.pop(name)
             return series, years
     return series, _calendar_labels(data)
+
+
+def _without_other_columns(series: dict[str, Values]) -> dict[str, Values]:
+    others = {name: kind for name in series if (kind := stated_kind(name)) not in (None, "index")}
+    if not others or len(series) == 1:
+        return series
+    listing = ", ".join(f"'{name}' ({kind})" for name, kind in others.items())
+    if len(others) == len(series):
+        raise InputError(f"going by their names, none of these is an index: {listing}; rename any that is")
+    notify("column_left_out", f"not taken as an index, going by the name: {listing}")
+    return {name: values for name, values in series.items() if name not in others}
+
+
+def _note_conflict(names: list[str], surveys: Surveys, log_abundance: Floats) -> None:
+    drifting = []
+    for name, logs in zip(names, surveys.log_index.T, strict=True):
+        seen = ~np.isnan(logs)
+        if len(names) > 1 and seen.sum() > 3:
+            times = surveys.times[seen]
+            drift = straight_line(times - times.mean(), (logs - log_abundance)[seen])
+            if abs(drift.slope) > max(_CONFLICT_ERRORS * drift.slope_error, _CONFLICT_DRIFT / np.ptp(times)):
+                drifting.append(f"{name} by {drift.slope:+.2g}")
+    if drifting:
+        notify(
+            "indices_conflict",
+            f"the indices do not share one trend, so the interval is too narrow; a year, they drift from it: "
+            f"{', '.join(drifting)}",
+        )
 
 
 def _calendar_labels(data: Any) -> Values:

@@ -28,7 +28,7 @@ _ROOM_FOR_LEGEND = 1.6
 def _percent(change: float) -> str:
     if abs(change) >= 100:
         return f"{change + 1:.2g}-fold"
-    return f"{change:+.0%}"
+    return f"{round(change, 2) + 0.0:+.0%}"
 
 
 def rate_sentence(walk: StateSpaceTrend) -> str:
@@ -93,6 +93,8 @@ def red_list_section(found: RedListChange) -> Section:
     below, below_a1 = (max(1 - sum(shares.values()), 0) for shares in (found.categories, found.categories_a1))
     rows.append(["below the thresholds", "", f"{below:.3f}", "", f"{below_a1:.3f}"])
     header = ["category", "A2 to A4 from", "probability", "A1 from", "probability"]
+    if found.criterion == "A4":
+        return Section("Red List criterion A", sentences, header[:3], [row[:3] for row in rows])
     return Section("Red List criterion A", sentences, header, rows)
 
 
@@ -121,6 +123,7 @@ def plot_red_list(result: RedListChange, ax: Axes | None = None) -> Axes:
     ax.axvspan(left, right, color=_BELOW_COLOUR, alpha=0.3, linewidth=0, label=label)
     counts, edges = np.histogram(100 * result.draws, np.arange(-100, right + 2, 2))
     ax.stairs(counts / len(result.draws), edges, fill=True, color=BLACK, alpha=0.55)
+    ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= 1])
     ax.axvline(100 * result.change.value, color=BLACK, linestyle="--", label=f"median, {_percent(result.change.value)}")
     ax.set_xlim(-100, right)
     ax.set_ylim(0, _ROOM_FOR_LEGEND * max(counts.max(), 1) / len(result.draws))

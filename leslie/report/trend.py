@@ -40,7 +40,7 @@ def trend_document(result: TrendResult) -> Document:
     if found := result.red_list:
         answer.append(state_space.red_list_sentence(found))
         sections.append(state_space.red_list_section(found))
-        drawings.append(Drawing("The change over three generations.", partial(state_space.plot_red_list, found)))
+        drawings.append(Drawing("The change over the Red List window.", partial(state_space.plot_red_list, found)))
     if result.threshold is not None:
         sections.append(_risk(result))
         drawings.append(Drawing("The chance of falling to the threshold.", partial(_plot_risk, result)))
@@ -70,7 +70,11 @@ def _risk(result: TrendResult) -> Section:
     sentences = []
     columns: dict[str, list[str]] = {}
     if result.state_space_risk:
-        sentences.append("The state-space risk is from the smoothed abundance, and allows for the error of the fit.")
+        assert result.state_space is not None
+        sentences.append(
+            f"The threshold is a level of {next(iter(result.state_space.indices))}. The state-space risk is from the "
+            "smoothed abundance, and allows for the error of the fit."
+        )
         columns["state-space"] = [shown(chance, 3) for chance in result.state_space_risk]
     if (found := result.extinction) and result.counts:
         sentences.append(
@@ -100,6 +104,6 @@ def _plot_risk(result: TrendResult, ax: Axes | None = None) -> Axes:
 
 def plot_trend(result: Trend, ax: Axes | None = None) -> Axes:
     """Draw an index and its trend, on a logarithmic scale."""
-    ax = fit_over_years(ax, result.years, result.index, result.fitted, f"r_achieved = {result.r_achieved:.3g}")
+    ax = fit_over_years(ax, result.years, result.index, result.fitted, f"log-linear r = {result.r_achieved:.3g}")
     ax.set_yscale("log")
     return finish(ax, "Year", "Index (survey units)")

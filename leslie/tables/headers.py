@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
+
+from .._core.column_names import words as words
 
 
 def _units(*spellings: tuple[str, float]) -> dict[str, float]:
@@ -24,7 +25,6 @@ COUNT = _units(("thousands 000s 1000s", 1e3), ("millions", 1e6))
 
 _UNITS = {*YEARS, *CENTIMETRES, *KILOGRAMS, *SHARE, *COUNT}
 _FILLERS = {"per", "in", "1", "female", "females", "both", "sexes", "c", "degc", "tl", "n", "no", "tow", "value"}
-_SPELLED = str.maketrans({"α": "alpha", "∞": "inf", "ω": "omega", "%": " percent ", "²": "2"})
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 
 
@@ -47,11 +47,6 @@ class Match(NamedTuple):
     rank: int = 0
     factor: float = 1.0
     unit: str = ""
-
-
-def words(header: str) -> list[str]:
-    """Return a header's words, in lower case."""
-    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", header).casefold().translate(_SPELLED))
 
 
 @lru_cache(256)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.column_names import stated_kind
 from .._core.errors import InputError
 from .._core.notices import notify
 from .._core.parameters import Floats
@@ -21,7 +22,7 @@ from .grid import ReadOptions
 from .headers import COUNT, PER_YEAR, Match, Quantity, words
 from .logged import on_natural_scale
 from .reader import BLOCK, Table, read_table
-from .series_headers import YEAR, logarithm_in, stated_kind
+from .series_headers import YEAR, logarithm_in
 
 _INDEX = Quantity(
     "index",

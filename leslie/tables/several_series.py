@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -9,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.column_names import ERROR_WORDS, stated_kind
 from .._core.errors import InputError
 from .._core.notices import notify
 from .._core.parameters import Floats
@@ -17,12 +19,13 @@ from .grid import ReadOptions
 from .headers import Match, Quantity, words
 from .logged import on_natural_scale
 from .reader import Table, read_table
-from .series_headers import ERROR_WORDS, YEAR, stated_kind
+from .series_headers import YEAR
 
 What = Literal["catch", "fishing mortality", "index", "standard error"]
 
 _NAME = Quantity("series", "name fleet survey gear indexname | source flag country")
 _NEEDED_EVERY_YEAR = ("catch", "fishing mortality")
+_POPULATION_WORDS = {"species", "taxon", "stock", "population", "pop", "river", "lake"}
 _LARGEST_LIKELY_ERROR = 2
 _LATEST_YEAR = 1e6
 
@@ -131,6 +134,14 @@ def _column_of_names(table: Table, years: NDArray[np.int64], *, chosen: bool) ->
     if len(candidates) > 1:
         headers = " and ".join(f"'{table.header[column]}'" for column in candidates)
         raise InputError(f"{table.name}: {headers} could each name the series; choose with --column series=HEADER")
+    for column in candidates:
+        header = table.header[column]
+        if _POPULATION_WORDS & set(words(header)):
+            raise InputError(
+                f"{table.name}: '{header}' splits the rows into separate populations; pick one with --where "
+                f"{shlex.quote(f'{header}={as_text(table.cells[column][0])}')}. If they are series of one population, "
+                f"say so with --column {shlex.quote(f'series={header}')}"
+            )
     return next(iter(candidates), None)
 
 

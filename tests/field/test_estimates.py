@@ -39,7 +39,8 @@ def test_mean_lengths_follow_the_worked_example_and_give_their_mortalities_back(
     assert found == pytest.approx([97.8882, 97.8882, 89.4189, 82.4918, 83.5084], abs=1e-4)
     lengths = field.predicted_mean_length(np.arange(30), [0.2, 0.5, 0.3], [9.4, 17.8], **GROWTH)
     lengths[12] = np.nan
-    fit = field.mean_length_mortality(lengths, **GROWTH, natural_mortality=0.18)
+    with pytest.warns(PlausibilityWarning, match="recruitment as constant"):
+        fit = field.mean_length_mortality(lengths, **GROWTH, natural_mortality=0.18)
     assert fit.fishing_mortality + fit.change_years == pytest.approx([0.02, 0.32, 0.12, 9.4, 17.8], abs=1e-4)
 
 

@@ -161,3 +161,62 @@ def test_an_index_of_recruits_gives_back_z_and_its_change(command, file):
 def test_a_gap_in_the_recruits_is_named():
     with pytest.raises(InputError, match="no value for 2003"):
         field.mean_length_mortality([90] * 4, YEARS[:4], **GROWTH, recruits=[1, 2], recruit_years=[2001, 2002])
+
+
+def trend_of(command, file, table, *flags):
+    return command("trend", file(table.to_csv(index=False)), "--json", *flags)
+
+
+def codes_of(ran):
+    return [notice["code"] for notice in ran.json["notices"]]
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_a_trend_is_saved_as_a_table(command, file, kind):
+    ran = trend_of(command, file, pd.DataFrame({"year": YEARS, "cpue": INDEX}), "--threshold", 9, "-o", f"saved.{kind}")
+    table = pd.read_csv("saved.csv") if kind == "csv" else pd.read_excel("saved.xlsx", engine="calamine")
+    saved = table.set_index("quantity")["value"]
+    assert float(saved["state_space.mean_rate.value"]) == approx(ran.json["state_space"]["mean_rate"]["value"])
+
+
+def test_a_frames_errors_and_effort_are_not_taken_for_indices():
+    frame = pd.DataFrame({"year": YEARS, "trawl": INDEX, "trawl_se": 0.2, "effort": YEARS - 2000})
+    with pytest.warns(PlausibilityWarning, match="'trawl_se' .* 'effort'"):
+        assert field.state_space_trend(frame).mean_rate == field.state_space_trend(INDEX, YEARS).mean_rate
+
+
+def test_species_are_not_pooled_and_opposed_indices_are_warned_of(command, file):
+    wide = pd.DataFrame({"year": YEARS, "a": INDEX, "b": INDEX * 0.85 ** (YEARS - 2000)})
+    assert "indices_conflict" in codes_of(trend_of(command, file, wide, "--all-indices"))
+    stacked = wide.melt("year", var_name="species", value_name="cpue")
+    assert "--where species=a" in trend_of(command, file, stacked, "--all-indices").err
+    assert trend_of(command, file, stacked, "--all-indices", "--column", "series=species").status == 0
+
+
+def test_a_threshold_keeps_the_scale_of_the_first_index(command, file):
+    wide = pd.DataFrame({"year": YEARS, "a": np.where(YEARS < 2007, INDEX, np.nan), "b": INDEX / 100})
+    assert (
+        "a level of the first index"
+        in trend_of(command, file, wide, "--all-indices", "--from", 2008, "--threshold", 5).err
+    )
+    assert "already_below_threshold" in codes_of(trend_of(command, file, wide, "--all-indices", "--threshold", 5000))
+
+
+def test_a_window_that_is_mostly_a_gap_is_warned_of():
+    with pytest.warns(PlausibilityWarning, match="no value between 1950 and 2018"):
+        field.state_space_trend([100, 20, 22, 19], [1950, 2018, 2019, 2020]).red_list(10)
+
+
+def test_recruits_that_start_after_the_lengths_are_warned_of():
+    with pytest.warns(PlausibilityWarning, match="the recruits only in 2010"):
+        field.mean_length_mortality(
+            INDEX / 50 + 80, YEARS, **GROWTH, changes=0, recruits=INDEX[9:], recruit_years=YEARS[9:]
+        )
+
+
+def test_total_mortality_is_that_of_the_most_fished_ages_whatever_the_selectivitys_scale():
+    def rate(height):
+        observed = {"r": 0.1, "total_mortality": 0.28, "selectivity": [0, 0] + [height] * 24}
+        return study.run({"life_history": SKATE, "observed": [observed]}).summary["observed"][0]["r_conditional"]
+
+    assert rate(0.5) == approx(rate(1.0))

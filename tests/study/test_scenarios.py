@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 from species import skate, small_shark
 
-from leslie import Fishing, InputError, LifeHistory, Logistic, growth_rate, management, project, study
+from leslie import Fishing, InputError, LifeHistory, Logistic, field, growth_rate, management, project, study
 from leslie.report.scenario import scenario_document
 from leslie.study.formats.plain import strict
 from leslie.study.formats.stored import findings_of
@@ -207,9 +207,14 @@ def test_an_index_file_beside_the_scenario_carries_its_error_into_r_intrinsic(fi
         .replace("abundance = 0.07", "")
     )
     found, line = study.run(file(text, "s.toml")).summary, stats.linregress(years, np.log(index))
-    scale, margin = 1 - index.mean() / 0.8, stats.t.ppf(0.975, 8) * line.stderr
+    scale = 1 - index.mean() / 0.8
+    walk = field.state_space_trend(index, years).mean_rate
     assert found["r_intrinsic"]["value"] == pytest.approx((line.slope + 0.05) / scale)
-    assert found["r_intrinsic"]["upper"] - found["r_intrinsic"]["lower"] == pytest.approx(2 * margin / scale, rel=0.05)
+    assert found["observed"][0]["abundance_lower"] < index.mean() < found["observed"][0]["abundance_upper"]
+    # With the abundance given, the trend's is the only error left.
+    fixed = text.replace("from_year = 2000", f"from_year = 2000\nabundance = {index.mean()}")
+    rate = study.run(file(fixed, "s.toml"), draws=40_000).summary["r_intrinsic"]
+    assert rate["upper"] - rate["lower"] == pytest.approx((walk.upper - walk.lower) / scale, rel=0.05)
 
 
 def test_random_matrices_give_popbios_risk(data):

@@ -109,6 +109,20 @@ def _trend_json(result: TrendResult) -> Json:
     return _with_remarks(data, result)
 
 
+@as_tables.register(TrendResult)
+def _trend_tables(result: TrendResult) -> dict[str, Table]:
+    sheets = {"result": key_values(_trend_json(result))}
+    if walk := result.state_space:
+        series = {
+            "year": walk.years,
+            "abundance": walk.abundance,
+            "lower": walk.abundance_lower,
+            "upper": walk.abundance_upper,
+        }
+        sheets["abundance"] = {name: values.tolist() for name, values in series.items()}
+    return sheets
+
+
 def _state_space_json(result: TrendResult) -> Json | None:
     walk = result.state_space
     if walk is None:

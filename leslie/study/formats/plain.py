@@ -46,6 +46,8 @@ def _notice(notice: Notice) -> Json:
 
 def flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
     """Yield each single value under its dotted key, counting from 1. Long series are left out."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
     if isinstance(value, dict):
         for name, item in value.items():
             yield from flattened(item, f"{key}.{name}")

@@ -9,13 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
+from ..._core.column_names import words
 from ..._core.errors import InputError
 from ..._core.notices import collected_notices, notify
 from ..._core.parameters import Floats
 from ...field import CountGrowth, StateSpaceTrend, count_growth, state_space_trend, trend
 from ...tables.grid import ReadOptions
-from ...tables.reader import Table
+from ...tables.reader import Table, read_table
 from ...tables.series import index_of, open_index
+from ...tables.series_headers import YEAR
 from ...tables.several_series import SeveralSeries, matched_errors, read_several
 from .groups import whole_or_by_group
 from .results import Extinction, GroupedResult, TrendResult
@@ -74,6 +76,8 @@ def trend_table(
             if fit is None or generation is not None or errors is not None:
                 raise
             notify("estimator_left_out", str(error))
+        if walk is not None and threshold is not None:
+            _check_threshold(walk, threshold, next(iter(series.columns)))
         return TrendResult(
             trend=fit,
             counts=counts,
@@ -106,7 +110,15 @@ def trend_table(
 def _read_errors(path: Path, options: ReadOptions) -> SeveralSeries:
     """The table of errors is in the dialect of the indices' own, and has the same groups of rows."""
     shared = {name: header for name, header in options.columns.items() if name in ("year", "series")}
-    return read_several(path, replace(options, columns=shared, sheet=None), what="standard error")
+    options = replace(options, columns=shared, sheet=None)
+    headers = [words(header) for header in read_table(path, [YEAR], replace(options, columns={}, where={})).header]
+    # Errors with a column for each index have no column that names the series, and need no rows picked by it.
+    where = {
+        column: value
+        for column, value in options.where.items()
+        if words(column) in headers or words(value) not in headers
+    }
+    return read_several(path, replace(options, where=where), what="standard error")
 
 
 def _generation_length(scenario: Path) -> float:
@@ -123,6 +135,20 @@ def _each_year(horizon: int, probability: Callable[[Floats], Floats]) -> list[fl
         return probability(years).tolist()
     worked = np.unique(np.rint(np.geomspace(1, horizon, _MOST_HORIZONS)))
     return np.interp(years, worked, probability(worked)).tolist()
+
+
+def _check_threshold(walk: StateSpaceTrend, threshold: float, first_index: str) -> None:
+    if first_index not in walk.indices:
+        raise InputError(
+            f"--threshold is a level of the first index, {first_index}, which has under two values in these years; "
+            "put another first, or widen the window"
+        )
+    if walk.abundance[-1] <= threshold:
+        notify(
+            "already_below_threshold",
+            f"on the scale of {first_index}, abundance is {walk.abundance[-1]:.4g} in {walk.years[-1]:g}, and so is "
+            f"already below the threshold of {threshold:g}",
+        )
 
 
 def _risk(walk: StateSpaceTrend | None, threshold: float | None, horizon: int) -> list[float] | None:

@@ -103,9 +103,15 @@ class Chain:
                     f"{key} is {total[i]:g}; it must not be below the natural mortality of adults, {natural[i]:g}"
                 ),
             )
-        return observed.model_copy(
-            update={"fishing_mortality": np.where(below, np.nan, np.maximum(total - natural, 0))[()]}
-        )
+        rate = np.where(below, np.nan, np.maximum(total - natural, 0))
+        if observed.selectivity is not None or observed.to_age is not None:
+            notify(
+                "total_mortality_of_some_ages",
+                f"{key} is taken as the Z of the most heavily fished ages, with the natural mortality of adults",
+            )
+        if (selectivity := model_building.fished_ages(observed, self.life)["selectivity"]) is not None:
+            rate = rate / np.where(selectivity.max(axis=-1) > 0, selectivity.max(axis=-1), 1.0)
+        return observed.model_copy(update={"fishing_mortality": rate[()]})
 
     def _fishing(self, observed: Observed) -> Fishing:
         return model_building.fishing(observed.fishing_mortality, observed, self.life)

@@ -58,7 +58,7 @@ def with_trend(observed: Observed, path: Path) -> WithTrend:
             means = np.exp(walk.draws.log_abundance[~np.isnan(walk.indices["index"])]).mean(axis=0)
             text = f"the index's mean: {fit.mean_index:.4g}, with the state-space trend's error"
             abundance = of_draws(means / np.median(means) * fit.mean_index, text)
-            correlation = float(np.corrcoef(np.argsort(np.argsort([rates, means])))[0, 1])
+            correlation = float(np.asarray(np.corrcoef(np.argsort(np.argsort([rates, means]))))[0, 1])
     found = IndexTrend(
         index=observed.index,
         from_year=float(fit.years[0]),
