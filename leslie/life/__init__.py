@@ -1,8 +1,8 @@
 """Life histories, fishing, growth and natural mortality."""
 
 from .fishing import Catch, Fishing
-from .growth import VonBertalanffy
+from .growth import Gompertz, LogisticGrowth, VonBertalanffy
 from .history import LifeHistory
 from .traits import maturity_ogive
 
-__all__ = ["Catch", "Fishing", "LifeHistory", "VonBertalanffy", "maturity_ogive"]
+__all__ = ["Catch", "Fishing", "Gompertz", "LifeHistory", "LogisticGrowth", "VonBertalanffy", "maturity_ogive"]

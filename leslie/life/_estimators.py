@@ -21,6 +21,8 @@ class Estimator(NamedTuple):
 
     source: str
     formula: Callable[..., Any]
+    of_weight: Callable[[Floats], Floats] | None = None
+    """M from the wet weight in g, for a formula that needs nothing else, and so holds under any growth curve."""
 
     @property
     def traits(self) -> list[str]:
@@ -33,10 +35,16 @@ class Estimator(NamedTuple):
         return "age" in inspect.signature(self.formula).parameters
 
 
-def _of_weight(scale: float, power: float) -> Callable[..., Any]:
-    return lambda age, linf, k, t0, weight_a, weight_b: (
-        scale * (weight_a * length_at(age, linf, k, t0) ** weight_b) ** power
-    )
+def power_of_weight(source: str, scale: float, power: float) -> Estimator:
+    """Return the estimator M = scale·W^power, with W the wet weight in g."""
+
+    def of_weight(weight: Floats) -> Floats:
+        return scale * weight**power
+
+    def formula(age: Floats, linf: Floats, k: Floats, t0: Floats, weight_a: Floats, weight_b: Floats) -> Floats:
+        return of_weight(weight_a * length_at(age, linf, k, t0) ** weight_b)
+
+    return Estimator(source, formula, of_weight)
 
 
 def _relative_length(age: Floats, k: Floats, t0: Floats) -> Floats:
@@ -59,10 +67,15 @@ def _chen_watanabe(age: Floats, k: Floats, t0: Floats) -> Floats:
     return np.where(denominator <= 0, math.inf, k / denominator)
 
 
-def _dureuil_by_age(age: Floats, max_age: Floats, k: Floats, t0: Floats) -> Floats:
+def inverse_to_length(age: Floats, max_age: Floats, length: Callable[[Floats], Floats]) -> Floats:
+    """Return Dureuil's M, which falls as 1/length to its adult value. Only the ratios of `length` count."""
     surviving = math.log(0.0178)
     adult = max_age * (1 + 2 / surviving)
-    return -surviving / max_age * _relative_length(adult, k, t0) / _relative_length(np.minimum(age, adult), k, t0)
+    return -surviving / max_age * length(adult) / length(np.minimum(age, adult))
+
+
+def _dureuil_by_age(age: Floats, max_age: Floats, k: Floats, t0: Floats) -> Floats:
+    return inverse_to_length(age, max_age, lambda years: _relative_length(years, k, t0))
 
 
 def _lowest_of_seven(
@@ -119,12 +132,12 @@ ESTIMATORS = {
         "Chen & Watanabe 1989, held from the onset of senescence",
         lambda age, k, t0: k / _relative_length(np.minimum(age, _senescence_starts(k, t0)), k, t0),
     ),
-    "peterson_wroblewski_dry": Estimator(
-        "Peterson & Wroblewski 1984, dry weight", _of_weight(1.92 * DRY_FRACTION**-0.25, -0.25)
+    "peterson_wroblewski_dry": power_of_weight(
+        "Peterson & Wroblewski 1984, dry weight", 1.92 * DRY_FRACTION**-0.25, -0.25
     ),
-    "peterson_wroblewski_wet": Estimator("Peterson & Wroblewski 1984, fed wet weight", _of_weight(1.92, -0.25)),
-    "lorenzen": Estimator("Lorenzen 1996", _of_weight(3.00, -0.288)),
-    "lorenzen_second_fit": Estimator("Lorenzen 1996, second fit", _of_weight(3.69, -0.305)),
+    "peterson_wroblewski_wet": power_of_weight("Peterson & Wroblewski 1984, fed wet weight", 1.92, -0.25),
+    "lorenzen": power_of_weight("Lorenzen 1996", 3.00, -0.288),
+    "lorenzen_second_fit": power_of_weight("Lorenzen 1996, second fit", 3.69, -0.305),
     "lorenzen_2022": Estimator(
         "Lorenzen et al. 2022", lambda age, k, t0: math.exp(0.28) * _relative_length(age, k, t0) ** -1.30 * k**1.08
     ),
@@ -136,3 +149,12 @@ ESTIMATORS = {
     "dureuil_by_age": Estimator("Dureuil et al. 2021, inverse to length", _dureuil_by_age),
     "lowest_of_seven": Estimator("Cortés 2016", _lowest_of_seven),
 }
+
+SCENARIO_ESTIMATORS = ESTIMATORS | {
+    "peterson_wroblewski_sharkdemography": power_of_weight(
+        "Peterson & Wroblewski 1984, as SharkDemography has it: a fifth of the value for wet weight in kg",
+        DRY_FRACTION * 1.92 * 1000**0.25,
+        -0.25,
+    ),
+}
+"""What a scenario may name. The extra one repeats another package's results, and is no published formula."""

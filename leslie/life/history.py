@@ -201,13 +201,15 @@ class LifeHistory(Input[VitalRates]):
         plus_group: bool = False,
         follows_first_year: Mapping[int, Values] | None = None,
         maturity: Values = None,
+        gestation: Values | None = None,
     ) -> LifeHistory:
         """Build the schedules from a few traits. Give exactly one of `survival` and `natural_mortality`.
 
         A bare array is a batch. Survival, mortality or fecundity that varies with age is a DataArray with an `age`
         dimension. `fecundity` is per mature female; maturity at 6.5 makes half of age 6 mature, and `maturity`, the
         mature share at each age, takes the place of that step. Without `first_year_survival`, S0 is assumed equal to
-        the rest. An egg-layer may leave `fecundity` out.
+        the rest. An egg-layer may leave `fecundity` out. With `gestation`, in years, the females that give birth at an
+        age are those that were mature so long before.
 
         Examples
         --------
@@ -225,6 +227,7 @@ class LifeHistory(Input[VitalRates]):
             "egg_stage": egg_stage,
             "egg_survival": egg_survival,
             "maturity": maturity,
+            "gestation": gestation,
         }
         life = object.__new__(cls)
         rest = {"plus_group": plus_group, "follows_first_year": follows_first_year}

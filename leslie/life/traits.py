@@ -37,6 +37,15 @@ def mature_share(age_at_maturity: Floats, ages: Floats) -> Floats:
     return share
 
 
+def after_gestation(share: Floats, gestation: Floats, ages: Floats) -> Floats:
+    """Return the mature share `gestation` years before each age, along a straight line between whole ages."""
+    share, conceived_at = np.broadcast_arrays(share, np.maximum(ages - gestation, 0))
+    younger = np.floor(np.nan_to_num(conceived_at)).astype(int)
+    older = np.minimum(younger + 1, len(ages) - 1)
+    part = conceived_at - younger
+    return (1 - part) * np.take_along_axis(share, younger, -1) + part * np.take_along_axis(share, older, -1)
+
+
 def maturity_ogive(*, age_50: Values, age_95: Values, max_age: Values) -> Values:
     """Return the logistic mature share by age, from the ages at which 50% and 95% are mature.
 
@@ -84,6 +93,7 @@ def schedules(
     egg_stage: bool,
     egg_survival: Values,
     maturity: Values,
+    gestation: Values | None = None,
 ) -> VitalRates:
     """Return the rates by age, noting those that had to be assumed."""
     if (survival is None) == (natural_mortality is None):
@@ -97,6 +107,7 @@ def schedules(
         "age_at_maturity": age_at_maturity,
         "max_age": max_age,
         "first_year_survival": first_year_survival,
+        "gestation": gestation,
     }.items():
         if is_labelled(value) and "age" in value.dims:
             raise InputError(f"{name} has an age dimension, but it cannot vary with age")
@@ -144,11 +155,14 @@ def schedules(
         egg = at_age_0
         assumed.add("egg_survival")
 
-    batch = Batch(maturing[-1], per_mature)
+    lags = [] if gestation is None else [number("gestation", gestation, NOT_NEGATIVE)]
+    batch = Batch(maturing[-1], per_mature, *lags)
     if ogive is None:
         share = mature_share(batch.aligned(maturing[-1]), ages)
     else:
         share = batch.aligned(ogive) * (ages > 0)
+    for lag in lags:
+        share = after_gestation(share, batch.aligned(lag), ages)
     births = batch.parameter("fecundity", share * batch.aligned(per_mature))
     return VitalRates(
         egg_survival=egg,

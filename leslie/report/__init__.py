@@ -15,6 +15,7 @@ from .fit_figures import (
 from .growth_rates import plot_density_dependence, plot_distribution
 from .harvest import plot_hoenig_gruber, plot_slot_map, plot_yield
 from .index_fit import plot_index_fit
+from .life_table import plot_life_table
 from .mean_length import plot_mean_length
 from .mortality import plot_survival
 from .page import write_report
@@ -36,6 +37,7 @@ __all__ = [
     "plot_hoenig_gruber",
     "plot_index_fit",
     "plot_kobe",
+    "plot_life_table",
     "plot_mean_length",
     "plot_peels",
     "plot_previous_and_updated",

@@ -11,8 +11,9 @@ import numpy as np
 
 from .._core.errors import InputError
 from .._core.parameters import Floats, Values, floats
-from ..life._estimators import ESTIMATORS
+from ..life._estimators import SCENARIO_ESTIMATORS
 from ..study.findings import Feasibility, Findings, GrowthRates, IntrinsicRate, Method, Number, Observation, Source
+from ..study.life_table_findings import FirstYear
 from ..study.result import Result, findings_in
 from . import sources
 from .canvas import BLACK, BLUE, GREEN, GREY, ORANGE, RED, axes, finish, lacking, line, shade
@@ -46,8 +47,11 @@ def answer(findings: Findings) -> Iterator[str]:
         return
     rate = rates.r_intrinsic
     if rate is None:
+        density = "the observed density"
+        if findings.life_table and findings.life_table.first_year is FirstYear.FROM_MORTALITY:
+            density = "an unknown density"
         yield (
-            "r_conditional, the unfished growth rate at the observed density, is "
+            f"r_conditional, the unfished growth rate at {density}, is "
             f"{estimate(rates.basis_rate)} a year. It is not the maximum, r_intrinsic."
         )
         return
@@ -161,8 +165,8 @@ def methods(findings: Findings) -> Iterator[str]:
             f"four rates and the equation numbers are those of: {sources.GEDAMKE}"
         )
     estimator = findings.inputs.get("life_history.natural_mortality")
-    if estimator in ESTIMATORS:
-        yield f"Natural mortality is estimated after {ESTIMATORS[estimator].source}."
+    if estimator in SCENARIO_ESTIMATORS:
+        yield f"Natural mortality is estimated after {SCENARIO_ESTIMATORS[estimator].source}."
 
 
 def extrapolation_drawings(result: Result, findings: Findings) -> Iterator[Drawing]:

@@ -9,6 +9,7 @@ from . import (
     fit_figures,
     growth_rates,
     harvest,
+    life_table,
     priors,
     projection,
     random_matrices,
@@ -27,6 +28,7 @@ def scenario_document(result: Result) -> Document:
         answer=[
             *fit.doubt(findings),
             *growth_rates.answer(findings),
+            *life_table.answer(findings),
             *fit.answer(findings),
             *projection.answer(findings),
             *catch.answer(findings),
@@ -36,6 +38,7 @@ def scenario_document(result: Result) -> Document:
         sections=[
             *fit.sections(findings),
             *growth_rates.sections(findings),
+            *life_table.sections(findings),
             *projection.sections(findings),
             *catch.sections(findings),
             *fit.kobe_matrix(findings),
@@ -51,6 +54,7 @@ def scenario_document(result: Result) -> Document:
         drawings=[
             *fit_figures.drawings(result, findings),
             *growth_rates.extrapolation_drawings(result, findings),
+            *life_table.drawings(result, findings),
             *projection.drawings(result, findings),
             *catch.drawings(findings),
             *growth_rates.distribution_drawings(result, findings),
@@ -60,6 +64,7 @@ def scenario_document(result: Result) -> Document:
         inputs=list(findings.inputs.items()),
         methods=[
             *growth_rates.methods(findings),
+            *life_table.methods(findings),
             *fit.methods(findings),
             *projection.methods(findings),
             *catch.methods(findings),

@@ -45,6 +45,8 @@ _GRAVE = (
     "capacity_not_identified",
     "limits_need_abundance",
     "no_critical_fishing_mortality",
+    "never_half_mature",
+    "adults_without_litters",
     "only_r_conditional",
     "no_density_dependence",
     "only_at_that_density",

@@ -16,6 +16,7 @@ from .estimate import Number as Number
 from .estimate import Series as Series
 from .estimate import Unit as Unit
 from .fit_findings import Fit
+from .life_table_findings import LifeTable
 
 
 class Level(StrEnum):
@@ -482,6 +483,7 @@ class Findings:
     notices: Sequence[Notice] = ()
     fit: Fit | None = None
     growth_rates: GrowthRates | None = None
+    life_table: LifeTable | None = None
     projection: Projection | None = None
     noisy_growth: NoisyGrowth | NoAnswer | None = None
     draws: Draws | None = None

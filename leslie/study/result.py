@@ -10,6 +10,7 @@ from .._core.notices import Notice
 from .._core.parameters import Floats
 from .findings import Findings
 from .formats.fit import history_table, index_table, posterior_dataset
+from .formats.life_table import life_table_sheet
 from .formats.plain import flattened, key_values, one_under_another
 from .formats.stored import findings_of, notices_of
 from .formats.trajectories import matrix_table, projection_table
@@ -67,6 +68,8 @@ class Result:
             if findings.fit.indices:
                 sheets["indices"] = index_table(findings.fit)
         sheets["summary"] = key_values(self.summary)
+        if findings.life_table:
+            sheets["life_table"] = life_table_sheet(findings.life_table)
         if findings.harvest and findings.harvest.yield_curve:
             curve = asdict(findings.harvest.yield_curve)
             sheets["yield_curve"] = {name: values for name, values in curve.items() if values is not None}

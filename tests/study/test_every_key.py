@@ -42,7 +42,37 @@ LIVES = [
     {"fecundity": 2.5, "survival": 0.7, "linf": 90.0, "k": 0.2, "birth_length": 20.0, "weight_a": 0.01, "weight_b": 3},
 ]
 OTHER_TEXTS = {"natural_mortality": "then_age", "zeros": "refuse", "decimal": ".", "acts_on": "first_year_survival"}
-SEEDS = range(15)
+OTHER_TEXTS["by"] = "age"
+SEEDS = range(17)
+# The last two scenarios have a life table, and take what they can by length.
+BY_LENGTH = {
+    "growth": "gompertz",
+    "linf": 90.0,
+    "k": 0.5,
+    "birth_length": 20.0,
+    "weight_a": 0.05,
+    "weight_b": 3.0,
+    "length_conversion": {"intercept": 2.0, "slope": 1.2},
+    "longevity": {"share_of_linf": 0.95},
+    "max_age": 6,
+    "gestation": 0.5,
+    "maturity": {"length_50": 50.0, "length_95": 60.0},
+    "litter_size": {"intercept": 4.0, "slope": 0.1, "by": "length"},
+}
+SLOT = {"from_length": 38.0, "to_length": 75.0, "selectivity": {"length_50": 40.0, "length_95": 60.0}}
+
+
+def scenario_by_length(has_every_table):
+    life = BY_LENGTH | {"natural_mortality": "lorenzen"}
+    tables = {"life_history": life, "uncertainty": {"draws": 8}}
+    if has_every_table:
+        tables["life_table"] = {"fishing_mortality": [0.0], **SLOT}
+        tables["observed"] = [{"r": 0.02, "fishing_mortality": 0.1, **SLOT}]
+        tables["projection"] = {"years": 2, "initial": 100.0, "fishing_mortality": [0.1], **SLOT}
+    else:
+        life["natural_mortality"] = ["then_age", "lorenzen"]
+        tables["life_table"] = {"fishing_mortality": [0.1], "from_age": 2, "to_age": 3}
+    return copy.deepcopy(tables)
 
 
 def observations(source, choose, index):
@@ -60,6 +90,8 @@ def observations(source, choose, index):
 
 def scenario_of(seed, index):
     """The lists' lengths differ, so that counting through them crosses their items."""
+    if seed >= 15:
+        return scenario_by_length(has_every_table=seed == 15)
     choose = random.Random(seed).choice
     source = SOURCES[seed % len(SOURCES)]
     response = list(RESPONSES)[seed % len(RESPONSES)]
@@ -93,6 +125,9 @@ def scenario_of(seed, index):
             tables["projection"] |= {"catch": [10.0], "catch_in_weight": weighs}
     if seed in (6, 7):
         tables["harvest"] = {"fishing_mortality": 0.2, "catch_in_weight": weighs, **AGES[(seed + 1) % 3]}
+    if seed == 7:
+        life |= {"linf": 90.0, "k": 0.2, "birth_length": 20.0}
+        tables["harvest"] |= {"from_length": 33.0, "to_length": 60.0}
     if seed == 6:
         tables["harvest"] |= {"rebuild_years": 3, "rebuild_target": 250.0, "rebuild_probability": 0.6}
     if seed == 14:

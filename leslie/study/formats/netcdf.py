@@ -22,6 +22,7 @@ from ..findings import (
     Unit,
 )
 from .fit import history_variables
+from .life_table import life_table_variables
 from .plain import Json, strict
 from .trajectories import matrix_rates, matrix_series, projection_table, series_by_year
 
@@ -47,6 +48,8 @@ def dataset_of(findings: Findings, summary: Json, scenario_text: str | None) -> 
         if projection.total_in is Unit.WEIGHT:
             for name in variables.keys() & {"total", "total_lower", "total_upper"}:
                 variables[name].attrs = {"long_name": "weight of the ages 1 and up", "units": "as the fit's catch"}
+    if findings.life_table:
+        variables |= life_table_variables(findings.life_table)
     if findings.fit:
         variables |= history_variables(findings.fit)
     if findings.harvest:

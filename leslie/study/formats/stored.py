@@ -48,6 +48,7 @@ from ..findings import (
     YieldCurve,
 )
 from .fit import fit_of
+from .life_table import life_table_of
 from .plain import Json
 from .summary import NOT_PROJECTED
 
@@ -64,6 +65,7 @@ def findings_of(summary: Json) -> Findings:
         notices=notices_of(summary),
         fit=_optional(summary, "fit", fit_of),
         growth_rates=_growth_rates(summary),
+        life_table=_optional(summary, "life_table", life_table_of),
         projection=_projection(summary),
         noisy_growth=_attempted(summary, "stochastic_growth_rate", _noisy_growth),
         draws=_optional(summary, "uncertainty", _draws),

@@ -29,6 +29,7 @@ from ..findings import (
     Supply,
 )
 from .fit import summary_of_fit
+from .life_table import summary_of_life_table
 from .plain import Json, notice_keys
 
 NOT_PROJECTED = "not projected: "
@@ -40,6 +41,8 @@ def summary_of(findings: Findings) -> Json:
     summary: Json = {"name": findings.name, "leslie_version": findings.version, "observed": [], "projection": []}
     if findings.growth_rates:
         summary |= _growth_rates(findings.growth_rates)
+    if findings.life_table:
+        summary["life_table"] = summary_of_life_table(findings.life_table)
     if findings.fit:
         summary["fit"] = summary_of_fit(findings.fit)
     if findings.projection:

@@ -15,6 +15,7 @@ from ...uncertainty.monte_carlo import Chunk, Progress, simulate
 from ...uncertainty.priors import log_sums, steepness_of
 from ...uncertainty.tally import Loss, Tally
 from ..findings import CatchRule
+from . import life_table
 from .growth_rates import Chain
 from .keys import Input, OfAlternative, OfFeasibility, OfObservation, Quantity, Reading, Sums
 from .limits import age_count
@@ -31,7 +32,7 @@ _MOST_HELD_DRAWS = 60_000
 
 def central_values(centre: Chain, seed: int) -> dict[Hashable, Floats]:
     """Return every rate and reading at the inputs' centres, with no noise."""
-    values = _rates(centre)
+    values = _rates(centre) | life_table.central_values(centre)
     for position, readings in enumerate(project_alternatives(centre, seed, None)):
         for reading, value in (readings.series | readings.first_years | readings.numbers).items():
             values[OfAlternative(position, reading)] = value
@@ -88,10 +89,14 @@ def _work_out(scenario: Scenario, chunk: Chunk) -> None:
     inputs = scenario.sampler(chunk.start, chunk.stop)
     with screening() as rejections:
         chain = Chain(scenario, inputs)
+        tables = life_table.statistics_by_alternative(chain)
         impossible = ~chain.possible(chunk.size)
+        for table in tables:
+            impossible |= np.isnan(table.growth_rate)
         chunk.leave_out(Loss.IMPOSSIBLE, impossible, rejections, "a rate has no solution")
         for key, values in _rates(chain).items():
             chunk.keep_number(key, values)
+        life_table.keep(chain, tables, chunk)
         if (
             chain.spec.fit is None
             and chain.r_intrinsic is not None

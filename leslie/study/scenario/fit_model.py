@@ -16,9 +16,11 @@ from ...fitting import model as fitted
 from ...fitting.data import FitData
 from ...fitting.model import Biology, StateSpaceModel
 from ...fitting.priors import Priors
+from ...life.operands import vital_rates
 from ...uncertainty.distributions import Distribution
 from ...uncertainty.draws import Sampler
 from . import model_building
+from .fished_lengths import with_lengths_as_ages
 from .inputs import distributions_in, with_values
 from .keys import FromFit
 from .schema import Chance, FishedAges, Spec
@@ -59,8 +61,9 @@ def biology_of(given: Spec, values: Mapping[str, Floats]) -> Biology:
     """Return the animal and the fishery at these values of their priors."""
     spec: Any = with_values(given, values)
     life = model_building.life_history(spec.life_history)
-    if "life_history.max_age" in values:
+    if model_building.draws_max_age(values):
         spec = model_building.cut_to_lifespan(spec, life)
+    spec = with_lengths_as_ages(spec, vital_rates(life))
     weights = model_building.weights_of(spec, life, spec.fit.unit == "weight")
     return Biology(
         life=life,
@@ -184,7 +187,7 @@ def with_fits_own(spec: Spec, values: Mapping[str, Values], first_year: int) -> 
     """Give `[projection]` and `[harvest]` the fit's unit, ages and noise, wherever they have none of their own."""
     plan: Any = spec.fit
     ages = {key: getattr(plan, key) for key in FishedAges.model_fields}
-    if plan.catch is not None and plan.from_age is None and plan.selectivity is None:
+    if plan.catch is not None and plan.from_age is None and plan.selectivity is None and not plan.has_slot:
         ages["from_age"] = 1.0
 
     def inheriting(section: Any, **defaults: object) -> Any:

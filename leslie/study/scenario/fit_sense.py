@@ -30,6 +30,11 @@ def require_a_sound_fit(spec: Spec, plan: Fit) -> None:
 
 def _refuse_what_the_fit_finds(spec: Spec, plan: Fit) -> None:
     density = spec.density or Density()
+    if spec.life_history is not None and isinstance(spec.life_history.natural_mortality, dict):
+        raise InputError(
+            "a list of estimators in life_history.natural_mortality cannot go with [fit], whose sampler moves by "
+            "small steps; name one, or give M as a distribution"
+        )
     if spec.observed:
         raise InputError("[[observed]] cannot go with [fit], which finds r_intrinsic itself; remove one of them")
     if spec.projection and (start := spec.projection.model_fields_set & {"initial", "initial_by_age"}):

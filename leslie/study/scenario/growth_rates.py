@@ -30,6 +30,7 @@ from ...projection.noise import CheckedNoise
 from ..findings import Basis, Method
 from . import extrapolating, model_building
 from .extrapolating import Extrapolation, Line
+from .fished_lengths import with_lengths_as_ages
 from .keys import FromFit
 from .reading import Scenario, under
 from .schema import Density, Harvest, Observed, Projection
@@ -50,8 +51,9 @@ class Chain:
         with under("life_history"):
             self.life = model_building.life_history(spec.life_history)
         self.vital_rates = vital_rates(self.life)
-        if "life_history.max_age" in scenario.written_distributions:
+        if model_building.draws_max_age(scenario.written_distributions):
             self.spec = model_building.cut_to_lifespan(spec, self.life)
+        self.spec = with_lengths_as_ages(self.spec, self.vital_rates)
         self.spec = self.spec.model_copy(
             update={
                 "observed": [self._with_fishing(item, position) for position, item in enumerate(self.spec.observed, 1)]
@@ -252,17 +254,34 @@ class Chain:
                 "abundance and carrying_capacity"
             )
         if self.r_conditional is None:
-            if self.vital_rates.assumes("first_year_survival") or self.vital_rates.assumes("fecundity"):
+            # An assumed S0 will do for a life table, which says so. A projection or a limit must not rest on one.
+            gives_advice = self.spec.projection is not None or self.spec.harvest is not None
+            assumes = self.vital_rates.assumes
+            if assumes("fecundity") or (gives_advice and assumes("first_year_survival")):
                 raise InputError(
                     "there is no growth rate to start from; give [[observed]], density.r_intrinsic or "
                     "life_history.first_year_survival"
                 )
             self.r_conditional = np.asarray(growth_rate(self.life))
+            if not gives_advice and not self.gives_first_year_survival:
+                notify(
+                    "only_r_conditional",
+                    "with no [[observed]] and no first_year_survival, S0 is taken from M at age 0, so r is "
+                    "r_conditional at an unknown density, and not the maximum, r_intrinsic",
+                )
+                return
         notify(
             "only_r_conditional",
             "there is only r_conditional, which holds at the density where it was measured and is not the maximum; "
             "for r_intrinsic, give an observation's abundance with density.carrying_capacity, or a second observation",
         )
+
+    @property
+    def gives_first_year_survival(self) -> bool:
+        """Whether the life history has an S0 of its own: under that key, or at the head of a list by age."""
+        life = self.spec.life_history
+        is_listed = isinstance(life.survival, list) or isinstance(life.natural_mortality, list)
+        return is_listed or life.first_year_survival is not None
 
     @property
     def regression(self) -> density.Regression | None:

@@ -10,14 +10,16 @@ import numpy as np
 from ..._core.errors import InputError, screening
 from ..._core.notices import collected_notices, notify
 from ..._core.parameters import Values
-from ...life._estimators import ESTIMATORS
 from ..findings import Findings, ProductionPrior
+from . import by_length, natural_mortality
+from .fished_lengths import fished_tables
 from .growth_rates import Chain
 from .reading import Scenario
 from .schema import Chance, Life, Spec
+from .sizes import CURVE_KEYS
 
-_AGES = ("from_age", "to_age", "selectivity")
-_WEIGHT_TRAITS = ("linf", "k", "t0", "birth_length", "weight_a", "weight_b")
+_AGES = ("from_age", "to_age", "from_length", "to_length", "selectivity")
+_WEIGHT_TRAITS = (*CURVE_KEYS, "weight_a", "weight_b", "length_conversion")
 _CHUNK = 8_192
 
 
@@ -35,6 +37,7 @@ def note_idle_keys(scenario: Scenario, findings: Findings) -> None:
     rules = [*_uncertainty(scenario, spec, findings)]
     if spec.life_history is not None:
         rules += _life_history(spec, spec.life_history, findings)
+        rules += _life_table(scenario, spec)
         rules += _observed(scenario, spec)
         rules += _density(scenario, spec, findings)
         rules += _fit(scenario, spec)
@@ -72,11 +75,13 @@ def _life_history(spec: Spec, life: Life, findings: Findings) -> Iterator[_Idle]
     weighs = bool(spec.projection and spec.projection.catch_in_weight)
     weighs |= bool(spec.harvest and spec.harvest.catch_in_weight and _has_harvest_catch(findings))
     weighs |= bool(spec.fit and spec.fit.unit == "weight")
-    used: set[str] = set()
-    if isinstance(life.natural_mortality, str):
-        used.update(ESTIMATORS[life.natural_mortality].traits)
-    if "t0" in used and life.birth_length is not None:
-        used.update(("birth_length", "linf", "k"))
+    used = natural_mortality.keys_used(life)
+    if "max_age" not in used and not isinstance(life.max_age, dict):
+        yield _Idle("life_history", ["longevity"], "no estimator of natural mortality takes a maximum age")
+    elif isinstance(life.longevity, dict):
+        used.update(CURVE_KEYS)
+    if by_length.breeds_by_length(life) or any(table.is_by_length for table in fished_tables(spec).values()):
+        used.update(CURVE_KEYS)
     if not weighs:
         yield _Idle("life_history", ["weight_at_age"], "no catch is in weight")
     elif life.weight_at_age is None:
@@ -89,6 +94,12 @@ def _life_history(spec: Spec, life: Life, findings: Findings) -> Iterator[_Idle]
     holds_first_year = spec.density.acts_on == "fecundity" and _has_more_than_recruitment(life)
     if (spec.observed or spec.fit or spec.density.r_intrinsic is not None) and not holds_first_year:
         yield _Idle("life_history", ["first_year_survival"], "recruitment is solved from the growth rate given")
+
+
+def _life_table(scenario: Scenario, spec: Spec) -> Iterator[_Idle]:
+    plan = spec.life_table
+    if plan is not None and _is_zero(scenario, "life_table.fishing_mortality", plan.fishing_mortality):
+        yield _Idle("life_table", _AGES, "the life table has no fishing_mortality above 0")
 
 
 def _observed(scenario: Scenario, spec: Spec) -> Iterator[_Idle]:
@@ -116,7 +127,7 @@ def _density(scenario: Scenario, spec: Spec, findings: Findings) -> Iterator[_Id
         yield _Idle("density", ["degree"], "a regression needs three or more observations")
     if spec.life_history is not None and not _has_more_than_recruitment(spec.life_history):
         yield _Idle("density", ["acts_on"], "with no egg stage or follows_first_year, only fecundity × S0 counts")
-    is_used = spec.fit or spec.projection or spec.harvest or findings.prior or findings.noisy_growth
+    is_used = spec.fit or spec.projection or spec.harvest or spec.life_table or findings.prior or findings.noisy_growth
     if is_given and density.carrying_capacity is None and not is_used:
         names = ["response", "theta", "threshold", *(density.model_extra or ()), "max_first_year_survival"]
         yield _Idle("density", names, "there is no K, projection, harvest limit or prior to use the response")

@@ -89,6 +89,27 @@ class OfAlternative:
 
 
 @dataclass(frozen=True)
+class OfLifeTable:
+    """A statistic of the life table: unfished at position 0, and then under each F."""
+
+    position: int
+    statistic: str
+
+    def __str__(self) -> str:
+        return f"life_table.{self.position}.{self.statistic}"
+
+
+@dataclass(frozen=True)
+class OfEstimator:
+    """The unfished λ of the draws that take one estimator of natural mortality."""
+
+    name: str
+
+    def __str__(self) -> str:
+        return f"life_table.by_estimator.{self.name}"
+
+
+@dataclass(frozen=True)
 class Input:
     """An uncertain input, by its key in the scenario."""
 

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..._core.errors import InputError, one_of
+from ..._core.errors import InputError
 from ..._core.parameters import NOT_NEGATIVE, POSITIVE, Floats, Values, number
 from ...density.population import Population
-from ...life import Catch, Fishing, LifeHistory, VonBertalanffy, maturity_ogive, mortality
-from ...life._estimators import ESTIMATORS
-from ...life.history import with_age_at_maturity
+from ...life import Catch, Fishing, LifeHistory, maturity_ogive
+from ...life.history import life_history_of, with_age_at_maturity
 from ...life.operands import vital_rates
 from ...projection.by_age import checked_weights
 from ...projection.noise import Noise
+from . import by_length, natural_mortality
 from .schema import Chance, Density, FishedAges, Life, Spec
+from .sizes import Sizes
 
 
 def stacked(items: list[Any] | None) -> Floats | None:
@@ -33,11 +36,6 @@ def along(dim: str, value: Any) -> Values:
     return xr.DataArray(values, dims=("batch", dim)[-values.ndim :])
 
 
-def traits_of(life: Life) -> dict[str, Values]:
-    """Return the traits that a mortality estimator may use."""
-    return {name: getattr(life, name) for name in mortality.TRAITS if getattr(life, name) is not None}
-
-
 def life_history(life: Life) -> LifeHistory:
     """Build the life history. Lists by age give max_age, and a fecundity by age needs no age at maturity."""
     lists = [
@@ -52,34 +50,26 @@ def life_history(life: Life) -> LifeHistory:
             f"the lists by age are of unequal length ({' and '.join(str(len(value)) for value in lists)}); each "
             "starts at age 0"
         )
-    max_age = len(lists[0]) - 1 if life.max_age is None else life.max_age
+    max_age = len(lists[0]) - 1 if life.max_age is None else by_length.max_age(life)
     if life.litter_size is not None and life.fecundity is not None:
         raise InputError("give only one of fecundity and litter_size")
     if life.litter_size is None and life.breeding_interval is not None:
         raise InputError("breeding_interval goes with litter_size; fecundity is daughters a year already")
-    births = life.fecundity
-    if life.litter_size is not None:
-        interval = _values(
-            number("breeding_interval", 1.0 if life.breeding_interval is None else life.breeding_interval, POSITIVE)
-        )
-        litters = life.litter_size if isinstance(life.litter_size, list) else [life.litter_size]
-        daughters = [_values(number("litter_size", litter, NOT_NEGATIVE)) / interval / 2 for litter in litters]
-        births = daughters if isinstance(life.litter_size, list) else daughters[0]
+    births = _daughters(life, max_age)
     only_fecundity = isinstance(births, list) and life.age_at_maturity is None and life.maturity is None
     if isinstance(births, list) and only_fecundity:
+        if isinstance(life.litter_size, dict):
+            raise InputError("a litter_size from a line is per mature female, so it needs age_at_maturity or maturity")
+        if life.gestation is not None:
+            raise InputError("gestation delays the mature share, so it needs age_at_maturity or maturity")
         if np.any(births[0] > 0):
             raise InputError("fecundity at age 0 must be 0, since a list by age starts at birth")
         maturity = along("age", [1.0] * len(births))  # the list is per female, so no share is to scale it
     else:
-        maturity = (
-            maturity_ogive(**life.maturity, max_age=max_age)
-            if isinstance(life.maturity, dict)
-            else along("age", life.maturity)
-        )
+        maturity = _mature_share(life, max_age)
     deaths = life.natural_mortality
-    if isinstance(deaths, str):
-        varies = ESTIMATORS[one_of("natural_mortality", deaths, list(ESTIMATORS))].varies_with_age
-        deaths = (mortality.by_age if varies else mortality.estimate)(deaths, **traits_of(life) | {"max_age": max_age})
+    if natural_mortality.estimator_names(life):
+        deaths = natural_mortality.estimated(life, max_age)
     built = LifeHistory.from_traits(
         age_at_maturity=life.age_at_maturity,
         max_age=max_age,
@@ -92,14 +82,47 @@ def life_history(life: Life) -> LifeHistory:
         plus_group=life.plus_group,
         follows_first_year=life.follows_first_year,
         maturity=maturity,
+        gestation=life.gestation,
     )
+    if life.first_year_survival is None and natural_mortality.is_ever_level(life):
+        # A mix of estimators is held by age, but one that is the same at every age says nothing of the first year.
+        rates = vital_rates(built)
+        built = life_history_of(replace(rates, assumed=rates.assumed | {"first_year_survival"}))
+    by_length.note_barren_adults(life, vital_rates(built))
     if only_fecundity:
         return with_age_at_maturity(built, None)
     return built
 
 
+def _daughters(life: Life, max_age: Values) -> Values | list[Values] | None:
+    """Return the daughters a year of a mature female: one number, or a list by age."""
+    litter_size = life.litter_size
+    if litter_size is None:
+        return life.fecundity
+    if isinstance(litter_size, dict):
+        litter_size = by_length.litter_size(life, max_age)
+    years = 1.0 if life.breeding_interval is None else life.breeding_interval
+    interval = _values(number("breeding_interval", years, POSITIVE))
+    litters = litter_size if isinstance(litter_size, list) else [litter_size]
+    daughters = [_values(number("litter_size", litter, NOT_NEGATIVE)) / interval / 2 for litter in litters]
+    return daughters if isinstance(litter_size, list) else daughters[0]
+
+
+def _mature_share(life: Life, max_age: Values) -> Values | None:
+    if not isinstance(life.maturity, dict):
+        return along("age", life.maturity)
+    if "age_50" in life.maturity:
+        return maturity_ogive(**life.maturity, max_age=max_age)
+    return along("age", by_length.mature_share(life, max_age))
+
+
 def _values(checked: Any) -> Any:
     return checked.values[..., 0]
+
+
+def draws_max_age(keys: Iterable[str]) -> bool:
+    """Say whether max_age is among these dotted keys of distributions."""
+    return any(key.split(".")[:2] == ["life_history", "max_age"] for key in keys)
 
 
 def cut_to_lifespan(spec: Spec, life: LifeHistory) -> Spec:
@@ -107,7 +130,7 @@ def cut_to_lifespan(spec: Spec, life: LifeHistory) -> Spec:
     ages = len(vital_rates(life).ages)
 
     def cut(section: Any, key: str) -> Any:
-        if section is None or getattr(section, key) is None:
+        if section is None or not isinstance(getattr(section, key), list):
             return section
         return section.model_copy(update={key: getattr(section, key)[:ages]})
 
@@ -122,6 +145,7 @@ def cut_to_lifespan(spec: Spec, life: LifeHistory) -> Spec:
             "observed": [cut(observed, "selectivity") for observed in spec.observed or ()],
             "projection": cut(spec.projection, "selectivity"),
             "harvest": cut(spec.harvest, "selectivity"),
+            "life_table": cut(spec.life_table, "selectivity"),
             "fit": fit,
         }
     )
@@ -147,12 +171,9 @@ def weight_at_age(spec: Life, life: LifeHistory) -> Values:
     """Return the weights by age: as listed, or from growth and the length-weight relation."""
     if spec.weight_at_age is not None:
         return stacked(spec.weight_at_age)
-    given = {name: getattr(spec, name) for name in ("linf", "k", "t0", "birth_length", "weight_a", "weight_b")}
-    if any(given[name] is None for name in ("linf", "k", "weight_a", "weight_b")):
+    if any(value is None for value in (spec.linf, spec.k, spec.weight_a, spec.weight_b)):
         raise InputError("catch_in_weight needs weight_at_age in [life_history], or linf, k, t0, weight_a and weight_b")
-    return VonBertalanffy(**{name: np.asarray(v)[..., None] for name, v in given.items() if v is not None}).weight(
-        vital_rates(life).ages
-    )
+    return Sizes(spec, "catch_in_weight").weight(vital_rates(life).ages)
 
 
 def population(life: LifeHistory, density: Density, r_intrinsic: Values, capacity: Values) -> Population:

@@ -19,6 +19,7 @@ from . import model_building
 from .extrapolating import error_names
 from .index_trend import with_trend
 from .inputs import distributions_in, given_keys, with_values, without_points
+from .natural_mortality import note_central_estimator
 from .schema import Density, Fit, Observed, Spec, Uncertainty, checked
 from .sense import require_sense
 from .toml_file import read_toml
@@ -161,6 +162,8 @@ class Scenario:
         if self.is_random or spec.life_history is None or spec.harvest or spec.random_matrices:
             return False
         years = _YEARS_OF_SOLVING * (1 + len(spec.observed or ()))
+        if spec.life_table:
+            years += _YEARS_OF_SOLVING * len(spec.life_table.fishing_mortality)
         if plan := spec.projection:
             years += max(plan.years, _RED_LIST_YEARS) * (len(plan.fishing_alternatives) + 4 * len(plan.catch or ()))
         return years * (spec.life_history.max_age or _MANY_AGES) <= _SMALL_AGE_YEARS
@@ -217,6 +220,7 @@ def life_history_of(source: Path | Mapping[str, Any]) -> LifeHistory:
         )
     life = scenario.at(scenario.sampler.medians()).life_history
     assert life is not None
+    note_central_estimator(life, "the life history")
     return model_building.life_history(life)
 
 

@@ -18,12 +18,14 @@ from ..result import Result
 from .draws import central_values, run_draws
 from .growth_rates import Chain, central_chain
 from .idle_keys import note_idle_keys
+from .natural_mortality import note_central_estimator
 from .random_matrices import random_matrices
 from .reading import Scenario, under
 from .summarising.alternatives import projection
 from .summarising.chance import account_of_draws, noisy_growth, production_prior
 from .summarising.estimates import Estimates
 from .summarising.harvest import harvest
+from .summarising.life_table import life_table
 from .summarising.rates import growth_rates
 
 
@@ -112,11 +114,15 @@ def _with_population(
     findings: Findings, scenario: Scenario, centre: Chain, estimates: Estimates, scheduler: str | None
 ) -> Findings:
     rates = growth_rates(scenario, centre, estimates)
+    spec = centre.spec
+    if spec.harvest or spec.noise or rates.r_intrinsic:
+        note_central_estimator(spec.life_history, "whatever is at the inputs' medians, such as a curve or a map,")
     # The centre is projected without noise, so under noise only the draws can give a trajectory.
     trajectories = replace(estimates, medians=estimates.medians or centre.spec.noise is not None)
     findings = replace(
         findings,
         growth_rates=rates,
+        life_table=life_table(scenario, centre, estimates),
         projection=projection(scenario, centre, rates, trajectories),
         noisy_growth=noisy_growth(centre, scenario.seed),
         draws=account_of_draws(estimates.tally, scenario.seed),

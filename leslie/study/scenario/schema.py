@@ -13,7 +13,12 @@ from .values import (
     Age,
     Alternatives,
     ByAge,
-    ByAgeOrName,
+    ConstantAlternatives,
+    Conversion,
+    Litter,
+    Longevity,
+    MaxAge,
+    Mortality,
     Number,
     NumberByIndex,
     Numbers,
@@ -22,6 +27,7 @@ from .values import (
     Plain,
     PlainByIndex,
     RateOrTable,
+    Selectivity,
     Shape,
     Table,
     Target,
@@ -39,29 +45,45 @@ class Section(BaseModel):
 class FishedAges(Section):
     from_age: Age = None
     to_age: Age = None
-    selectivity: Numbers = None
+    from_length: Number = None
+    to_length: Number = None
+    selectivity: Selectivity = None
+
+    @property
+    def has_slot(self) -> bool:
+        """Whether there is a limit by length."""
+        return self.from_length is not None or self.to_length is not None
+
+    @property
+    def is_by_length(self) -> bool:
+        """Whether a growth curve is needed to say which ages are fished."""
+        return self.has_slot or isinstance(self.selectivity, dict)
 
 
 class Life(Section):
     age_at_maturity: Number = None
-    max_age: Number = None
+    max_age: MaxAge = None
+    longevity: Longevity = None
     fecundity: ByAge = None
-    litter_size: ByAge = None
+    litter_size: Litter = None
     breeding_interval: Number = None
+    gestation: Number = None
     survival: ByAge = None
-    natural_mortality: ByAgeOrName = None
+    natural_mortality: Mortality = None
     first_year_survival: Number = None
     egg_stage: bool = False
     egg_survival: Number = None
     plus_group: bool = False
     follows_first_year: Weights = None
     maturity: Ogive = None
+    growth: str = "von_bertalanffy"
     linf: Number = None
     k: Number = None
     t0: Number = None
     birth_length: Number = None
     weight_a: Number = None
     weight_b: Number = None
+    length_conversion: Conversion = None
     temperature: Number = None
     weight_at_age: Numbers = None
 
@@ -149,6 +171,10 @@ class Projection(FishedAges):
         return self.fishing_mortality
 
 
+class LifeTablePlan(FishedAges):
+    fishing_mortality: ConstantAlternatives = ()
+
+
 class Chance(Section):
     recruitment_sd: Number = 0.0
     survival_sd: Number = 0.0
@@ -214,6 +240,7 @@ class Spec(Section):
 
     name: str | None = None
     life_history: Life | None = None
+    life_table: LifeTablePlan | None = None
     observed: list[Observed] | None = None
     density: Density | None = None
     fit: Fit | None = None

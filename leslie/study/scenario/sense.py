@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from ..._core.errors import InputError
+from ..._core.errors import InputError, one_of
 from ..._core.notices import notify
 from ..._core.parameters import whole
 from ...projection.calendar import MOST_YEARS
 from .fit_sense import require_a_sound_fit
-from .schema import Density, Observed, Projection, Spec
+from .natural_mortality import require_usable_estimators
+from .schema import Density, Life, Observed, Projection, Spec
+from .sizes import CURVES
 
 _WITHOUT_LIFE_HISTORY = {"name", "random_matrices", "uncertainty"}
 _INDEX_KEYS = {"from_year", "to_year", "zeros", "log_index", "where", "columns", "sheet", "decimal"}
@@ -19,6 +21,8 @@ def require_sense(spec: Spec) -> None:
     density = spec.density or Density()
     observations = spec.observed or []
     _require_life_history(spec)
+    if spec.life_history is not None:
+        _require_known_names(spec.life_history)
     if spec.fit is not None:
         require_a_sound_fit(spec, spec.fit)
     for position, observed in enumerate(observations, 1):
@@ -48,6 +52,15 @@ def _require_life_history(spec: Spec) -> None:
         raise InputError(
             f"the table [life_history] is missing; [{min(others)}] needs it, and does not act on [random_matrices]"
         )
+
+
+def _require_known_names(life: Life) -> None:
+    """Check the curve and every estimator now, since a draw may come to none of them."""
+    try:
+        one_of("growth", life.growth, list(CURVES))
+        require_usable_estimators(life)
+    except InputError as error:
+        raise InputError(f"life_history: {error}") from None
 
 
 def _require_one_rate(observed: Observed, position: int) -> None:

@@ -16,6 +16,9 @@ from ...uncertainty import distributions
 from ...uncertainty.distributions import Distribution, FrozenDistribution, RandomVariable
 
 MSY = "msy"
+ESTIMATOR_CHOICE = "life_history.natural_mortality.choice"
+"""The key of the draw that chooses among a list of estimators."""
+_BY_LENGTH = {"length_50", "length_95"}
 _FAMILIES = ["uniform", "triangular", "normal", "lognormal", "beta"]
 
 
@@ -89,12 +92,90 @@ def _weights(value: Any) -> dict[int, Any]:
     return {int(age): _number(weight) for age, weight in value.items()}
 
 
+def _entries(value: dict[str, object]) -> dict[str, object]:
+    """Check the entries of a curve. Each is a number or a distribution, but for `by`."""
+    if value.get("by", "age") not in ("age", "length"):
+        raise ValueError(f'has by = {value["by"]!r}; it must be "age" or "length"')
+    numbers = _by_name({name: item for name, item in value.items() if name != "by"}, _number)
+    return value | numbers
+
+
+def _is_line(value: object) -> bool:
+    """Say whether a value is an intercept and a slope, which must say what they are of."""
+    if not isinstance(value, dict) or not set(value) & {"intercept", "slope", "by"}:
+        return False
+    if set(value) != {"intercept", "slope", "by"}:
+        raise ValueError('must give a line as { intercept = ..., slope = ..., by = "length" }, or by = "age"')
+    return True
+
+
 def _ogive(value: Any) -> Any:
-    if isinstance(value, dict) and set(value) == {"age_50", "age_95"}:
-        return {key: _number(age) for key, age in value.items()}
+    if isinstance(value, dict) and (set(value) in ({"age_50", "age_95"}, _BY_LENGTH) or _is_line(value)):
+        return _entries(value)
     if not isinstance(value, list):
-        raise ValueError("must be the mature share at each age from 0, or { age_50 = ..., age_95 = ... }")
+        raise ValueError(
+            "must be the mature share at each age from 0, or { age_50 = ..., age_95 = ... }, or "
+            '{ length_50 = ..., length_95 = ... }, or { intercept = ..., slope = ..., by = "age" }'
+        )
     return _numbers(value)
+
+
+def _litter(value: object) -> object:
+    if isinstance(value, dict) and _is_line(value):
+        return _entries(value)
+    return _by_age(value)
+
+
+def _selectivity(value: object) -> object:
+    if not isinstance(value, dict):
+        return _numbers(value)
+    if set(value) != _BY_LENGTH:
+        raise ValueError("must be a list of numbers by age, as in [0, 0.5, 1], or { length_50 = ..., length_95 = ... }")
+    return _entries(value)
+
+
+def _conversion(value: object) -> object:
+    if not isinstance(value, dict) or set(value) != {"intercept", "slope"}:
+        raise ValueError("must be { intercept = ..., slope = ... }")
+    return _entries(value)
+
+
+def _longevity(value: object) -> object:
+    if isinstance(value, dict) and set(value) == {"share_of_linf"}:
+        return _entries(value)
+    if isinstance(value, str | list):
+        raise ValueError("must be an age, or { share_of_linf = 0.99 }")
+    return _number(value)
+
+
+def _max_age(value: object) -> object:
+    """A range that ends at each draw's own longevity is held as its start, and the share of the way that is drawn."""
+    ends = value.get("uniform") if isinstance(value, dict) and len(value) == 1 else None
+    if isinstance(ends, list) and len(ends) == 2 and ends[1] == "longevity":
+        return {"from": _plain(ends[0]), "towards_longevity": distributions.uniform(0, 1)}
+    return _number(value)
+
+
+def _mortality(value: object) -> object:
+    """A list of estimators is held as their names, and a number from 0 to 1 that is drawn to choose among them."""
+    if isinstance(value, str):
+        return value
+    if not isinstance(value, list) or not any(isinstance(item, str) for item in value):
+        return _by_age(value)
+    if not all(isinstance(item, str) for item in value):
+        raise ValueError("mixes names and numbers; it must be a list of estimators' names, or of M at each age")
+    if len(set(value)) < len(value):
+        raise ValueError("names an estimator twice; each in the list is as likely as the others")
+    if len(value) == 1:
+        return value[0]
+    return {"estimators": tuple(value), "choice": distributions.uniform(0, 1)}
+
+
+def _constant_alternatives(value: object) -> object:
+    alternatives = _alternatives(value)
+    if any(isinstance(rate, list) for rate in alternatives):
+        raise ValueError("has a list within the list; a life table has no years, so each F is one number")
+    return alternatives
 
 
 @dataclass(frozen=True, repr=False)
@@ -178,7 +259,14 @@ Age = Annotated[Any, PlainValidator(_number), Rounded()]
 Numbers = Annotated[Any, PlainValidator(_numbers)]
 ByAge = Annotated[Any, PlainValidator(_by_age)]
 """One `Number`, or one for each age from 0."""
-ByAgeOrName = Annotated[Any, PlainValidator(lambda value: value if isinstance(value, str) else _by_age(value))]
+Mortality = Annotated[Any, PlainValidator(_mortality)]
+"""`ByAge`, an estimator's name, or a list of names."""
+Litter = Annotated[Any, PlainValidator(_litter)]
+Selectivity = Annotated[Any, PlainValidator(_selectivity)]
+Conversion = Annotated[Any, PlainValidator(_conversion)]
+Longevity = Annotated[Any, PlainValidator(_longevity)]
+MaxAge = Annotated[Any, PlainValidator(_max_age)]
+ConstantAlternatives = Annotated[Any, PlainValidator(_constant_alternatives)]
 Alternatives = Annotated[Any, PlainValidator(_alternatives)]
 """Rates or catches to compare, each of them one `Number` or one for each year."""
 Weights = Annotated[Any, PlainValidator(_weights)]

@@ -19,6 +19,7 @@ from .. import model_building
 from ..growth_rates import Chain
 from ..keys import Input, OfAlternative, Quantity, Reading, Sums
 from ..reading import Scenario, under
+from ..values import ESTIMATOR_CHOICE
 from .estimates import Estimates
 
 _CONSEQUENCES = {
@@ -76,6 +77,7 @@ def account_of_draws(tally: Tally, seed: int) -> Draws | None:
 
 def _drivers(tally: Tally) -> dict[str, dict[str, float]]:
     inputs = {key.name: draws for key, draws in tally.sample.items() if isinstance(key, Input)}
+    inputs.pop(ESTIMATOR_CHOICE, None)  # a list of estimators has no order, and so no ranks
     found = {}
     for name, key in _DRIVEN.items():
         draws = tally.sample.get(key)

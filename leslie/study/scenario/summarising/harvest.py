@@ -139,9 +139,10 @@ def _note_conditions(centre: Chain, central: dict[Limit, float]) -> None:
             f"{fishing_ages_text(projected)}; the two are not the same F, since each table has its own ages",
         )
     if plan.fishing_mortality is not None and (plan.selectivity is not None or plan.to_age is not None):
+        left_out = "from_length, to_length, to_age and selectivity" if plan.has_slot else "to_age and selectivity"
         notify(
             "ages_left_out",
-            "the age limits and the slot map set the fished ages themselves, and so leave out to_age and selectivity",
+            f"the age limits and the slot map set the fished ages themselves, and so leave out {left_out}",
         )
 
 
