@@ -76,6 +76,8 @@ def _life_history(spec: Spec, life: Life, findings: Findings) -> Iterator[_Idle]
     weighs |= bool(spec.harvest and spec.harvest.catch_in_weight and _has_harvest_catch(findings))
     weighs |= bool(spec.fit and spec.fit.unit == "weight")
     used = natural_mortality.keys_used(life)
+    if life.maturity is not None and "age_at_maturity" not in used:
+        yield _Idle("life_history", ["age_at_maturity"], "maturity gives the mature share, and no estimator takes it")
     if "max_age" not in used and not isinstance(life.max_age, dict):
         yield _Idle("life_history", ["longevity"], "no estimator of natural mortality takes a maximum age")
     elif isinstance(life.longevity, dict):
