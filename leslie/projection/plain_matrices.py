@@ -29,7 +29,7 @@ def project_matrix(source: Any, request: Request) -> Trajectories:
     years = year_labels(request.years, [entries])
     entries = entries.along("year")
     if request.initial is None:
-        start = _by_stage("initial_by_age", request.initial_by_age, n)
+        start = numbers_by_stage("initial_by_age", request.initial_by_age, n)
     else:
         typical = (
             np.tensordot(source.probabilities, source.matrices, 1)
@@ -37,7 +37,7 @@ def project_matrix(source: Any, request: Request) -> Trajectories:
             else entries.values[..., : n * n].reshape(*entries.shape, n, n)
         )
         start = _spread(number("initial", request.initial, NOT_NEGATIVE), entries.holding(perron(typical).right))
-    weights = _by_stage("weights", request.weights, n) if weighted else Parameter("weights", np.ones(n))
+    weights = numbers_by_stage("weights", request.weights, n) if weighted else Parameter("weights", np.ones(n))
     fixed(start, weights)
     widths = [len(years) * columns for columns in (1, by_age * n, weighted)]
     batch, parts, member = request.members([entries, start, weights], random, sum(widths))
@@ -62,7 +62,8 @@ def project_matrix(source: Any, request: Request) -> Trajectories:
     return result
 
 
-def _by_stage(name: str, value: Values, stages: int) -> Parameter:
+def numbers_by_stage(name: str, value: Values, stages: int) -> Parameter:
+    """Check a number for each stage."""
     checked = schedule(name, value, NOT_NEGATIVE, 1, "stage")
     if checked.rows.shape[1] != stages:
         raise InputError(f"{name} has {checked.rows.shape[1]} stages; the matrix has {stages}")

@@ -5,28 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 import numpy as np
 
 from .._core.errors import InputError
 from .._core.parameters import ANY_NUMBER, NOT_NEGATIVE, POSITIVE, Floats, single
-
-
-@runtime_checkable
-class FrozenDistribution(Protocol):
-    """A scipy distribution of the older kind, such as `norm(0, 1)`."""
-
-    def ppf(self, probability: Any, /) -> Any:
-        """Return the quantiles."""
-
-
-@runtime_checkable
-class RandomVariable(Protocol):
-    """A scipy distribution of the newer kind, such as `Normal()`."""
-
-    def icdf(self, probability: Any, /) -> Any:
-        """Return the quantiles."""
+from .._core.quantile_table import FrozenDistribution, QuantileTable, RandomVariable, quantile_function
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,8 +25,11 @@ class Distribution:
 
     def ppf(self, probability: Any) -> Floats:
         """Return the quantiles."""
-        inverse = self.source.ppf if isinstance(self.source, FrozenDistribution) else self.source.icdf
-        return inverse(self.low + probability * (self.high - self.low))
+        return quantile_function(self.source)(self.low + probability * (self.high - self.low))
+
+    def tabulated(self) -> Distribution:
+        """Return it with its quantiles read from a table, which is quicker and within 1e-4 of its spread."""
+        return Distribution(QuantileTable(self), self.text)
 
     @property
     def only_value(self) -> float | None:

@@ -1,0 +1,159 @@
+"""A stage matrix from how long each stage lasts, counted just after breeding (Crouse et al. 1987; Caswell 2001).
+
+Stage i has the yearly survival σ, lasts d years, and has m young. A share γ of its survivors moves on, so U has
+σ·(1 − γ) on the diagonal and σ·γ below it. Survivors breed in the stage that they arrive in, so the first
+row of F is m'·U.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.errors import InputError, one_of
+from .._core.parameters import NOT_NEGATIVE, PROBABILITY, Floats, Rule, schedule
+from .building import MOST_STAGES, as_identifier, checked_stages
+from .formulas import Call, Formula, Numbers
+from .transitions import LEVEL_GROWTH
+
+METHODS = ["asymptotic", "stationary", "flat"]
+
+_A_YEAR_OR_MORE = Rule(1.0, math.inf, "at least 1, the length of a step")
+_WIDEST_RATE = 30.0
+_HALVINGS = 26
+_NEWTON_STEPS = 3
+_STEP = 1e-30
+
+
+class FromDurations(NamedTuple):
+    """The parts of a model that is built from durations."""
+
+    stages: tuple[str, ...]
+    survival: list[list[Formula]]
+    reproduction: list[list[Formula]]
+    rates: dict[str, Formula]
+
+
+def from_durations(
+    names: Sequence[str] | None,
+    durations: Sequence[float],
+    survival: Sequence[float],
+    fecundity: Sequence[float],
+    method: str,
+) -> FromDurations:
+    """Return the entries, as formulas in each stage's survival, duration and fecundity."""
+    one_of("durations", method, METHODS)
+    columns = _checked_columns(durations, survival, fecundity)
+    stages = checked_stages(names, len(columns["survival"]))
+    rates: dict[str, Formula] = {}
+    formulas: dict[str, list[Formula]] = {kind: [] for kind in columns}
+    for kind, values in columns.items():
+        for stage, value in zip(stages, values.tolist(), strict=True):
+            name = f"{kind}_{as_identifier(stage)}"
+            if name in rates:
+                raise InputError(f"two stages are both spelled {as_identifier(stage)} in a formula; rename one of them")
+            if value == math.inf or (kind == "fecundity" and value == 0):
+                formulas[kind].append(value)
+            else:
+                rates[name] = value
+                formulas[kind].append(name)
+    if method == "asymptotic":
+        rates[LEVEL_GROWTH] = Call(_eigenvalue_of_ages, tuple(item for own in formulas.values() for item in own))
+    return FromDurations(stages, *_matrices(**formulas, method=method), rates)
+
+
+def _checked_columns(
+    durations: Sequence[float], survival: Sequence[float], fecundity: Sequence[float]
+) -> dict[str, Floats]:
+    columns = {
+        "survival": schedule("survival", survival, PROBABILITY, 1, "stage").values,
+        "duration": schedule("duration", durations, _A_YEAR_OR_MORE, 1, "stage").values,
+        "fecundity": schedule("fecundity", fecundity, NOT_NEGATIVE, 1, "stage").values,
+    }
+    if len({values.shape for values in columns.values()}) > 1 or columns["survival"].ndim != 1:
+        raise InputError("durations, survival and fecundity must each be one list, with a number for each stage")
+    if len(columns["survival"]) > MOST_STAGES:
+        raise InputError(f"there are {len(columns['survival']):,} stages; a stage model may have {MOST_STAGES}")
+    if np.isinf(columns["duration"][:-1]).any():
+        raise InputError("only the last stage can be endless, since no animal would reach the one after it")
+    if not columns["fecundity"].any():
+        raise InputError("fecundity is 0 in every stage")
+    if columns["duration"][0] == 1 and columns["fecundity"][0] > 0:
+        raise InputError(
+            "the first stage lasts one year and has a fecundity, but counted after breeding it holds only the newborn; "
+            "give a stage the young that an animal has on arriving in it"
+        )
+    return columns
+
+
+def _matrices(
+    survival: list[Formula], duration: list[Formula], fecundity: list[Formula], method: str
+) -> tuple[list[list[Formula]], list[list[Formula]]]:
+    count = len(survival)
+    moves: list[list[Formula]] = [[0.0] * count for _ in range(count)]
+    births: list[list[Formula]] = [[0.0] * count for _ in range(count)]
+    for stage, (survives, lasts) in enumerate(zip(survival, duration, strict=True)):
+        arrivals = {stage: survives}
+        if lasts != math.inf:
+            moving = _moving_on(survives, lasts, method)
+            arrivals[stage] = Call(np.multiply, (survives, Call(np.subtract, (1.0, moving))))
+            if stage + 1 < count:
+                arrivals[stage + 1] = Call(np.multiply, (survives, moving))
+        for row, share in arrivals.items():
+            moves[row][stage] = share
+            if fecundity[row] != 0:
+                births[0][stage] = Call(np.add, (births[0][stage], Call(np.multiply, (fecundity[row], share))))
+    return moves, births
+
+
+def _moving_on(survival: Formula, duration: Formula, method: str) -> Formula:
+    if method == "flat":
+        return Call(np.divide, (1.0, duration))
+    if method == "asymptotic":
+        survival = Call(np.divide, (survival, LEVEL_GROWTH))
+    return Call(_share_in_last_year, (survival, duration))
+
+
+def _log(ratio: Numbers) -> Numbers:
+    return np.log(np.maximum(ratio, 1e-300))
+
+
+def _years_lived(log_ratio: Numbers, duration: Numbers) -> Numbers:
+    """1 + q + … + q^(d−1), from ln q. Near q = 1 it is a series, which keeps the derivative."""
+    near_one = np.abs(log_ratio.real) < 1e-8
+    series = duration * (1 + (duration - 1) * log_ratio / 2)
+    return np.where(near_one, series, np.expm1(duration * log_ratio) / np.expm1(log_ratio))
+
+
+def _share_in_last_year(ratio: Numbers, duration: Numbers) -> Numbers:
+    """γ = q^(d−1) / (1 + q + … + q^(d−1)), where each year of age holds q times the animals of the one before."""
+    moving = 1 / _years_lived(-_log(ratio), duration)
+    return np.where((duration == 1) | (np.isnan(moving) & (ratio.real >= 0)), 1.0 * (duration == 1), moving)
+
+
+def _births_per_birth(rate: Numbers, columns: Numbers) -> Numbers:
+    """The Euler–Lotka sum Σ l(x)·m(x)·exp(−r·x) over the ages from 1. Each of the three columns is by stage."""
+    survival, duration, fecundity = columns
+    log_ratio = _log(survival) - rate
+    endless = np.where(log_ratio.real < 0, -1 / np.expm1(log_ratio), math.inf)
+    years = np.where(duration == math.inf, endless, _years_lived(log_ratio, duration))
+    entering = np.exp(np.cumsum(np.concatenate([0 * log_ratio[:1], duration[:-1] * log_ratio[:-1]]), axis=0))
+    return np.where(fecundity == 0, 0, fecundity * entering * years).sum(axis=0) - fecundity[0]
+
+
+def _eigenvalue_of_ages(*given: Numbers) -> Numbers:
+    """Return the λ of the model with a class for each year of age, given all survivals, durations and fecundities."""
+    columns = np.stack(np.split(np.stack(np.broadcast_arrays(*given)), 3))
+    rate = np.zeros(columns.shape[2:])
+    for halving in range(1, _HALVINGS):
+        rate = rate + np.where(_births_per_birth(rate, columns.real) < 1, -1, 1) * _WIDEST_RATE / 2**halving
+    # Newton's method ends the search. In complex numbers it also carries a derivative through the root.
+    for _ in range(_NEWTON_STEPS):
+        rate = rate.real
+        slope = _births_per_birth(rate + 1j * _STEP, columns.real).imag / _STEP
+        step = np.nan_to_num((_births_per_birth(rate, columns) - 1) / slope)
+        rate = rate - np.where(np.abs(step.real) < 8 * _WIDEST_RATE / 2**_HALVINGS, step, 0)
+    return np.exp(rate)
