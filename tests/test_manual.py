@@ -64,7 +64,8 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(page, command):
 
 
 def test_every_public_name_and_scenario_key_is_documented():
-    api, keys = ((ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "scenario.md"))
+    api = (ROOT / "docs" / "api.md").read_text("utf-8")
+    keys = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("scenario.md", "stages.md"))
     modules = [
         leslie,
         *(

@@ -13,6 +13,7 @@ def analyze(
     plus_group: bool = False,
     births_at_age_0: str | None = None,
     age_at_maturity: float | None = None,
+    durations: str | None = None,
     fishing_mortality: float | None = None,
     from_age: int | None = None,
     to_age: int | None = None,
@@ -20,12 +21,13 @@ def analyze(
     report: Report = None,
     out: Output = PRINTED,
 ) -> None:
-    """Analyse a life table or a projection matrix.
+    """Analyse a life table, a projection matrix or a table of stage durations.
 
     Parameters
     ----------
     table
-        A life table with age, fecundity and one of lx, px, qx and counts; or a square matrix.
+        A life table with age, fecundity and one of lx, px, qx and counts; a square matrix; or a table of stage,
+        duration, survival and fecundity.
     reproduction
         For a stage matrix A = U + F, a file with F. R0, generation times and life expectancy need it.
     initial
@@ -36,6 +38,8 @@ def analyze(
         Where a life table has them: drop, or next-step.
     age_at_maturity
         Where a life table's juveniles end and its adults start, for the elasticities. It changes no rate.
+    durations
+        How a stage's animals are spread over its years: asymptotic (the default), stationary or flat.
     fishing_mortality
         Fishing to add to a life table.
     from_age
@@ -62,6 +66,7 @@ def analyze(
         plus_group=plus_group,
         births_at_age_0=births_at_age_0,
         age_at_maturity=age_at_maturity,
+        durations=durations,
     )
     deliver(result)
 

@@ -23,12 +23,14 @@ from .projection import plot_recovery
 from .recruits import plot_recruits
 from .risk import plot_risk
 from .species import plot_previous_and_updated, plot_rmax_by_method
+from .stages import plot_alternatives, plot_rate_elasticities, plot_stages
 from .state_space import plot_red_list, plot_state_space_trend
 from .structure import plot_elasticities, plot_reproductive_value, plot_stable_distribution
 from .trend import plot_trend
 
 __all__ = [
     "plot_across_species",
+    "plot_alternatives",
     "plot_density_dependence",
     "plot_distribution",
     "plot_elasticities",
@@ -42,6 +44,7 @@ __all__ = [
     "plot_peels",
     "plot_previous_and_updated",
     "plot_prior_and_posterior",
+    "plot_rate_elasticities",
     "plot_recovery",
     "plot_recruits",
     "plot_red_list",
@@ -51,6 +54,7 @@ __all__ = [
     "plot_rmax_by_method",
     "plot_slot_map",
     "plot_stable_distribution",
+    "plot_stages",
     "plot_state_space_trend",
     "plot_survival",
     "plot_trend",

@@ -124,6 +124,10 @@ def _curves(findings: Findings, event: _Event) -> list[_Curve]:
     matrices = findings.random_matrices and findings.random_matrices.projection
     if event is _Event.QUASI_EXTINCTION and matrices and matrices.quasi_extinction:
         curves.append(_Curve("random matrices", range(len(matrices.total.value)), matrices.quasi_extinction))
+    if event is _Event.QUASI_EXTINCTION and findings.stages and findings.stages.stage_draws:
+        for own in findings.stages.alternatives:
+            if own.quasi_extinction:
+                curves.append(_Curve(f" {own.name}", findings.stages.years or [], own.quasi_extinction))
     return curves
 
 

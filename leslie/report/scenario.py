@@ -14,6 +14,7 @@ from . import (
     projection,
     random_matrices,
     risk,
+    stages,
     stochastic_growth,
     uncertainty,
 )
@@ -34,6 +35,7 @@ def scenario_document(result: Result) -> Document:
             *catch.answer(findings),
             *harvest.answer(findings),
             *random_matrices.answer(findings),
+            *stages.answer(findings),
         ],
         sections=[
             *fit.sections(findings),
@@ -45,6 +47,7 @@ def scenario_document(result: Result) -> Document:
             *risk.sections(findings),
             *stochastic_growth.sections(findings),
             *random_matrices.sections(findings),
+            *stages.sections(findings),
             *uncertainty.sections(findings),
             *priors.sections(findings),
             *harvest.sections(findings),
@@ -58,6 +61,7 @@ def scenario_document(result: Result) -> Document:
             *projection.drawings(result, findings),
             *catch.drawings(findings),
             *growth_rates.distribution_drawings(result, findings),
+            *stages.drawings(result, findings),
             *risk.drawings(result, findings),
             *harvest.drawings(result, findings),
         ],
@@ -71,6 +75,7 @@ def scenario_document(result: Result) -> Document:
             *uncertainty.methods(findings),
             *harvest.methods(findings),
             *random_matrices.methods(findings),
+            *stages.methods(findings),
         ],
         seed=findings.seed,
     )

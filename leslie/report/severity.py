@@ -23,6 +23,8 @@ _GRAVE = (
     "first_year_survival_above_one",
     "density_sets_survival_above_one",
     "survival_sums_above_one",
+    "entry_negative",
+    "limit_is_remote",
     "r_intrinsic_not_positive",
     "r_intrinsic_negative",
     "rmax_negative",

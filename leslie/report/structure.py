@@ -10,7 +10,8 @@ import numpy as np
 
 from .._core.errors import InputError
 from .._core.notices import Notice
-from . import sources
+from ..matrix.age_from_stage import Cohort
+from . import cohort, sources
 from .canvas import BLUE, RED, axes, finish
 from .document import Document, Drawing, Section, shown
 
@@ -23,7 +24,7 @@ _MOST_LISTED_STAGES = 70
 _LEVEL = 1e-9
 
 
-def analysis_document(result: xr.Dataset, notices: Sequence[Notice] = ()) -> Document:
+def analysis_document(result: xr.Dataset, notices: Sequence[Notice] = (), life: Cohort | None = None) -> Document:
     """Put the analysis of one matrix or life history into words."""
     if result["dominant_eigenvalue"].ndim:
         raise InputError("a report is of one matrix or life history; select one from the batch")
@@ -31,7 +32,7 @@ def analysis_document(result: xr.Dataset, notices: Sequence[Notice] = ()) -> Doc
     return Document(
         title=f"Analysis: {name}",
         answer=_answer(result),
-        sections=list(_sections(result)),
+        sections=[*_sections(result), *([cohort.section(life, _stage_names(result)[0])] if life else [])],
         warnings=[notice.text for notice in notices],
         drawings=list(_drawings(result)),
         inputs=[("table", name), *_matrix_rows(result)],
@@ -78,6 +79,11 @@ def _sections(result: xr.Dataset) -> Iterator[Section]:
             rows.append([name, shown(variable.item(), 7), remark])
     yield Section("The population", list(_adults(result)), ["quantity", "value", ""], rows)
     yield _by_class(result)
+    if "rate" in result.dims:
+        columns = ("rate", "rate_value", "rate_sensitivity", "rate_elasticity", "rate_for_lambda_one")
+        rows = [list(row) for row in zip(*(result[name].values.tolist() for name in columns), strict=True)]
+        sentence = "Each rate is changed alone, and the matrix is built again. A dash means that no value gives λ = 1."
+        yield Section("By rate", [sentence], ["rate", "value", "sensitivity", "elasticity", "value for λ = 1"], rows)
     stages = _stage_names(result)
     if "age" not in result.dims and len(stages) <= _MOST_TABLED_STAGES:
         elasticities = result["elasticity"].values.round(6).tolist()

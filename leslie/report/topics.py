@@ -40,7 +40,7 @@ def _by_topic(result: object) -> Document:
 
 
 _by_topic.register(Result, scenario_document)
-_by_topic.register(results.Analysis, lambda result: analysis_document(result.dataset, result.notices))
+_by_topic.register(results.Analysis, lambda result: analysis_document(result.dataset, result.notices, result.cohort))
 _by_topic.register(results.Comparison, comparison_document)
 _by_topic.register(results.GroupedResult, partial(groups_document, document_of=document_of))
 _by_topic.register(results.IndexFitResult, index_fit_document)

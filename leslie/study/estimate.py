@@ -1,4 +1,4 @@
-"""A number with its interval, and the unit that it is counted in."""
+"""A number with its interval, a probability by year, and the unit that it is counted in."""
 
 from __future__ import annotations
 
@@ -34,3 +34,23 @@ class Unit(StrEnum):
 
     NUMBERS = "numbers"
     WEIGHT = "weight"
+
+
+class Level(StrEnum):
+    """What a target or a threshold is. Where draws differ in it, each is held to its own; the median is shown."""
+
+    FIXED = "fixed"
+    DRAWN = "drawn"
+    HALF_CAPACITY = "half of K"
+    """Where K is drawn."""
+    SPAWNERS_AT_MSY = "the spawning output at MSY"
+
+
+@dataclass(frozen=True)
+class Risk:
+    """The probability of having crossed a threshold by each year, with its Monte Carlo error."""
+
+    threshold: float
+    probability: list[float]
+    standard_error: list[float]
+    threshold_is: Level = Level.FIXED

@@ -12,31 +12,14 @@ import numpy as np
 
 from .._core.notices import Notice
 from .estimate import Estimate as Estimate
+from .estimate import Level as Level
 from .estimate import Number as Number
+from .estimate import Risk as Risk
 from .estimate import Series as Series
 from .estimate import Unit as Unit
 from .fit_findings import Fit
 from .life_table_findings import LifeTable
-
-
-class Level(StrEnum):
-    """What a target or a threshold is. Where draws differ in it, each is held to its own; the median is shown."""
-
-    FIXED = "fixed"
-    DRAWN = "drawn"
-    HALF_CAPACITY = "half of K"
-    """Where K is drawn."""
-    SPAWNERS_AT_MSY = "the spawning output at MSY"
-
-
-@dataclass(frozen=True)
-class Risk:
-    """The probability of having crossed a threshold by each year, with its Monte Carlo error."""
-
-    threshold: float
-    probability: list[float]
-    standard_error: list[float]
-    threshold_is: Level = Level.FIXED
+from .stage_findings import StageRun
 
 
 @dataclass(frozen=True)
@@ -490,3 +473,4 @@ class Findings:
     prior: ProductionPrior | NoAnswer | None = None
     harvest: HarvestLimits | None = None
     random_matrices: RandomMatrixRun | None = None
+    stages: StageRun | None = None

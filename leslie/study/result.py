@@ -12,6 +12,7 @@ from .findings import Findings
 from .formats.fit import history_table, index_table, posterior_dataset
 from .formats.life_table import life_table_sheet
 from .formats.plain import flattened, key_values, one_under_another
+from .formats.stages import stage_tables
 from .formats.stored import findings_of, notices_of
 from .formats.trajectories import matrix_table, projection_table
 
@@ -67,6 +68,8 @@ class Result:
             sheets["history"] = history_table(findings.fit)
             if findings.fit.indices:
                 sheets["indices"] = index_table(findings.fit)
+        if findings.stages:
+            sheets |= stage_tables(findings.stages)
         sheets["summary"] = key_values(self.summary)
         if findings.life_table:
             sheets["life_table"] = life_table_sheet(findings.life_table)
@@ -88,6 +91,8 @@ class Result:
 
     def _headlines(self) -> list[tuple[str, Any]]:
         parts = {key: self.summary.get(key) for key in ("observed", "r_intrinsic", "feasibility", "warnings")}
+        if stages := self.summary.get("stages"):
+            parts = {"stages": {"dominant_eigenvalue": stages["dominant_eigenvalue"]}} | parts
         return list(flattened(parts))
 
     def __repr__(self) -> str:

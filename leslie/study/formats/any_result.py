@@ -25,6 +25,7 @@ from ..from_tables.results import (
 )
 from ..result import Result
 from .plain import Json, Table, key_values, notice_keys, one_under_another
+from .stages import cohort_table
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -197,13 +198,15 @@ def _species_tables(result: SpeciesRates) -> dict[str, Table]:
 def _analysis_json(result: Analysis) -> Json:
     dataset = result.dataset
     data = {str(name): variable.values for name, variable in dataset.data_vars.items()}
-    data |= {name: dataset[name].values for name in ("stage", "age") if name in dataset.coords}
+    data |= {name: dataset[name].values for name in ("stage", "age", "rate") if name in dataset.coords}
     data["undefined"] = {
         name: variable.attrs["undefined"]
         for name, variable in dataset.data_vars.items()
         if "undefined" in variable.attrs
     }
     data["census"] = dataset.attrs["census"]
+    if result.cohort:
+        data["life_table"] = asdict(result.cohort)
     return _with_remarks(data, result)
 
 
@@ -220,4 +223,6 @@ def _analysis_tables(result: Analysis) -> dict[str, Table]:
             table["stage"].append(stage)
             table["from_stage"].append(from_stage)
             table["value"].append(value)
-    return {"analysis": table}
+    if result.cohort is None:
+        return {"analysis": table}
+    return {"analysis": table, "life_table": cohort_table(result.cohort)}

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._core.parameters import Floats
 from ..fit_findings import Fit
-from .plain import Json, Table
+from .plain import Json, Table, with_nan
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -29,15 +29,7 @@ def fit_of(summary: Json) -> Fit:
     """Return the fit that a summary holds. In JSON, NaN is null."""
     from pydantic import TypeAdapter
 
-    return TypeAdapter(Fit).validate_python(_with_nan(summary))
-
-
-def _with_nan(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _with_nan(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_with_nan(item) for item in value]
-    return math.nan if value is None else value
+    return TypeAdapter(Fit).validate_python(with_nan(summary))
 
 
 def history_table(fit: Fit) -> Table:

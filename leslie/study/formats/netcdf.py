@@ -24,6 +24,7 @@ from ..findings import (
 from .fit import history_variables
 from .life_table import life_table_variables
 from .plain import Json, strict
+from .stages import stage_variables
 from .trajectories import matrix_rates, matrix_series, projection_table, series_by_year
 
 FORMAT_VERSION = 1
@@ -57,6 +58,8 @@ def dataset_of(findings: Findings, summary: Json, scenario_text: str | None) -> 
         variables |= _rebuilding(findings.harvest)
     if findings.random_matrices:
         variables |= _random_matrices(findings.random_matrices)
+    if findings.stages:
+        variables |= stage_variables(findings.stages)
     about = {
         "name": findings.name,
         "leslie_version": findings.version,

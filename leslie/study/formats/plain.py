@@ -29,6 +29,15 @@ def strict(value: Any) -> Any:
     return value
 
 
+def with_nan(value: Any) -> Any:
+    """Return stored JSON with NaN in place of null."""
+    if isinstance(value, dict):
+        return {key: with_nan(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [with_nan(item) for item in value]
+    return math.nan if value is None else value
+
+
 def notice_keys(notices: Sequence[Notice]) -> Json:
     """Return `warnings`, the texts alone, and `notices`, each text with its code."""
     return {

@@ -50,6 +50,7 @@ from ..findings import (
 from .fit import fit_of
 from .life_table import life_table_of
 from .plain import Json
+from .stages import stages_of
 from .summary import NOT_PROJECTED
 
 Part = TypeVar("Part")
@@ -72,6 +73,7 @@ def findings_of(summary: Json) -> Findings:
         prior=_attempted(summary, "prior", _prior),
         harvest=_optional(summary, "harvest", _harvest),
         random_matrices=_optional(summary, "random_matrices", _random_matrices),
+        stages=_optional(summary, "stages", stages_of),
     )
 
 

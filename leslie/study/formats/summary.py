@@ -31,6 +31,7 @@ from ..findings import (
 from .fit import summary_of_fit
 from .life_table import summary_of_life_table
 from .plain import Json, notice_keys
+from .stages import summary_of_stages
 
 NOT_PROJECTED = "not projected: "
 """In `uncertainty.reasons`, this marks the rules that kept a possible draw from being projected."""
@@ -60,6 +61,8 @@ def summary_of(findings: Findings) -> Json:
         summary["harvest"] = _harvest(findings.harvest)
     if findings.random_matrices:
         summary["random_matrices"] = _random_matrices(findings.random_matrices)
+    if findings.stages:
+        summary["stages"] = summary_of_stages(findings.stages)
     summary["seed"] = findings.seed
     summary |= notice_keys(findings.notices)
     summary["inputs"] = findings.inputs

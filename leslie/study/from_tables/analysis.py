@@ -1,4 +1,4 @@
-"""A file that holds a life table or a projection matrix, analysed."""
+"""A file that holds a life table, a projection matrix or stage durations, analysed."""
 
 from __future__ import annotations
 
@@ -6,22 +6,32 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from ..._core.errors import InputError
 from ..._core.notices import collected_notices
+from ..._core.parameters import Floats
 from ...life import Fishing, LifeHistory
 from ...life.operands import Model
+from ...matrix.age_from_stage import Cohort, cohort_of
 from ...matrix.analysis import analyze, transients
+from ...stages.building import MOST_STAGES
+from ...stages.model import engine_of
+from ...stages.transitions import Part
+from ...tables import durations as stage_durations
 from ...tables import life_table
 from ...tables.cells import as_text
-from ...tables.grid import ReadOptions, read_grids
+from ...tables.grid import Grid, ReadOptions, read_grids
+from ...tables.headers import recognise
 from ...tables.matrix import read_matrix
 from ...tables.reader import Table, best_grid, find_header
 from .results import Analysis
 
 # The eigenvalues take time that is cubic in the number of classes.
 _MOST_CLASSES = 2000
+_BIRTHS = "reproduction"
+_ANY_QUANTITIES = [*life_table.QUANTITIES, stage_durations.STAGE, stage_durations.DURATION]
 
 
 def analyze_table(
@@ -36,14 +46,84 @@ def analyze_table(
     plus_group: bool = False,
     births_at_age_0: str | None = None,
     age_at_maturity: float | None = None,
+    durations: str | None = None,
 ) -> Analysis:
-    """Return the analysis of a life table or a matrix, with its transient bounds."""
+    """Return the analysis of a life table, a matrix or stage durations, with its transient bounds."""
     fishing = None
     if fishing_mortality is not None:
         fishing = Fishing(fishing_mortality, from_age=from_age, to_age=to_age)
+    for_ages = {
+        "--plus-group": plus_group or None,
+        "--births-at-age-0": births_at_age_0,
+        "--age-at-maturity": age_at_maturity,
+        "--fishing-mortality": fishing,
+        "--reproduction": reproduction,
+    }
     with collected_notices() as notices:
-        dataset = _analyze(path, options, reproduction, initial, fishing, plus_group, births_at_age_0, age_at_maturity)
-    return Analysis(dataset=dataset, readings=dataset.attrs["readings"], notices=notices)
+        grid = best_grid(path, _ANY_QUANTITIES, options)
+        if stages := _table_of_durations(grid, options, is_asked=durations is not None):
+            for flag in (flag for flag, value in for_ages.items() if value is not None):
+                raise InputError(f"{path.name} is a table of stage durations, which takes no {flag}")
+            dataset = _analyze_durations(stages, durations or "asymptotic", initial)
+        else:
+            dataset = _analyze(
+                path, grid, options, reproduction, initial, fishing, plus_group, births_at_age_0, age_at_maturity
+            )
+        cohort = _cohort(dataset)
+    dataset = dataset.drop_vars(_BIRTHS, errors="ignore").assign_attrs(name=path.name)
+    return Analysis(dataset=dataset, cohort=cohort, readings=dataset.attrs["readings"], notices=notices)
+
+
+def _table_of_durations(grid: Grid, options: ReadOptions, *, is_asked: bool) -> Table | None:
+    """Return the table if it is one of durations: by a flag, or by its header where that names no ages."""
+    if is_asked or "duration" in options.columns:
+        return Table(grid, stage_durations.QUANTITIES, options)
+    if not set(options.columns) <= {quantity.name for quantity in stage_durations.QUANTITIES}:
+        return None
+    top, recognised = find_header(grid, _ANY_QUANTITIES, options)
+    if recognised < 2 or top + 1 >= len(grid.rows):
+        return None
+    named = [recognise(cell, 0, _ANY_QUANTITIES) for cell in grid.rows[top] if isinstance(cell, str)]
+    sure = {name for name, match in filter(None, named) if match.rank < 3}
+    if "duration" not in sure or ("age" in sure and "stage" not in sure):
+        return None
+    return Table(grid, stage_durations.QUANTITIES, options)
+
+
+def _analyze_durations(table: Table, method: str, initial: Sequence[float] | None) -> xr.Dataset:
+    model = stage_durations.stage_model(table, method)
+    by_rate = model.analyze()
+    transitions = engine_of(model).transitions
+    rates = {name: np.asarray(rate) for name, rate in model.rates.items() if isinstance(rate, float)}
+    births = transitions.dense(transitions.average_values(rates), (), [Part.REPRODUCTION]).real
+    result = _with_transients(by_rate["matrix"], None, births, initial)
+    result = result.assign(by_rate[["rate_sensitivity", "rate_elasticity"]].data_vars)
+    result["rate_for_lambda_one"] = ("rate", [model.rate_for_lambda_one(name) for name in rates])
+    result["rate_value"] = ("rate", [float(rate) for rate in rates.values()])
+    census = (
+        "post-breeding census: animals are counted just after the birth pulse, and survivors breed in the stage that "
+        "they arrive in"
+    )
+    return result.assign_attrs(census=census, readings=table.readings())
+
+
+def _with_transients(
+    subject: LifeHistory | xr.DataArray, fishing: Fishing | None, births: Floats | None, initial: Sequence[float] | None
+) -> xr.Dataset:
+    result = analyze(subject, fishing=fishing, reproduction=births, initial=initial)
+    if initial is None:
+        with collected_notices():
+            result = result.assign(transients(subject, fishing=fishing, reproduction=births).data_vars)
+    if births is not None:
+        result[_BIRTHS] = (result["matrix"].dims, births)
+    return result
+
+
+def _cohort(result: xr.Dataset) -> Cohort | None:
+    if _BIRTHS not in result or result.sizes["stage"] > MOST_STAGES:
+        return None
+    births = result[_BIRTHS].values
+    return cohort_of(np.maximum(result["matrix"].values - births, 0), births)
 
 
 def _is_life_table(table: Table, recognised: int, options: ReadOptions) -> bool:
@@ -78,6 +158,7 @@ def _with_expectancy_from_birth(result: xr.Dataset, life: LifeHistory, fishing: 
 
 def _analyze(
     path: Path,
+    grid: Grid,
     options: ReadOptions,
     reproduction: Path | None,
     initial: Sequence[float] | None,
@@ -86,7 +167,6 @@ def _analyze(
     births_at_age_0: str | None,
     age_at_maturity: float | None,
 ) -> xr.Dataset:
-    grid = best_grid(path, life_table.QUANTITIES, options)
     top, recognised = find_header(grid, life_table.QUANTITIES, options)
     # Stages labelled a, b, c look like headers too, but they label a square and name no survival.
     table = Table(grid, life_table.QUANTITIES, options) if recognised and top + 1 < len(grid.rows) else None
@@ -115,12 +195,9 @@ def _analyze(
         )
         readings = [f"read as a {len(values)} × {len(values)} projection matrix", *grid.notes]
     births = read_matrix(next(read_grids(reproduction, options)), options)[0] if reproduction else None
-    result = analyze(subject, fishing=fishing, reproduction=births, initial=initial)
-    if initial is None:
-        with collected_notices():
-            result = result.assign(transients(subject, fishing=fishing, reproduction=births).data_vars)
+    result = _with_transients(subject, fishing, births, initial)
     if isinstance(subject, LifeHistory):
         result = _with_expectancy_from_birth(result, subject, fishing)
     if not isinstance(subject, LifeHistory) and result.attrs["notes"]:  # a life history's only note is its census
         readings.append(result.attrs["notes"])
-    return result.assign_attrs(name=path.name, census=census, readings=readings)
+    return result.assign_attrs(census=census, readings=readings)

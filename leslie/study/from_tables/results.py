@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         StockRecruitment,
         Trend,
     )
+    from ...matrix.age_from_stage import Cohort
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,6 +124,8 @@ class Analysis(TableResult):
     """The result of `analyze`, with the transient bounds. Its attribute `census` says how the file was taken."""
 
     dataset: xr.Dataset
+    cohort: Cohort | None = None
+    """The ages of a stage matrix whose reproduction is known."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -219,7 +219,12 @@ def _uncertainty(scenario: Scenario, spec: Spec, findings: Findings) -> Iterator
     uncertain = scenario.sampler.distributions
     matrices = spec.random_matrices
     has_chance = _has_chance(scenario, spec)
-    if not uncertain:
+    if not uncertain and spec.stages is not None:
+        if not scenario.is_random:
+            yield _Idle("uncertainty", ["seed"], "nothing is random")
+        is_drawn = scenario.is_random and spec.stages.initial is not None
+        yield _Idle("uncertainty", ["quasi_random"] if is_drawn else ["quasi_random", "draws"], "no input is drawn")
+    elif not uncertain:
         names = ["quasi_random"]
         if not has_chance and matrices is None:
             yield _Idle("uncertainty", ["draws", "seed"], "nothing is random")

@@ -17,6 +17,7 @@ class Quantity(_Named):
     R_INTRINSIC = auto()
     R_PROJECTED = auto()
     R_CONDITIONAL = auto()
+    DOMINANT_EIGENVALUE = auto()
     HIGHEST_GROWTH_RATE = auto()
     CARRYING_CAPACITY = auto()
     CAPACITY_AS_PROJECTED = auto()

@@ -12,6 +12,7 @@ from ..._core.errors import InputError, one_of
 from ..._core.notices import Notice, collected_notices, notify
 from ..._core.parameters import Floats, Values, whole
 from ...life import LifeHistory
+from ...stages import EachYear
 from ...uncertainty.distributions import Distribution, student
 from ...uncertainty.draws import Sampler
 from ..findings import IndexTrend
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from ...fitting.data import FitData
     from .fit_data import FitTables
     from .fit_model import PosteriorSampler
+    from .stage_building import StageSource
 
 MOST_DRAWS = 10**8
 FIT_DRAWS = 2048
@@ -97,6 +99,12 @@ class Scenario:
             self.fit_data: FitData | None = None
             if spec.fit is not None:
                 self._read_fit(spec.fit)
+            self.stage_source: StageSource | None = None
+            if spec.stages is not None:
+                from .stage_building import read_source
+
+                with under("stages"):
+                    self.stage_source = read_source(spec.stages, self._located)
         self.notices = [Notice(notice.code, notice.text) for notice in notices]
         self.name = spec.name or default_name
         self.has_distributions = bool(distributions_in(spec))
@@ -114,10 +122,12 @@ class Scenario:
         uncertain = distributions_in(self._spec) | self.regression_errors
         self.written_distributions = list(distributions_in(as_written) | uncertain)
         self.correlations = self._correlations(set(uncertain))
+        if spec.stages is not None:
+            uncertain = {name: distribution.tabulated() for name, distribution in uncertain.items()}
         self.sampler: Sampler | PosteriorSampler = Sampler(
             uncertain, self.seed, self.correlations, self.settings.quasi_random
         )
-        self.is_random = bool(self.sampler.distributions or spec.noise or spec.fit)
+        self.is_random = bool(self.sampler.distributions or spec.noise or spec.fit or _has_random_years(spec))
 
     @property
     def with_distributions(self) -> Spec:
@@ -222,6 +232,20 @@ def life_history_of(source: Path | Mapping[str, Any]) -> LifeHistory:
     assert life is not None
     note_central_estimator(life, "the life history")
     return model_building.life_history(life)
+
+
+def _has_random_years(spec: Spec) -> bool:
+    """Say whether `[stages]` has chance of its own, as it stands or in an alternative."""
+    if spec.stages is None:
+        return False
+    changes = spec.stages.alternative or []
+    tables = [spec.stages.rates, *(change.rates for change in changes)]
+    rates = [rate for table in tables for rate in (table or {}).values()]
+    return (
+        spec.stages.matrices is not None
+        or any(isinstance(rate, EachYear) for rate in rates)
+        or any(change.catastrophe_probability is not None for change in changes)
+    )
 
 
 def _regression_errors(spec: Spec) -> dict[str, Distribution]:

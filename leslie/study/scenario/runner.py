@@ -27,6 +27,7 @@ from .summarising.estimates import Estimates
 from .summarising.harvest import harvest
 from .summarising.life_table import life_table
 from .summarising.rates import growth_rates
+from .summarising.stages import stage_run
 
 
 def run(
@@ -79,9 +80,12 @@ def run(
             findings = _with_population(findings, scenario, centre, estimates, scheduler)
             regression = centre.regression
             tally = estimates.tally
+        if spec.stages is not None:
+            stages, account, tally = stage_run(scenario, scheduler, progress)
+            findings = replace(findings, stages=stages, draws=account)
         if spec.random_matrices is not None:
             with under("random_matrices"):
-                matrices = random_matrices(spec.random_matrices, scenario.draws, scenario.seed)
+                matrices = random_matrices(spec.random_matrices, scenario.draws, scenario.seed, scheduler)
             findings = replace(findings, random_matrices=matrices)
         if scenario.is_random or spec.random_matrices:
             findings = replace(findings, seed=scenario.seed)

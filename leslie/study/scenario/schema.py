@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ..._core.errors import InputError, one_of, suggestion
 from ...density.responses import Response, by_name
+from .stage_values import Amounts, ByStage, Matrix, MatrixList, Rates, StageWeights, Sums
 from .values import (
     Age,
     Alternatives,
@@ -235,6 +236,40 @@ class Matrices(Section):
     quasi_extinction: Plain = None
 
 
+class StageChange(Section):
+    name: str
+    rates: Rates | None = None
+    initial: ByStage = None
+    remove: Amounts | None = None
+    add: Amounts | None = None
+    ceiling: Number = None
+    catastrophe_probability: Number = None
+    catastrophe_survival: Number = None
+
+
+class Stages(Section):
+    names: list[str] | None = None
+    survival: Matrix = None
+    reproduction: Matrix = None
+    matrix: Matrix = None
+    matrices: MatrixList = None
+    probabilities: list[Plain] | None = None
+    table: Table = None
+    durations: str = "asymptotic"
+    rates: Rates | None = None
+    sums: Sums | None = None
+    initial: ByStage = None
+    years: Whole = 50
+    first_year: Whole = 0
+    weights: StageWeights = None
+    remove: Amounts | None = None
+    add: Amounts | None = None
+    ceiling: Number = None
+    quasi_extinction: Number = None
+    single_births: bool = False
+    alternative: list[StageChange] | None = None
+
+
 class Spec(Section):
     """The whole file."""
 
@@ -249,6 +284,7 @@ class Spec(Section):
     uncertainty: Uncertainty | None = None
     harvest: Harvest | None = None
     random_matrices: Matrices | None = None
+    stages: Stages | None = None
 
 
 _MOST_PROBLEMS = 6

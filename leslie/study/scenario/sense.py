@@ -10,6 +10,7 @@ from .fit_sense import require_a_sound_fit
 from .natural_mortality import require_usable_estimators
 from .schema import Density, Life, Observed, Projection, Spec
 from .sizes import CURVES
+from .stage_sense import require_sound_stages
 
 _WITHOUT_LIFE_HISTORY = {"name", "random_matrices", "uncertainty"}
 _INDEX_KEYS = {"from_year", "to_year", "zeros", "log_index", "where", "columns", "sheet", "decimal"}
@@ -18,6 +19,9 @@ _REBUILDING_KEYS = {"rebuild_target", "rebuild_probability", "rebuild_years"}
 
 def require_sense(spec: Spec) -> None:
     """Raise for the first thing that is wrong."""
+    if spec.stages is not None:
+        require_sound_stages(spec, spec.stages)
+        return
     density = spec.density or Density()
     observations = spec.observed or []
     _require_life_history(spec)

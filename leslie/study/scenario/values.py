@@ -39,7 +39,8 @@ def _plain(value: Any) -> float:
     return float(value)
 
 
-def _number(value: Any) -> float | Distribution:
+def number_value(value: Any) -> float | Distribution:
+    """Check a number or a distribution."""
     if isinstance(value, FrozenDistribution | RandomVariable):
         return distributions.as_distribution("it", value)
     if not isinstance(value, dict):
@@ -64,39 +65,41 @@ def _number(value: Any) -> float | Distribution:
         raise ValueError(f"is no distribution: {error}") from None
 
 
-def _numbers(value: Any) -> list[Any]:
+def numbers_value(value: Any) -> list[Any]:
+    """Check a list of numbers or distributions."""
     if not isinstance(value, list) or not value:
         raise ValueError("must be a list of numbers, as in [0, 0.5, 1]")
     checked = []
     for position, item in enumerate(value, 1):
         try:
-            checked.append(_number(item))
+            checked.append(number_value(item))
         except ValueError as error:
             raise ValueError(f"has an item, number {position}, that {error}") from None
     return checked
 
 
-def _by_age(value: Any) -> Any:
-    return _numbers(value) if isinstance(value, list) else _number(value)
+def number_or_list(value: Any) -> Any:
+    """Check one number or distribution, or a list of them."""
+    return numbers_value(value) if isinstance(value, list) else number_value(value)
 
 
 def _alternatives(value: Any) -> list[Any]:
     if value == []:
         raise ValueError("is empty; give at least one value")
-    return [_by_age(item) for item in value] if isinstance(value, list) else [_number(value)]
+    return [number_or_list(item) for item in value] if isinstance(value, list) else [number_value(value)]
 
 
 def _weights(value: Any) -> dict[int, Any]:
     if not isinstance(value, dict) or not all(str(age).isdecimal() for age in value):
         raise ValueError("must map ages to weights, as in { 1 = 0.5 }")
-    return {int(age): _number(weight) for age, weight in value.items()}
+    return {int(age): number_value(weight) for age, weight in value.items()}
 
 
 def _entries(value: dict[str, object]) -> dict[str, object]:
     """Check the entries of a curve. Each is a number or a distribution, but for `by`."""
     if value.get("by", "age") not in ("age", "length"):
         raise ValueError(f'has by = {value["by"]!r}; it must be "age" or "length"')
-    numbers = _by_name({name: item for name, item in value.items() if name != "by"}, _number)
+    numbers = _by_name({name: item for name, item in value.items() if name != "by"}, number_value)
     return value | numbers
 
 
@@ -117,18 +120,18 @@ def _ogive(value: Any) -> Any:
             "must be the mature share at each age from 0, or { age_50 = ..., age_95 = ... }, or "
             '{ length_50 = ..., length_95 = ... }, or { intercept = ..., slope = ..., by = "age" }'
         )
-    return _numbers(value)
+    return numbers_value(value)
 
 
 def _litter(value: object) -> object:
     if isinstance(value, dict) and _is_line(value):
         return _entries(value)
-    return _by_age(value)
+    return number_or_list(value)
 
 
 def _selectivity(value: object) -> object:
     if not isinstance(value, dict):
-        return _numbers(value)
+        return numbers_value(value)
     if set(value) != _BY_LENGTH:
         raise ValueError("must be a list of numbers by age, as in [0, 0.5, 1], or { length_50 = ..., length_95 = ... }")
     return _entries(value)
@@ -145,7 +148,7 @@ def _longevity(value: object) -> object:
         return _entries(value)
     if isinstance(value, str | list):
         raise ValueError("must be an age, or { share_of_linf = 0.99 }")
-    return _number(value)
+    return number_value(value)
 
 
 def _max_age(value: object) -> object:
@@ -153,7 +156,7 @@ def _max_age(value: object) -> object:
     ends = value.get("uniform") if isinstance(value, dict) and len(value) == 1 else None
     if isinstance(ends, list) and len(ends) == 2 and ends[1] == "longevity":
         return {"from": _plain(ends[0]), "towards_longevity": distributions.uniform(0, 1)}
-    return _number(value)
+    return number_value(value)
 
 
 def _mortality(value: object) -> object:
@@ -161,7 +164,7 @@ def _mortality(value: object) -> object:
     if isinstance(value, str):
         return value
     if not isinstance(value, list) or not any(isinstance(item, str) for item in value):
-        return _by_age(value)
+        return number_or_list(value)
     if not all(isinstance(item, str) for item in value):
         raise ValueError("mixes names and numbers; it must be a list of estimators' names, or of M at each age")
     if len(set(value)) < len(value):
@@ -202,7 +205,8 @@ class InMemory:
 _READING_KEYS = {"columns": dict, "where": dict, "sheet": str, "decimal": str, "delimiter": str, "encoding": str}
 
 
-def _table(value: Any) -> TableFile | InMemory:
+def table_value(value: Any) -> TableFile | InMemory:
+    """Check the name of a table, with any choices for reading it, or a table in memory."""
     if type(value).__module__.partition(".")[0] in ("pandas", "xarray"):
         return InMemory(value)
     if isinstance(value, str | os.PathLike):
@@ -223,7 +227,7 @@ def _table(value: Any) -> TableFile | InMemory:
 def _rate_or_table(value: Any) -> float | TableFile | InMemory:
     if isinstance(value, dict) and set(value) & set(_FAMILIES):
         raise ValueError("is a distribution, but a fit takes F as known; give a number, or a table by year")
-    return _plain(value) if isinstance(value, int | float) else _table(value)
+    return _plain(value) if isinstance(value, int | float) else table_value(value)
 
 
 def _by_name(value: Any, check: Callable[[Any], Any]) -> dict[str, Any]:
@@ -252,12 +256,12 @@ def _whole(value: Any) -> int:
 
 Plain = Annotated[Any, PlainValidator(_plain)]
 Whole = Annotated[Any, PlainValidator(_whole)]
-Number = Annotated[Any, PlainValidator(_number)]
+Number = Annotated[Any, PlainValidator(number_value)]
 """A number or a distribution."""
-Age = Annotated[Any, PlainValidator(_number), Rounded()]
+Age = Annotated[Any, PlainValidator(number_value), Rounded()]
 """A `Number` whose draws are whole."""
-Numbers = Annotated[Any, PlainValidator(_numbers)]
-ByAge = Annotated[Any, PlainValidator(_by_age)]
+Numbers = Annotated[Any, PlainValidator(numbers_value)]
+ByAge = Annotated[Any, PlainValidator(number_or_list)]
 """One `Number`, or one for each age from 0."""
 Mortality = Annotated[Any, PlainValidator(_mortality)]
 """`ByAge`, an estimator's name, or a list of names."""
@@ -273,10 +277,10 @@ Weights = Annotated[Any, PlainValidator(_weights)]
 Ogive = Annotated[Any, PlainValidator(_ogive)]
 Shape = Annotated[Any, PlainValidator(lambda value: value if value == "fowler" else _plain(value))]
 Target = Annotated[
-    Any, PlainValidator(lambda value: MSY if isinstance(value, str) and value.lower() == MSY else _number(value))
+    Any, PlainValidator(lambda value: MSY if isinstance(value, str) and value.lower() == MSY else number_value(value))
 ]
-Table = Annotated[Any, PlainValidator(_table)]
+Table = Annotated[Any, PlainValidator(table_value)]
 RateOrTable = Annotated[Any, PlainValidator(_rate_or_table)]
 PlainByIndex = Annotated[Any, PlainValidator(lambda value: _for_all_or_by_name(value, _plain))]
-NumberByIndex = Annotated[Any, PlainValidator(lambda value: _for_all_or_by_name(value, _number))]
-NumbersByIndex = Annotated[Any, PlainValidator(lambda value: _by_name(value, _numbers))]
+NumberByIndex = Annotated[Any, PlainValidator(lambda value: _for_all_or_by_name(value, number_value))]
+NumbersByIndex = Annotated[Any, PlainValidator(lambda value: _by_name(value, numbers_value))]

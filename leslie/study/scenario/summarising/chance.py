@@ -28,6 +28,7 @@ _CONSEQUENCES = {
 }
 _DRIVEN = {
     "r_conditional": Quantity.R_CONDITIONAL,
+    "dominant_eigenvalue": Quantity.DOMINANT_EIGENVALUE,
     "r_intrinsic": Quantity.R_INTRINSIC,
     "years_to_half_capacity": OfAlternative(0, Reading.YEARS_TO_HALF_CAPACITY),
 }

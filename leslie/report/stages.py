@@ -1,0 +1,337 @@
+"""A stage model in words, tables and figures: its growth, the rates behind it, and its alternatives."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..study.findings import Findings, Number
+from ..study.result import Result
+from ..study.stage_findings import Simulated, StageAlternative, StageRun
+from . import cohort
+from .canvas import BLACK, BLUE, GREY, axes, finish, lacking, line, scenario_findings, shade
+from .document import Drawing, Section, estimate, final_probability, in_year, shown
+from .projection import level_text, share_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LEVEL = 1e-9
+_MOST_SENTENCES = 6
+_MOST_BARS = 20
+_MOST_LINES = 10
+_MOST_TABLED_STAGES = 15
+_WIDE_RANGE = 100  # totals that span more than this are drawn on a logarithmic axis
+_DRAWABLE = 1e300
+_three_digits = partial(shown, digits=3)
+_five_digits = partial(shown, digits=5)
+
+
+def answer(findings: Findings) -> Iterator[str]:
+    """Yield λ and which rate it is, and a sentence for each of the first alternatives."""
+    run = findings.stages
+    if run is None:
+        return
+    yield from _growth(run)
+    elasticities = {name: abs(own.value) for name, own in run.rate_elasticity.items() if not math.isnan(own.value)}
+    if len(elasticities) > 1 and max(elasticities.values()) > 0:
+        name = max(elasticities, key=elasticities.__getitem__)
+        yield f"The rate with the largest elasticity is {name}: {estimate(run.rate_elasticity[name], _three_digits)}."
+    for position, alternative in enumerate(run.alternatives[:_MOST_SENTENCES]):
+        clauses = list(_outcome(run, alternative, is_first=position == 0))
+        if clauses:
+            yield f"{f'Under “{alternative.name}”' if position else 'As it stands'}, {'; '.join(clauses)}."
+    if len(run.alternatives) > _MOST_SENTENCES:
+        yield f"The table has all {len(run.alternatives) - 1} alternatives."
+
+
+def _growth(run: StageRun) -> Iterator[str]:
+    first = run.alternatives[0]
+    if math.isnan(run.dominant_eigenvalue.value):
+        yield "This model has no λ, since its growth has no limit as the numbers are scaled toward zero."
+        return
+    when = " in an average year" if run.varies_by_year or first.stochastic_growth_rate else ""
+    if first.share_declining is not None:
+        course = f", and below 1 in {share_text(first.share_declining)} of draws"
+    elif when or run.depends_on_numbers or first.is_managed:
+        course = ""
+    else:
+        course = f", so the population {_course(run.dominant_eigenvalue.value)}"
+    rate = estimate(run.growth_rate, _three_digits)
+    yield f"λ is {estimate(run.dominant_eigenvalue, _five_digits)}{when}{course}: r = {rate} a time step."
+    if run.depends_on_numbers:
+        yield "Entries depend on the numbers, and that is the growth as they approach zero, not at any other size."
+    else:
+        yield (
+            "That is r_conditional, or r_predicted if the rates include fishing: it holds at the density where they "
+            "were measured, and is not r_intrinsic, the maximum."
+        )
+    if first.stochastic_growth_rate:
+        yield f"Over random years the long-run rate is {_simulated(first.stochastic_growth_rate)} a time step."
+
+
+def _course(eigenvalue: float) -> str:
+    if eigenvalue > 1 + _LEVEL:
+        return "grows"
+    return "declines" if eigenvalue < 1 - _LEVEL else "stays level"
+
+
+def _simulated(number: Simulated | None) -> str:
+    if number is None:
+        return "-"
+    if number.standard_error < 1e-12:
+        return f"{number.value:.3g}"
+    return f"{number.value:.3g} ± {number.standard_error:.1g}"
+
+
+def _outcome(run: StageRun, alternative: StageAlternative, *, is_first: bool) -> Iterator[str]:
+    if not is_first and alternative.dominant_eigenvalue != run.dominant_eigenvalue:
+        yield f"λ is {estimate(alternative.dominant_eigenvalue, _five_digits)}"
+    elif not is_first and alternative.total is None:
+        yield "λ is the same"
+    if alternative.stochastic_growth_rate not in (None, run.alternatives[0].stochastic_growth_rate):
+        yield f"the long-run rate is {_simulated(alternative.stochastic_growth_rate)}"
+    if alternative.total is None or run.years is None:
+        return
+    steps = len(run.years) - 1
+    start = shown(alternative.total.value[0])
+    yield f"{_total_name(run)} goes from {start} to {in_year(alternative.total, -1)} in {steps} years"
+    if risk := alternative.quasi_extinction:
+        level = level_text(risk.threshold, risk.threshold_is)
+        if run.stage_draws is None:
+            fallen = [year for year, chance in zip(run.years, risk.probability, strict=True) if chance]
+            yield f"it falls below {level} in year {fallen[0]}" if fallen else f"it does not fall below {level}"
+        elif risk.probability[-1] == 0:
+            yield f"no draw falls below {level}"
+        else:
+            yield f"its chance of falling below {level} by then is {final_probability(risk)}"
+
+
+def _total_name(run: StageRun) -> str:
+    return "the total" if run.counts_every_stage else "the weighted total"
+
+
+def sections(findings: Findings) -> Iterator[Section]:
+    """Yield the alternatives side by side, the rates, the stages and the life of a cohort."""
+    run = findings.stages
+    if run is None:
+        return
+    if len(run.alternatives) > 1 or run.years:
+        yield _alternatives(run, findings)
+    if run.rates:
+        yield _rates(run)
+    if len(run.names) <= _MOST_TABLED_STAGES and not math.isnan(run.dominant_eigenvalue.value):
+        yield from _matrices(run)
+    if run.life_table:
+        yield cohort.section(run.life_table, run.names[0])
+    if run.readings:
+        yield Section("How the tables were read", run.readings)
+
+
+def _alternatives(run: StageRun, findings: Findings) -> Section:
+    alternatives = run.alternatives
+    columns = {"λ": [estimate(own.dominant_eigenvalue, _five_digits) for own in alternatives]}
+    sentences = []
+    if any(own.share_declining is not None for own in alternatives):
+        columns["λ below 1"] = [
+            "-" if own.share_declining is None else share_text(own.share_declining) for own in alternatives
+        ]
+    if any(own.stochastic_growth_rate for own in alternatives):
+        columns["long-run rate"] = [_simulated(own.stochastic_growth_rate) for own in alternatives]
+    if run.years:
+        last = run.years[-1]
+        columns[f"{_total_name(run).removeprefix('the ')} in year {last}"] = [
+            in_year(own.total, -1) for own in alternatives if own.total
+        ]
+        for name in alternatives[0].sums or ():
+            columns[f"{name}, then"] = [in_year(own.sums[name], -1) for own in alternatives if own.sums]
+    if risk := alternatives[0].quasi_extinction:
+        risks = [own.quasi_extinction for own in alternatives if own.quasi_extinction]
+        cells = [final_probability(own) if run.stage_draws else shown(own.probability[-1] > 0) for own in risks]
+        columns[f"falls below {level_text(risk.threshold, risk.threshold_is)}"] = cells
+    if any(own.is_managed for own in alternatives):
+        sentences.append(
+            "λ is of the matrix alone: removals, releases and a ceiling act on the numbers, and are not in it."
+        )
+    if findings.draws and run.growth_draws and run.growth_draws < findings.draws.count:
+        sentences.append(f"λ and its elasticities are of the first {run.growth_draws:,} draws.")
+    if findings.draws and run.stage_draws and run.stage_draws < findings.draws.count:
+        sentences.append(
+            f"Each stage and sum is of the first {run.stage_draws:,} draws, and the total and risk of all."
+        )
+    rows = list(zip([own.name for own in alternatives], *columns.values(), strict=True))
+    return Section("Alternatives" if len(alternatives) > 1 else "Projection", sentences, ["", *columns], rows)
+
+
+def _rates(run: StageRun) -> Section:
+    def cell(number: Number) -> str:
+        return estimate(number, lambda value: _three_digits(round(value, 12)))
+
+    header = ["rate", "value", "sensitivity", "elasticity", "value for λ = 1"]
+    rows = [
+        [
+            name,
+            value,
+            cell(run.rate_sensitivity[name]),
+            cell(run.rate_elasticity[name]),
+            "none" if math.isnan(run.rate_for_lambda_one[name]) else run.rate_for_lambda_one[name],
+        ]
+        for name, value in run.rates.items()
+    ]
+    sentences = [
+        "An elasticity is the proportional change in λ for a proportional change in the rate. The value for λ = 1 "
+        "holds the other rates as they are."
+    ]
+    if run.growth_draws:
+        sentences.append("That value, and all below that has no interval, is at the medians of the uncertain rates.")
+    if not run.checks_survival:
+        sentences.append("One matrix does not show which entries are survival, so such a value may put one above 1.")
+    if found := run.stochastic_elasticity:
+        header.append("stochastic elasticity")
+        for row, name in zip(rows, run.rates, strict=True):
+            row.append(_simulated(found.rates[name]))
+    return Section("Rates", sentences, header, rows)
+
+
+def _matrices(run: StageRun) -> Iterator[Section]:
+    conditions = []
+    if run.varies_by_year:
+        conditions.append("in an average year")
+    if run.depends_on_numbers:
+        conditions.append("as the numbers approach zero")
+    sentences = [f"It is the matrix {' and '.join(conditions)}."] if conditions else []
+    numbered = [f"{number} {name}" for number, name in enumerate(run.names, 1)]
+    header = ["", *(str(number) for number in range(1, len(run.names) + 1))]
+    rows = [
+        [name, *np.round(row, 12).tolist(), share]
+        for name, row, share in zip(numbered, run.matrix, run.stable_distribution, strict=True)
+    ]
+    yield Section("The matrix, from column to row", sentences, [*header, "stable share"], rows)
+    if found := run.stochastic_elasticity:
+        rows = [[name, *np.round(row, 4).tolist()] for name, row in zip(numbered, found.entries, strict=True)]
+        sentence = f"The largest Monte Carlo error is {np.max(found.entries_standard_error):.1g}."
+        yield Section("Stochastic elasticities, from column to row", [sentence], header, rows)
+
+
+def methods(findings: Findings) -> Iterator[str]:
+    """Yield how the growth and the projection are worked out."""
+    if run := findings.stages:
+        yield (
+            "Each step multiplies the numbers by the matrix; then come any catastrophe, removals, releases and "
+            "ceiling. Sensitivities to the rates follow by the chain rule, from the matrix's eigenvectors."
+        )
+        if run.stochastic_elasticity:
+            yield "The long-run rate and its elasticities are simulated, with the numbers scaled toward zero."
+
+
+def drawings(result: Result, findings: Findings) -> Iterator[Drawing]:
+    """Yield the projection and the elasticities."""
+    run = findings.stages
+    if run is None:
+        return
+    if run.years:
+        yield Drawing("The total under each alternative.", partial(plot_alternatives, result))
+        yield Drawing("The numbers in each stage, as the model stands.", partial(plot_stages, result))
+    if any(math.isfinite(own.value) for own in run.rate_elasticity.values()):
+        yield Drawing("The elasticity of λ to each rate.", partial(plot_rate_elasticities, result))
+
+
+def _run_of(result: Result, needs: str, *, projected: bool) -> tuple[StageRun, str]:
+    findings = scenario_findings(result, needs)
+    if findings.stages is None or not (findings.stages.years if projected else findings.stages.rates):
+        raise lacking(needs)
+    return findings.stages, findings.name
+
+
+def _drawable(values: list[float]) -> np.ndarray:
+    return np.where(np.array(values) < _DRAWABLE, values, np.nan)
+
+
+def _scale(ax: Axes, medians: list[list[float]]) -> None:
+    values = _drawable([value for series in medians for value in series])
+    peaks = [np.nanmax(_drawable(series), initial=0) for series in medians]
+    start = max(series[0] for series in medians)
+    if np.nanmax(values, initial=0) > _WIDE_RANGE * min(start, *peaks) > 0:
+        ax.set_yscale("log")
+    else:
+        ax.set_ylim(bottom=0)
+
+
+def plot_alternatives(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw a stage model's total under each alternative, with its central 95%.
+
+    Parameters
+    ----------
+    result
+        Of a scenario with `[stages]` and its `initial`.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
+    run, title = _run_of(result, "[stages] and its initial", projected=True)
+    ax = axes(ax)
+    totals = {own.name: own.total for own in run.alternatives if own.total}
+    for index, (name, total) in enumerate(totals.items()):
+        style = line(index)
+        ax.plot(run.years, _drawable(total.value), label=f" {name}", **style)
+        lower, upper = map(_drawable, total.limits)
+        shade(ax, run.years or [], lower, upper, style["color"])
+    if (risk := run.alternatives[0].quasi_extinction) and risk.threshold > 0:
+        ax.axhline(risk.threshold, color=GREY, linewidth=0.8, label=" quasi-extinction")
+    _scale(ax, [total.value for total in totals.values()])
+    return finish(ax, "Year", _total_name(run).removeprefix("the ").capitalize(), title)
+
+
+def plot_stages(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw the median number in each stage, for the model as it stands. Of many stages, it draws the ten largest.
+
+    Parameters
+    ----------
+    result
+        Of a scenario with `[stages]` and its `initial`.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
+    run, title = _run_of(result, "[stages] and its initial", projected=True)
+    ax = axes(ax)
+    numbers = run.alternatives[0].numbers or {}
+    largest = sorted(numbers, key=lambda name: -max(numbers[name].value))[:_MOST_LINES]
+    for index, name in enumerate(name for name in numbers if name in largest):
+        ax.plot(run.years, _drawable(numbers[name].value), label=f" {name}", **line(index))
+    _scale(ax, [numbers[name].value for name in largest])
+    return finish(ax, "Year", "Animals", title, loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def plot_rate_elasticities(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw the elasticity of λ to each named rate, with its central 95%. Of many rates, it draws the twenty largest.
+
+    Parameters
+    ----------
+    result
+        Of a scenario with `[stages]` and its `rates`.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
+    run, title = _run_of(result, "[stages] and its rates", projected=False)
+    ax = axes(ax)
+    found = dict(sorted(run.rate_elasticity.items(), key=lambda item: abs(item[1].value))[-_MOST_BARS:])
+    places = np.arange(len(found))
+    ax.barh(places, [own.value for own in found.values()], color=BLUE)
+    ax.hlines(places, *np.transpose([own.limits for own in found.values()]), color=BLACK, linewidth=1)
+    ax.set_yticks(places, [name[:32] for name in found], fontsize="small", parse_math=False)
+    return finish(ax, "Elasticity of λ (proportional change)", "", title)

@@ -1,0 +1,239 @@
+"""`[stages]` as findings: the model's growth, what it rests on, and each alternative."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...._core.errors import InputError
+from ...._core.notices import Notice, collected_notices, notify
+from ...._core.parameters import Floats
+from ....projection.readings import first_year_below
+from ....stages import answers, growth, stochastic
+from ....uncertainty.monte_carlo import Progress
+from ....uncertainty.tally import Tally
+from ...estimate import Estimate, Level, Number, Risk, Series
+from ...findings import Draws
+from ...stage_findings import Simulated, StageAlternative, StageRun, StochasticElasticities
+from ..keys import Quantity, Reading
+from ..reading import Scenario, under
+from ..stage_building import changes_of, noise_of
+from ..stage_draws import Kind, Members, OfName, growth_draws, run_draws, stage_draws
+from .chance import account_of_draws
+from .estimates import Estimates
+
+
+@dataclass(frozen=True)
+class _Worked:
+    """One alternative: at the inputs' centres, its results there and over the draws, and its random years."""
+
+    centre: Members
+    estimates: Estimates
+    draws: Draws | None
+    years: stochastic.RandomYears | None
+
+
+def stage_run(
+    scenario: Scenario, scheduler: str | None, progress: Progress | None
+) -> tuple[StageRun, Draws | None, Tally]:
+    """Return the findings, and the account and the tally of the draws of the model as it stands."""
+    plan = scenario.with_distributions.stages
+    assert plan is not None
+    changes = changes_of(plan)
+    centres = []
+    for position in range(len(changes)):
+        with under(f"stages.alternative.{position}" if position else "stages"):
+            centres.append(Members(scenario, position, scenario.sampler.medians(), ()))
+    _note_idle_rates(centres)
+    alternatives = []
+    said: set[str] = set()
+    for position, centre in enumerate(centres):
+        key = f"stages.alternative.{position}" if position else "stages"
+        with under(key), collected_notices() as notices:
+            worked = _work_out(scenario, position, centre, scheduler, _share_of(progress, position, len(changes)))
+            alternatives.append(_alternative(scenario, worked))
+        _pass_on(notices, said, f"under {centre.change.name!r}, " if position else "")
+        if not position:
+            first = worked
+    with under("stages"):
+        return _findings(scenario, first, alternatives), first.draws, first.estimates.tally
+
+
+def _share_of(progress: Progress | None, position: int, count: int) -> Progress | None:
+    if progress is None:
+        return None
+    return lambda done, draws: progress(position * draws + done, count * draws)
+
+
+def _pass_on(notices: Sequence[Notice], said: set[str], prefix: str) -> None:
+    """Name the alternative in a notice, unless the model as it stands has the very same."""
+    for notice in notices:
+        if notice.text not in said:
+            notify(notice.code, prefix + notice.text, share=notice.share)
+    if not prefix:
+        said.update(notice.text for notice in notices)
+
+
+def _note_idle_rates(centres: Sequence[Members]) -> None:
+    used = {name for centre in centres for name in centre.transitions.names_in_use}
+    for position, centre in enumerate(centres):
+        key = f"stages.alternative.{position}.rates" if position else "stages.rates"
+        for name in (centre.change.rates if position else centre.plan.rates) or ():
+            if name not in (centre.transitions.names_in_use if position else used):
+                notify("key_without_effect", f"{key}.{name} has no effect: no entry uses it")
+
+
+def _work_out(
+    scenario: Scenario, position: int, centre: Members, scheduler: str | None, progress: Progress | None
+) -> _Worked:
+    values: dict[Hashable, Floats] = centre.growth(centre.rates, (), with_slopes=position == 0)
+    eigenvalue = float(values[Quantity.DOMINANT_EIGENVALUE])
+    if math.isnan(eigenvalue):
+        notify("no_dominant_eigenvalue", f"there is no λ: {growth.NO_LIMIT}")
+    else:
+        answers.note_slow_limit(centre.transitions, centre.rates, eigenvalue)
+    has_chance = centre.request is not None and (centre.transitions.is_random or centre.request.is_random)
+    tally = Tally()
+    if scenario.has_distributions or has_chance:
+        tally = run_draws(scenario, position, centre, scheduler, progress)
+        for notice in tally.notices():
+            notify(notice.code, notice.text, share=notice.share)
+    elif centre.request is not None:
+        values |= centre.series(0, by_stage=True)
+    years = None
+    if centre.transitions.is_random:
+        try:
+            years = stochastic.random_years(centre.transitions, centre.rates, scenario.seed)
+        except InputError as error:
+            notify("no_stochastic_growth_rate", f"there is no stochastic growth rate: {error}")
+    return _Worked(centre, Estimates(values, tally, medians=True), account_of_draws(tally, scenario.seed), years)
+
+
+def _number(estimates: Estimates, key: Hashable) -> Number:
+    found = estimates.number(key)
+    return Estimate(found.value, *found.limits)
+
+
+def _series(estimates: Estimates, key: Hashable) -> Series:
+    found = estimates.series(key)
+    return Estimate(found.value, *found.limits)
+
+
+def _alternative(scenario: Scenario, worked: _Worked) -> StageAlternative:
+    centre = worked.centre
+    estimates = worked.estimates
+    found = StageAlternative(
+        name=centre.change.name,
+        dominant_eigenvalue=_number(estimates, Quantity.DOMINANT_EIGENVALUE),
+        share_declining=_share_declining(estimates.tally),
+        stochastic_growth_rate=_stochastic_rate(worked),
+        impossible_draws=estimates.tally.draws - estimates.tally.possible,
+    )
+    if centre.request is None:
+        return found
+    return replace(
+        found,
+        is_managed=centre.request.is_managed,
+        total=_series(estimates, Reading.TOTAL),
+        numbers={name: _series(estimates, OfName(Kind.STAGE, name)) for name in centre.transitions.stages},
+        sums={name: _series(estimates, OfName(Kind.SUM, name)) for name in centre.plan.sums or ()},
+        quasi_extinction=_risk(scenario, worked),
+    )
+
+
+def _share_declining(tally: Tally) -> float | None:
+    counts = tally.sums.get(OfName(Kind.DECLINING))
+    if counts is None or not counts[1]:
+        return None
+    declining, known, possible = counts.tolist()
+    if known < possible:
+        text = f"λ is of {known:,.0f} of {possible:,.0f} draws; in the rest {growth.NO_LIMIT}"
+        notify("draws_left_out", text, share=1 - known / possible)
+    lowest, highest = tally.numbers[Quantity.DOMINANT_EIGENVALUE].at([0.0, 1.0])[0]
+    return declining / known if lowest < highest else None
+
+
+def _stochastic_rate(worked: _Worked) -> Simulated | None:
+    """A catastrophe scales every stage, and so adds its chance times the logarithm of its survival."""
+    noise = noise_of(worked.centre.spec, worked.centre.change)
+    if worked.years is not None:
+        rate, error = map(float, stochastic.mean_and_error(worked.years.log_growth))
+    elif noise.catastrophe_probability and not worked.centre.transitions.is_random:
+        eigenvalue = float(np.asarray(worked.estimates.centre[Quantity.DOMINANT_EIGENVALUE]))
+        rate = math.log(eigenvalue) if eigenvalue > 0 else math.nan
+        error = 0.0
+    else:
+        return None
+    if noise.catastrophe_probability:
+        if not noise.catastrophe_survival:
+            return None
+        rate += noise.catastrophe_probability * math.log(noise.catastrophe_survival)
+    return Simulated(rate, error) if math.isfinite(rate) else None
+
+
+def _risk(scenario: Scenario, worked: _Worked) -> Risk | None:
+    """Without chance, the probability steps from 0 to 1 in the year that the total falls below the threshold."""
+    threshold = worked.centre.plan.quasi_extinction
+    if threshold is None:
+        return None
+    if worked.estimates.tally.draws:
+        level = Level.DRAWN if scenario.is_drawn("stages.quasi_extinction") else Level.FIXED
+        return worked.estimates.risk(Reading.YEARS_TO_QUASI_EXTINCTION, threshold, level)
+    totals = np.asarray(worked.estimates.centre[Reading.TOTAL])
+    has_fallen = np.arange(len(totals)) >= first_year_below(totals, threshold)
+    return Risk(threshold, has_fallen.astype(float).tolist(), [0.0] * len(totals))
+
+
+def _findings(scenario: Scenario, worked: _Worked, alternatives: list[StageAlternative]) -> StageRun:
+    centre = worked.centre
+    model = centre.transitions
+    names = centre.model.rate_names
+    limit = growth.limit_of(model, centre.rates, ())
+    stable, values = growth.stable_vectors(model, centre.rates, limit)
+    has_limit = not math.isnan(limit.eigenvalue)
+    if has_limit and np.isnan(values).any():
+        notify("no_stable_stages", growth.NO_VECTORS)
+    eigenvalue = alternatives[0].dominant_eigenvalue
+    with np.errstate(divide="ignore"):
+        rate = Estimate(*np.log([eigenvalue.value, *eigenvalue.limits]).tolist())
+    average = {**model.environment.means, **centre.rates}
+    is_projected = centre.request is not None
+    assert scenario.stage_source is not None
+    return StageRun(
+        names=list(model.stages),
+        dominant_eigenvalue=eigenvalue,
+        growth_rate=rate,
+        depends_on_numbers=model.depends_on_numbers,
+        varies_by_year=model.is_random,
+        checks_survival=model.is_split,
+        counts_every_stage=centre.plan.weights is None,
+        matrix=limit.matrix.tolist(),
+        stable_distribution=stable.tolist(),
+        rates={name: float(average[name]) for name in names},
+        rate_sensitivity={name: _number(worked.estimates, OfName(Kind.SENSITIVITY, name)) for name in names},
+        rate_elasticity={name: _number(worked.estimates, OfName(Kind.ELASTICITY, name)) for name in names},
+        rate_for_lambda_one={name: growth.rate_for_lambda_one(model, centre.rates, name) for name in names},
+        stochastic_elasticity=_stochastic_elasticities(worked.years, names) if worked.years else None,
+        life_table=answers.cohort(model, centre.rates) if model.is_split and has_limit else None,
+        years=[centre.plan.first_year + year for year in range(centre.plan.years + 1)] if is_projected else None,
+        growth_draws=growth_draws(scenario, centre) if scenario.has_distributions else None,
+        stage_draws=stage_draws(scenario, centre) if is_projected and scenario.is_random else None,
+        alternatives=alternatives,
+        readings=scenario.stage_source.readings,
+    )
+
+
+def _stochastic_elasticities(years: stochastic.RandomYears, names: list[str]) -> StochasticElasticities:
+    found = stochastic.elasticities(years, names)
+    entries, error = stochastic.mean_and_error(found.entries)
+    to_mean = found.to_mean.mean(axis=0)
+    return StochasticElasticities(
+        rates={name: Simulated(*map(float, stochastic.mean_and_error(runs))) for name, runs in found.rates.items()},
+        entries=entries.tolist(),
+        entries_standard_error=error.tolist(),
+        to_mean=to_mean.tolist(),
+        to_sd=(entries - to_mean).tolist(),
+    )

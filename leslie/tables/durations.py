@@ -1,0 +1,68 @@
+"""A table of stages, each with its duration, its yearly survival and its fecundity."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .._core.errors import InputError
+from .._core.parameters import Floats
+from ..stages import StageModel
+from .cells import as_text, is_missing
+from .headers import SHARE, YEARS, Quantity
+from .reader import Table
+
+STAGE = Quantity("stage", "stages stagename lifestage | class name")
+DURATION = Quantity("duration", "durations stageduration stagelength yearsinstage | di d", YEARS)
+QUANTITIES = [
+    STAGE,
+    DURATION,
+    Quantity("survival", "annualsurvival yearlysurvival survivalrate annualsurvivorship | sigma σ s px", SHARE),
+    Quantity("fecundity", "maternity mx daughters femaleeggs femaleoffspring | fertility eggs m f", never="mortality"),
+]
+_ENDLESS = {"inf", "+inf", "infinity", "infinite", "∞"}
+
+
+def stage_model(table: Table, method: str) -> StageModel:
+    """Return the model of a table whose rows are the stages, in the order in which they are lived."""
+    names = table.text("stage") if table.has("stage") else None
+    if names is not None and len(set(names)) < len(names):
+        repeated = next(name for name in names if names.count(name) > 1)
+        raise InputError(
+            f"{table.name} has the stage {repeated!r} more than once; pick one population with --where COLUMN=VALUE"
+        )
+    if names is None and (groups := table.grouping_columns()):
+        raise InputError(
+            f"{table.name}: '{groups[0]}' splits the rows into groups; pick one with --where, and name the stages"
+        )
+    columns = {
+        "duration": _durations(table),
+        "survival": table.series("survival", complete=True),
+        "fecundity": table.series("fecundity", complete=True),
+    }
+    try:
+        model = StageModel.from_durations(names, **{key: own.tolist() for key, own in columns.items()}, method=method)
+    except InputError as error:
+        raise InputError(f"{table.name}: {error}") from None
+    ending = "never ends" if columns["duration"][-1] == math.inf else "ends in death"
+    table.notes.append(f"stage durations by the {method} method; the last stage {ending}")
+    first_births = max(columns["duration"][: np.argmax(columns["fecundity"] > 0)].sum(), 1)
+    table.notes.append(
+        f"by the durations, breeding starts at age {first_births:g}; the matrix lets some animals get there sooner, "
+        "so its ages, R0 and generation times are its own, and not the animal's"
+    )
+    return model
+
+
+def _durations(table: Table) -> Floats:
+    cells = table.cells[table.match("duration").column]
+    years, wrong = table.numbers("duration")
+    for row, cell in enumerate(cells):
+        is_last = row == len(cells) - 1
+        if as_text(cell).lower() in _ENDLESS or (is_last and is_missing(cell)):
+            years[row] = math.inf
+        elif np.isnan(years[row]):
+            problem = wrong.get(row, f"{table.heading('duration')} is missing; only the last stage can be endless")
+            raise InputError(f"{table.name}, row {table.lines[row]}: {problem}")
+    return years
