@@ -117,7 +117,9 @@ def shown(value: Any, digits: int = 4) -> str:
     if isinstance(value, float):
         if math.isfinite(value):
             return f"{value:,.0f}" if 10**digits - 1 <= abs(value) < 1e9 else f"{value + 0.0:.{digits}g}"
-        return "-" if math.isnan(value) else "infinite"
+        if math.isnan(value):
+            return "-"
+        return "infinite" if value > 0 else "minus infinity"
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "-" if value is None else str(value)

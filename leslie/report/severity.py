@@ -30,6 +30,7 @@ _GRAVE = (
     "rmax_negative",
     "growth_rises_with_abundance",
     "recruitment_rises_with_spawners",
+    "draws_left_out",
     "f_msy_near_extinction",
     "size_not_bounded",
     "fit_is_mostly_prior",
@@ -49,6 +50,7 @@ _GRAVE = (
     "no_critical_fishing_mortality",
     "never_half_mature",
     "adults_without_litters",
+    "nothing_fished",
     "only_r_conditional",
     "no_density_dependence",
     "only_at_that_density",
@@ -61,13 +63,11 @@ _GRAVE = (
     "gap_in_window",
     "indices_do_not_overlap",
     "fishing_mortality_assumed",
-    "nothing_fished",
     "stock_taken_as_unfished",
     "retrospective_pattern",
     "runs_test_failed",
     "no_hindcast_skill",
     "residuals_in_streaks",
-    "draws_left_out",
 )
 # The answer stands, and something beside it was left out or assumed. The least comes last.
 _SLIGHT = (

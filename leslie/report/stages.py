@@ -54,7 +54,11 @@ def _growth(run: StageRun) -> Iterator[str]:
     if math.isnan(run.dominant_eigenvalue.value):
         yield "This model has no λ, since its growth has no limit as the numbers are scaled toward zero."
         return
-    when = " in an average year" if run.varies_by_year or first.stochastic_growth_rate else ""
+    when = ""
+    if run.varies_by_year:
+        when = " with each yearly rate at its mean"
+    elif first.stochastic_growth_rate:
+        when = " in a year without a catastrophe"
     if first.share_declining is not None:
         course = f", and below 1 in {share_text(first.share_declining)} of draws"
     elif when or run.depends_on_numbers or first.is_managed:
@@ -153,10 +157,8 @@ def _alternatives(run: StageRun, findings: Findings) -> Section:
         risks = [own.quasi_extinction for own in alternatives if own.quasi_extinction]
         cells = [final_probability(own) if run.stage_draws else shown(own.probability[-1] > 0) for own in risks]
         columns[f"falls below {level_text(risk.threshold, risk.threshold_is)}"] = cells
-    if any(own.is_managed for own in alternatives):
-        sentences.append(
-            "λ is of the matrix alone: removals, releases and a ceiling act on the numbers, and are not in it."
-        )
+    if any(own.is_managed or own.stochastic_growth_rate for own in alternatives):
+        sentences.append("λ is of the matrix alone: any catastrophe, removal, release or ceiling is not in it.")
     if findings.draws and run.growth_draws and run.growth_draws < findings.draws.count:
         sentences.append(f"λ and its elasticities are of the first {run.growth_draws:,} draws.")
     if findings.draws and run.stage_draws and run.stage_draws < findings.draws.count:
@@ -200,7 +202,7 @@ def _rates(run: StageRun) -> Section:
 def _matrices(run: StageRun) -> Iterator[Section]:
     conditions = []
     if run.varies_by_year:
-        conditions.append("in an average year")
+        conditions.append("with each yearly rate at its mean")
     if run.depends_on_numbers:
         conditions.append("as the numbers approach zero")
     sentences = [f"It is the matrix {' and '.join(conditions)}."] if conditions else []

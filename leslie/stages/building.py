@@ -17,7 +17,7 @@ from .._core.quantile_table import FrozenDistribution, RandomVariable
 from ..projection.noise import RandomMatrices
 from .environment import AS_IT_STOOD, EachYear, Environment, entry_name
 from .formulas import Call, Formula, as_formula, is_name, names_in
-from .transitions import LEVEL_GROWTH, Entry, Part, Transitions, place_of
+from .transitions import AVERAGED, Entry, Part, Transitions, place_of
 
 MOST_STAGES = 100
 MOST_RATES = 500
@@ -78,7 +78,7 @@ def checked_model(
     yearly = {}
     definitions = {}
     for name, rate in rates.items():
-        if name != LEVEL_GROWTH:
+        if not str(name).startswith(AVERAGED):
             require_free_name("rates", str(name).rstrip(AS_IT_STOOD), counts)
         if isinstance(rate, EachYear):
             yearly[name] = rate

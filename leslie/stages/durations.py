@@ -17,11 +17,12 @@ from .._core.errors import InputError, one_of
 from .._core.parameters import NOT_NEGATIVE, PROBABILITY, Floats, Rule, schedule
 from .building import MOST_STAGES, as_identifier, checked_stages
 from .formulas import Call, Formula, Numbers
-from .transitions import LEVEL_GROWTH
+from .transitions import AVERAGED
 
 METHODS = ["asymptotic", "stationary", "flat"]
 
 _A_YEAR_OR_MORE = Rule(1.0, math.inf, "at least 1, the length of a step")
+_EIGENVALUE = f"{AVERAGED}λ"
 _WIDEST_RATE = 30.0
 _HALVINGS = 26
 _NEWTON_STEPS = 3
@@ -61,8 +62,14 @@ def from_durations(
                 rates[name] = value
                 formulas[kind].append(name)
     if method == "asymptotic":
-        rates[LEVEL_GROWTH] = Call(_eigenvalue_of_ages, tuple(item for own in formulas.values() for item in own))
-    return FromDurations(stages, *_matrices(**formulas, method=method), rates)
+        rates[_EIGENVALUE] = Call(_eigenvalue_of_ages, tuple(item for own in formulas.values() for item in own))
+    # γ rests on how animals are spread over a stage's years, which one good or bad year does not change.
+    moving_on: list[str | None] = []
+    for stage, survives, lasts in zip(stages, formulas["survival"], formulas["duration"], strict=True):
+        moving_on.append(None if lasts == math.inf else f"{AVERAGED}γ of {stage}.")
+        if name_of_share := moving_on[-1]:
+            rates[name_of_share] = _moving_on(survives, lasts, method)
+    return FromDurations(stages, *_matrices(formulas["survival"], moving_on, formulas["fecundity"]), rates)
 
 
 def _checked_columns(
@@ -90,15 +97,14 @@ def _checked_columns(
 
 
 def _matrices(
-    survival: list[Formula], duration: list[Formula], fecundity: list[Formula], method: str
+    survival: list[Formula], moving_on: list[str | None], fecundity: list[Formula]
 ) -> tuple[list[list[Formula]], list[list[Formula]]]:
     count = len(survival)
     moves: list[list[Formula]] = [[0.0] * count for _ in range(count)]
     births: list[list[Formula]] = [[0.0] * count for _ in range(count)]
-    for stage, (survives, lasts) in enumerate(zip(survival, duration, strict=True)):
+    for stage, (survives, moving) in enumerate(zip(survival, moving_on, strict=True)):
         arrivals = {stage: survives}
-        if lasts != math.inf:
-            moving = _moving_on(survives, lasts, method)
+        if moving is not None:
             arrivals[stage] = Call(np.multiply, (survives, Call(np.subtract, (1.0, moving))))
             if stage + 1 < count:
                 arrivals[stage + 1] = Call(np.multiply, (survives, moving))
@@ -113,7 +119,7 @@ def _moving_on(survival: Formula, duration: Formula, method: str) -> Formula:
     if method == "flat":
         return Call(np.divide, (1.0, duration))
     if method == "asymptotic":
-        survival = Call(np.divide, (survival, LEVEL_GROWTH))
+        survival = Call(np.divide, (survival, _EIGENVALUE))
     return Call(_share_in_last_year, (survival, duration))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import keyword
+import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Iterator
@@ -57,7 +58,9 @@ def parse(text: str, place: str) -> Formula:
             warnings.simplefilter("error")
             tree = ast.parse(spelled, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
-        raise InputError(f"{place} is {text!r:.80}, which cannot be read; {_ALLOWED}") from None
+        reserved = [word for word in re.findall(r"\w+", spelled) if keyword.iskeyword(word)]
+        advice = f"'{reserved[0]}' is a reserved word, and cannot be a name" if reserved else _ALLOWED
+        raise InputError(f"{place} is {text!r:.80}, which cannot be read; {advice}") from None
     if sum(map(_operations, ast.walk(tree))) > MOST_OPERATIONS:
         raise InputError(f"{place} has over {MOST_OPERATIONS} operations; give parts of it a name among the rates")
     try:

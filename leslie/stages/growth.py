@@ -24,6 +24,7 @@ NO_LIMIT = "the growth of the total has no limit as the numbers are scaled towar
 NO_VECTORS = "λ is 0 or is shared by separate groups of stages, so it has no one stable structure and no elasticities"
 
 _UNBOUNDED = 1e20
+_VANISHED = 1e-30  # an entry that goes to 0 with the numbers, as births do where mates are hard to find
 _MOST_STEPS = 3000
 _SETTLED = 1e-13
 _INERTIA = 0.1  # the share of the last structure that is kept, so that a periodic model settles too
@@ -46,7 +47,7 @@ def limit_of(model: Transitions, rates: Rates, shape: tuple[int, ...], total: fl
     if total != VANISHING or depends_on_structure(model, settled):
         structure = _stable_structure(model, settled, shape, total)
         numbers = list(total * np.moveaxis(structure, -1, 0))
-    values = model.values(settled, numbers)
+    values = [np.where(np.abs(value) < _VANISHED, 0.0, value) for value in model.values(settled, numbers)]
     matrix = np.maximum(model.dense(values, shape).real, 0.0)
     matrix[~(matrix < _UNBOUNDED)] = math.nan
     return Limit(spectral_radius(matrix), matrix, values, structure)

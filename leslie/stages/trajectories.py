@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._core.errors import Index, InputError, reject
+from .._core.errors import InputError, reject
 from .._core.notices import notify_where
 from .._core.parameters import Floats, Mask
 from .environment import uniform_shares
@@ -33,6 +33,7 @@ class Plan:
     """
 
     years: int
+    first_year: int = 0
     initial: Sequence[Floats]
     weights: Floats
     remove: Mapping[int, Floats] = field(default_factory=dict)
@@ -80,7 +81,9 @@ class Corrections:
 
     def _note(self, code: str, members: Mask, what: str, year: int) -> None:
         if members.any():
-            known, words = self._found.get(code, (np.zeros(self._shape, dtype=bool), f"{what}, first in year {year}"))
+            known, words = self._found.get(
+                code, (np.zeros(self._shape, dtype=bool), f"{what}, as early as year {year}")
+            )
             self._found[code] = known | members, words
 
     def report(self) -> None:
@@ -113,9 +116,11 @@ def trajectories(
     corrections = Corrections(model, shape, fixed)
     first_shortfall = np.full(shape, math.inf)
     values = fixed
+    held = None
     with np.errstate(all="ignore"):
         for year in range(plan.years + 1):
-            totals[year] = weighted_sum(plan.weights, numbers)
+            # A total that is held at the ceiling is exactly that, whatever the rounding of its stages.
+            totals[year] = weighted_sum(plan.weights, numbers) if held is None else held
             if record is not None:
                 record[year] = np.broadcast_arrays(*numbers)
             if year == plan.years:
@@ -123,7 +128,7 @@ def trajectories(
             if not all(is_fixed):
                 found = model.values(settled, numbers, model.environment.draw(seed, year, first, shape))
                 values = [old if keep else new for keep, old, new in zip(is_fixed, fixed, found, strict=True)]
-                values = corrections.apply(values, numbers, year)
+                values = corrections.apply(values, numbers, plan.first_year + year)
             numbers = animals.step(values, numbers) if animals else model.step(values, numbers)
             if plan.catastrophe_probability is not None:
                 shares = uniform_shares(seed, _CATASTROPHE, year, first, math.prod(shape)).reshape(shape)
@@ -131,12 +136,16 @@ def trajectories(
                 numbers = _scaled(numbers, np.where(struck, np.asarray(plan.catastrophe_survival), 1.0), animals)
             for stage, amounts in plan.remove.items():
                 left = numbers[stage] - _in_year(amounts, year)
-                first_shortfall = np.where(left < -ROUNDING, np.minimum(first_shortfall, year + 1), first_shortfall)
+                first_shortfall = np.where(
+                    left < -ROUNDING, np.minimum(first_shortfall, plan.first_year + year + 1), first_shortfall
+                )
                 numbers[stage] = np.maximum(left, 0)
             for stage, amounts in plan.add.items():
                 numbers[stage] = numbers[stage] + _in_year(amounts, year)
             if plan.ceiling is not None:
-                numbers = _scaled(numbers, np.minimum(plan.ceiling / weighted_sum(plan.weights, numbers), 1), animals)
+                total = weighted_sum(plan.weights, numbers)
+                numbers = _scaled(numbers, np.minimum(plan.ceiling / total, 1), animals)
+                held = None if animals else np.minimum(total, plan.ceiling)
     corrections.report()
     _report_shortfall(first_shortfall)
     _account_for_overflow(totals, record)
@@ -170,12 +179,8 @@ def _scaled(numbers: Sequence[Numbers], share: Numbers, animals: WholeAnimals | 
 
 
 def _report_shortfall(first_year: Floats) -> None:
-    def describe(index: Index) -> str:
-        return (
-            f"a stage has fewer animals than are to be removed, first in year {first_year[index]:.0f}, and is emptied"
-        )
-
-    notify_where("shortfall", np.isfinite(first_year), describe)
+    text = f"a stage has fewer animals than are to be removed, as early as year {first_year.min():.0f}, and is emptied"
+    notify_where("shortfall", np.isfinite(first_year), lambda _: text)
 
 
 def _account_for_overflow(totals: Floats, record: Floats | None) -> None:

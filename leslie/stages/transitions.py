@@ -20,8 +20,8 @@ Rates: TypeAlias = Mapping[str, Numbers]
 VANISHING = 1e-60
 """The total that stands for numbers scaled toward zero. A product of five such is still a float."""
 ROUNDING = 1e-9
-LEVEL_GROWTH = "the λ of the durations"
-"""The name of a definition that is worked out once, for an average year and vanishing numbers."""
+AVERAGED = "on average: "
+"""Starts the name of a definition that is worked out with each yearly rate at its mean, whatever the year has drawn."""
 
 
 class Part(StrEnum):
@@ -107,19 +107,32 @@ class Transitions:
 
     def settled(self, rates: Rates, *, by_year: bool) -> Known:
         """Return all that stays the same while the numbers change and, with `by_year`, the environment too."""
-        changing = set(self.counts)
-        if by_year:
-            changing |= set(self.environment.means)
-        for name, formula in self.definitions.items():
-            if name != LEVEL_GROWTH and not changing.isdisjoint(names_in(formula)):
-                changing.add(name)
+        by_numbers = self._resting_on(self.counts, through_averages=True)
+        by_chance = self._resting_on(self.environment.means if by_year else (), through_averages=False)
+        changing = by_numbers | by_chance
         known: Known = dict([*self.environment.means.items(), *rates.items()])
         self._work_out(known, self.vanishing_numbers())
-        return {key: value for key, value in known.items() if changing.isdisjoint(names_in(key))}
+        settled = {key: value for key, value in known.items() if changing.isdisjoint(names_in(key))}
+        if any(name.startswith(AVERAGED) for name in by_numbers):
+            settled |= {AVERAGED + name: known[name] for name in self.environment.means}
+        return settled
+
+    def _resting_on(self, names: Collection[str], *, through_averages: bool) -> set[str]:
+        """Return these names, and the definitions that change with them."""
+        found = set(names)
+        for name, formula in self.definitions.items():
+            if (through_averages or not name.startswith(AVERAGED)) and not found.isdisjoint(names_in(formula)):
+                found.add(name)
+        return found
 
     def values(self, settled: Known, numbers: Sequence[Numbers], drawn: Rates | None = None) -> list[Numbers]:
         """Return each entry's value at these numbers, in a year that has `drawn` these rates."""
-        return self._work_out(dict([*settled.items(), *(drawn or {}).items()]), numbers)
+        known: Known = dict([*settled.items(), *(drawn or {}).items()])
+        if means := {name: settled[AVERAGED + name] for name in drawn or () if AVERAGED + name in settled}:
+            average: Known = dict([*settled.items(), *means.items()])
+            self._work_out(average, numbers)
+            known |= {name: average[name] for name in self.definitions if name.startswith(AVERAGED)}
+        return self._work_out(known, numbers)
 
     def _work_out(self, known: Known, numbers: Sequence[Numbers]) -> list[Numbers]:
         with np.errstate(all="ignore"):

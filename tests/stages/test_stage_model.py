@@ -225,7 +225,7 @@ def test_a_batch_of_rates_keeps_its_labels_through_replicates():
 
 
 def test_removals_come_before_releases_and_stop_at_zero():
-    with pytest.warns(PlausibilityWarning, match="first in year 2"):
+    with pytest.warns(PlausibilityWarning, match="as early as year 2"):
         run = StageModel(["only"], matrix=[[1]]).project(
             [10], years=2, remove={"only": xr.DataArray([4, 20], dims="year")}, add={"only": 1}
         )
@@ -234,7 +234,7 @@ def test_removals_come_before_releases_and_stop_at_zero():
 
 def test_a_year_of_impossible_entries_is_corrected_and_reported():
     with pytest.warns(
-        PlausibilityWarning, match=r"row 1, column 2 \(from adult to young\) is negative, first in year 0"
+        PlausibilityWarning, match=r"row 1, column 2 \(from adult to young\) is negative, as early as year 0"
     ):
         assert with_births("1 - adult / 10").project([0, 20], years=1).total[1] == 16
     model = StageModel(**TWO).with_rates(s_adult=EachYear(stats.norm(0.9, 0.2)), births=0)
@@ -310,3 +310,37 @@ def test_a_bad_model_stops_with_its_cause(changes, message):
 
 def test_models_are_equal_by_value():
     assert StageModel(**TWO) == StageModel(**TWO).with_rates(births=1.2) != StageModel(**TWO).with_rates(births=1)
+
+
+LONG_YOUTH = StageModel.from_durations(
+    ["eggs", "young", "adults"], duration=[1, 12, math.inf], survival=[0.6, 0.72, 0.85], fecundity=[0, 0, 60]
+)
+
+
+@pytest.mark.parametrize("fecundity", [60, "60 * exp(-adults / 100)"])
+def test_one_good_year_does_not_hurry_animals_through_a_stage(fecundity):
+    mean = LONG_YOUTH.analyze().matrix.values
+    numbers = np.ones((3, 100))
+    growth = []
+    for survival in np.random.default_rng(0).uniform(0.5, 0.94, (1000, 100)):
+        numbers[1] *= survival / 0.72  # the whole column of the young scales with their survival
+        numbers = mean @ numbers
+        growth.append(np.log(numbers.sum(axis=0)))
+        numbers /= numbers.sum(axis=0)
+    model = LONG_YOUTH.with_rates(survival_young=EachYear(stats.uniform(0.5, 0.44)), fecundity_adults=fecundity)
+    totals = model.project([1e-30] * 3, years=200, replicates=100, seed=0).total.values
+    assert np.mean(np.log(totals[:, 200] / totals[:, 50])) / 150 == approx(np.mean(growth[300:]), abs=0.003)
+
+
+def test_durations_under_density_dependence_settle_where_the_age_model_does():
+    run = LONG_YOUTH.with_rates(fecundity_adults="60 * exp(-adults / 100)").project([100, 50, 10], years=400)
+    assert float(run.abundance[-1, -1]) == approx(100 * math.log(0.6 * 0.72**12 * 60 / 0.15), rel=1e-6)
+
+
+def test_a_total_at_its_ceiling_is_not_below_it():
+    assert np.all(StageModel(**TWO).project([20, 60], years=50, ceiling=70).total[1:] == 70)
+
+
+def test_births_that_vanish_with_the_numbers_are_zero():
+    model = with_births("births * adult / (adult + 10)")
+    assert model.analyze().matrix[0, 1] == model.life_table().maturity_probability == 0

@@ -235,7 +235,7 @@ def test_a_bad_table_of_durations_stops_with_its_cause(command, file, table, fla
         ({"beside": {"projection": {"years": 5}}}, r"\[projection\] cannot go with \[stages\]"),
         ({"single_births": True}, "needs demographic noise"),
         ({"survival": [[0, 0], [0.5, {"uniform": [0, 1]}]]}, "row 2, column 2 .* a name among the rates"),
-        ({"reproduction": [[0, "log(70 - adult)"], [0, 0]]}, "row 1, column 2 .* is no number, first in year 2"),
+        ({"reproduction": [[0, "log(70 - adult)"], [0, 0]]}, "row 1, column 2 .* is no number, as early as year 2"),
     ],
 )
 def test_a_bad_scenario_stops_with_its_cause(changes, message):

@@ -262,7 +262,7 @@ def _regression_errors(spec: Spec) -> dict[str, Distribution]:
 def _full_name(name: str, names: list[str]) -> str:
     """Let the end of a key stand for it, where only one uncertain input ends so."""
     if not names:
-        raise InputError("uncertainty.correlations names inputs, but none is a distribution")
+        raise InputError("uncertainty.correlations names inputs, but none is a distribution that is drawn once")
     ending = [full for full in names if f".{full}".endswith(f".{name}")]
     if len(ending) == 1:
         return ending[0]

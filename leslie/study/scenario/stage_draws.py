@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import partial
 
@@ -102,6 +102,7 @@ class Members:
         """Return the total and, if asked, each stage and each sum, with the years along the last axis."""
         assert self.request is not None
         plan = self.request.plan({name: own.values for name, own in self.request.parameters.items()})
+        plan = replace(plan, first_year=self.plan.first_year)
         # An impossible draw is projected as missing, so that it is warned of once, and for its own cause.
         rates = self.rates
         if self.impossible.any():
