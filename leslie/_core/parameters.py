@@ -6,17 +6,22 @@ import math
 import numbers
 import sys
 from collections.abc import Hashable, Mapping
-from typing import Any, NamedTuple, TypeAlias, TypeGuard
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeGuard
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .errors import Index, InputError, reject
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
-Values: TypeAlias = Any
-"""A number, an array or a DataArray. A result is of the same kind as the inputs."""
+Values: TypeAlias = ArrayLike
+"""An input: a number, a list, an array or a DataArray."""
+Batched: TypeAlias = "float | Floats | xr.DataArray"
+"""A result, which is of the same kind as the inputs: a number, an array or a DataArray."""
 
 _LARGEST = sys.float_info.max
 _SMALLEST = 5e-324
