@@ -33,7 +33,25 @@ _UNIT = Logistic(1.0, 1.0)
 
 @dataclass(frozen=True, repr=False)
 class IndexFit(Record):
-    """The estimates with their profile-likelihood intervals. K is NaN where the series cannot identify it."""
+    """The estimates with their profile-likelihood intervals. K is NaN where the series cannot identify it.
+
+    Attributes
+    ----------
+    r_intrinsic, lower, upper
+        The unfished growth rate at very low abundance, per year, and the limits of its interval.
+    carrying_capacity, carrying_capacity_lower, carrying_capacity_upper
+        K and its limits, in the index's unit. K is NaN where they span a factor of 10 or more.
+    initial, initial_lower, initial_upper
+        The abundance in the first year and its limits, in the index's unit.
+    sigma
+        The standard deviation of ln index about the fit.
+    confidence
+        The coverage of the intervals, between 0 and 1: 0.95, and not 95.
+    points
+        The number of years with a value that was fitted.
+    years, index, fitted
+        Every year from the first to the last, the index with NaN where it is missing, and the fit.
+    """
 
     r_intrinsic: float
     lower: float
@@ -45,7 +63,6 @@ class IndexFit(Record):
     initial_lower: float
     initial_upper: float
     sigma: float
-    """The standard deviation of ln index about the fit."""
     confidence: float
     points: int
     years: Floats = field(repr=False)
@@ -59,14 +76,41 @@ def fit_index(
     index: Values,
     *,
     fishing: Fishing | None = None,
-    years: Values = None,
+    years: Values | None = None,
     zeros: str = "refuse",
     confidence: float = 0.95,
 ) -> IndexFit:
-    """Estimate r_intrinsic, K in index units and the starting abundance, with lognormal error in the index.
+    """Fit the age-structured logistic model to an index, as Gedamke et al. 2007 propose.
 
-    `index` has one value a year, NaN where missing; or give its `years`. It is taken to count females aged 1 and up,
-    which start at the stable ages. The fishing rate is one number, or one for each year or each step between them.
+    It estimates r_intrinsic, the carrying capacity K in index units and the starting abundance, with lognormal error in
+    the index. All scatter is taken as survey error, so where recruitment varies the intervals are too narrow.
+
+    Parameters
+    ----------
+    life
+        One life history, and not a batch.
+    index
+        One value a year, NaN where missing; or give its `years`. It is taken to count females aged 1 and up, which
+        start at the stable ages. At least five values must be above 0.
+    fishing
+        The fishing during the series; by default none. Its rate is one number, or one for each year or each step
+        between them.
+    years
+        The year of each value. By default they are the series' own `year` index or coordinate, and otherwise 0, 1, ...,
+        which closes up any gap.
+    zeros
+        What to do with a zero, which has no logarithm: "refuse" it, or "drop" it with a warning. Dropping makes the low
+        years look better than they were.
+    confidence
+        The coverage of the intervals, between 0 and 1: 0.95, and not 95.
+
+    Returns
+    -------
+    The three estimates with their profile-likelihood intervals, and the fitted series.
+
+    See Also
+    --------
+    leslie.study.fit_population : Catch and several indices, with process noise and priors.
     """
     confidence = single("confidence", confidence, OPEN_PROBABILITY)
     times, values, _ = by_year("index", index, years)

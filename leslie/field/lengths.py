@@ -18,7 +18,7 @@ from .._core.display import Record
 from .._core.errors import InputError
 from .._core.laziness import elementwise
 from .._core.notices import notify, public
-from .._core.parameters import NOT_NEGATIVE, POSITIVE, Floats, Values, number, single, whole
+from .._core.parameters import NOT_NEGATIVE, POSITIVE, Batched, Floats, Values, number, single, whole
 from .._core.quantities import describe
 from ._recruit_flow import Recruits, checked_recruits, shortfall_under
 from .search import descend
@@ -33,14 +33,31 @@ _NUDGE = 1e-6
 
 @dataclass(frozen=True, repr=False)
 class MeanLengthFit(Record):
-    """Z before, between and after the changes. A change in year D first shows in the lengths after D."""
+    """Z before, between and after the changes. A change in year D first shows in the lengths after D.
+
+    Attributes
+    ----------
+    total_mortality, standard_errors
+        Z, the instantaneous total mortality per year, in each period from the earliest, and its errors.
+    change_years, change_year_errors
+        When Z changed, which need not be whole years, and their standard errors.
+    fishing_mortality
+        Z − M in each period, per year, if the natural mortality M was given.
+    sigma
+        The standard deviation about the fit of a mean with a sample size of 1, in the unit of length.
+    negative_log_likelihood, aic
+        Those of the chosen fit. AIC is Akaike's information criterion, and lower is better.
+    aic_by_changes
+        The AIC for each number of changes that was tried.
+    years, mean_length, fitted
+        The years with a mean length, those lengths, and the fit.
+    """
 
     total_mortality: list[float]
     change_years: list[float]
     standard_errors: list[float]
     change_year_errors: list[float]
     fishing_mortality: list[float] | None
-    """Z − M, if M was given."""
     sigma: float
     negative_log_likelihood: float
     aic: float
@@ -51,8 +68,29 @@ class MeanLengthFit(Record):
 
 
 @elementwise("total_mortality")
-def equilibrium_mortality(mean_length: Values, *, linf: Values, k: Values, lc: Values) -> Values:
+def equilibrium_mortality(mean_length: Values, *, linf: Values, k: Values, lc: Values) -> Batched:
     """Return Beverton and Holt's Z = k·(L∞ − mean)/(mean − Lc).
+
+    It assumes that mortality and recruitment have long been constant.
+
+    Parameters
+    ----------
+    mean_length
+        The mean length of the animals at or above `lc` only. It must lie between `lc` and `linf`.
+    linf
+        L∞, the asymptotic length of the von Bertalanffy curve, in the unit of the other lengths.
+    k
+        The von Bertalanffy growth coefficient, per year.
+    lc
+        Lc, the length from which animals are fully selected by the gear, and not the smallest one caught.
+
+    Returns
+    -------
+    Z, the instantaneous total mortality, natural and fishing together, per year.
+
+    See Also
+    --------
+    mean_length_mortality : Allows Z to have changed.
 
     Examples
     --------
@@ -108,12 +146,39 @@ def predicted_mean_length(
     k: float,
     lc: float,
     recruitment_growth: float | None = None,
-    recruits: Values = None,
-    recruit_years: Values = None,
+    recruits: Values | None = None,
+    recruit_years: Values | None = None,
 ) -> Floats:
-    """Return the mean length in each year, for one more Z than there are changes.
+    """Return the mean length in each year, as total mortality changes (Gedamke & Hoenig 2006).
 
-    Recruitment is as in `mean_length_mortality`.
+    Parameters
+    ----------
+    years
+        The years to predict, on the calendar of `change_years`.
+    total_mortality
+        Z, instantaneous, per year, in each period from the earliest: one more than there are changes.
+    change_years
+        When Z changes, in rising order. A change in year D first shows in the lengths after D.
+    linf
+        L∞, the asymptotic length of the von Bertalanffy curve, in the unit of the other lengths.
+    k
+        The von Bertalanffy growth coefficient, per year.
+    lc
+        Lc, the length from which animals are fully selected by the gear, and not the smallest one caught.
+    recruitment_growth
+        g, the instantaneous rate at which recruitment grows, per year. Without it or `recruits`, recruitment is
+        constant; where it really grows, Z is then too high by g.
+    recruits, recruit_years
+        In place of `recruitment_growth`: an index of the animals that reach `lc` during each of those years. Before
+        them it is taken to be at its first value.
+
+    Returns
+    -------
+    The mean length of the animals at or above `lc`, in the unit of `linf`.
+
+    See Also
+    --------
+    mean_length_mortality : Fits Z and its changes to observed lengths.
     """
     linf, k, lc = _growth(linf, k, lc)
     changes = column("change_years", change_years)
@@ -127,7 +192,9 @@ def predicted_mean_length(
     return linf - (linf - lc) * _shortfall(times, rates + growth, changes, k, flow)
 
 
-def _recruitment(growth: float | None, index: Values, years: Values, times: Floats) -> tuple[float, Recruits | None]:
+def _recruitment(
+    growth: float | None, index: Values | None, years: Values | None, times: Floats
+) -> tuple[float, Recruits | None]:
     """Return the rate at which recruitment grows, and its index. At most one of them is given."""
     if index is None:
         if years is not None:
@@ -204,25 +271,60 @@ class _Problem:
 @public
 def mean_length_mortality(
     mean_length: Values,
-    years: Values = None,
+    years: Values | None = None,
     *,
     linf: float,
     k: float,
     lc: float,
-    sample_size: Values = None,
+    sample_size: Values | None = None,
     changes: int | None = None,
     max_changes: int = 3,
     natural_mortality: float | None = None,
     recruitment_growth: float | None = None,
-    recruits: Values = None,
-    recruit_years: Values = None,
+    recruits: Values | None = None,
+    recruit_years: Values | None = None,
 ) -> MeanLengthFit:
-    """Fit Z with a given number of `changes`, or with the number up to `max_changes` that has the lowest AIC.
+    """Fit total mortality, Z, and the years when it changed, to mean lengths (Gedamke & Hoenig 2006).
 
-    Each mean has a variance inverse to its `sample_size`. NaN is a missing year. No starting values are needed.
+    No starting values are needed.
 
-    Recruitment is constant, unless it grows at the rate `recruitment_growth` a year, or follows the index `recruits`:
-    of the animals that reach `lc` during each of `recruit_years`, and at its first value before those.
+    Parameters
+    ----------
+    mean_length
+        Each year's mean length of the animals at or above `lc` only. NaN is a missing year.
+    years
+        The year of each value. By default they are the series' own `year` index or coordinate, and otherwise 0, 1, ...,
+        which closes up any gap.
+    linf
+        L∞, the asymptotic length of the von Bertalanffy curve, in the unit of the other lengths.
+    k
+        The von Bertalanffy growth coefficient, per year.
+    lc
+        Lc, the length from which animals are fully selected by the gear, and not the smallest one caught.
+    sample_size
+        The number measured in each year; each mean has a variance inverse to it. By default all weigh the same.
+    changes
+        The number of changes in Z, from 0 to 6. By default it is the number with the lowest AIC (Akaike's information
+        criterion).
+    max_changes
+        The most changes to try, where `changes` is not given. A short series is given fewer.
+    natural_mortality
+        M, instantaneous, per year. It has no part in the fit, and only adds F = Z − M to the result.
+    recruitment_growth
+        g, the instantaneous rate at which recruitment grows, per year. Without it or `recruits`, recruitment is
+        constant; where it really grows, Z is then too high by g.
+    recruits, recruit_years
+        In place of `recruitment_growth`: an index of the animals that reach `lc` during each of those years. Before
+        them it is taken to be at its first value.
+
+    Returns
+    -------
+    Z in each period, per year, and the years of change, with their errors.
+
+    See Also
+    --------
+    equilibrium_mortality : Z from one mean length, if it has long been constant.
+    predicted_mean_length : The lengths that given values of Z lead to.
     """
     linf, k, lc = _growth(linf, k, lc)
     times, lengths, order = by_year("mean_length", mean_length, years)

@@ -22,9 +22,28 @@ _REACH = math.log(1e4)  # β·S this far from 1 is a straight line or a flat one
 
 @dataclass(frozen=True, repr=False)
 class StockRecruitment(Record):
-    """A fitted curve, which is the median recruitment.
+    """A fitted stock–recruitment curve, which is the median recruitment.
 
-    `alpha`, its slope at the origin, has a t interval in logarithms.
+    Attributes
+    ----------
+    curve
+        "ricker" or "beverton_holt".
+    alpha, lower, upper
+        α, the slope at the origin, in recruits per unit of spawners, and its t interval, found in logarithms.
+    log_alpha_error
+        The standard error of ln α.
+    beta, beta_error
+        β, the strength of density dependence, per unit of spawners, and its standard error.
+    residual_sd
+        The standard deviation of ln recruits about the curve.
+    aic
+        Akaike's information criterion. Of two curves fitted to the same pairs, the lower is better supported.
+    confidence
+        The coverage of the intervals, between 0 and 1: 0.95, and not 95.
+    points
+        The number of pairs fitted.
+    spawners, recruits
+        Those pairs.
     """
 
     curve: str
@@ -41,30 +60,68 @@ class StockRecruitment(Record):
     spawners: Floats = field(repr=False)
     recruits: Floats = field(repr=False)
 
-    def predict(self, spawners: Floats) -> Floats:
-        """Return the median recruits."""
+    def predict(self, spawners: Values) -> Floats:
+        """Return the median recruits.
+
+        Parameters
+        ----------
+        spawners
+            The spawning stock, in the unit that was fitted.
+
+        Returns
+        -------
+        The recruits, in the unit that was fitted. The mean is higher, by a factor of exp(residual_sd²/2).
+        """
         crowding = self.beta * np.asarray(spawners)
         return self.alpha * np.asarray(spawners) / (np.exp(crowding) if self.curve == "ricker" else 1 + crowding)
 
 
 @dataclass(frozen=True, repr=False)
 class RecruitRate(Record):
-    """rmax from the slope at the origin. Its interval carries the slope's error, and none in the traits."""
+    """rmax from the slope at the origin. Its interval carries the slope's error, and none in the traits.
+
+    Attributes
+    ----------
+    rmax, lower, upper
+        The maximum rate of increase, per year, and the limits of its interval.
+    lifetime_spawners_per_spawner
+        α̂, the spawners that one spawner produces in its life, at very low abundance.
+    annual_spawners_per_spawner
+        α̃, those that it produces in a year.
+    """
 
     rmax: float
     lower: float
     upper: float
     lifetime_spawners_per_spawner: float
-    """α̂"""
     annual_spawners_per_spawner: float
-    """α̃"""
 
 
 @public
 def stock_recruitment(
     spawners: Values, recruits: Values, *, curve: str = "ricker", confidence: float = 0.95
 ) -> StockRecruitment:
-    """Fit R = α·S·exp(−β·S), or with "beverton_holt" R = α·S/(1 + β·S), with lognormal error. NaN is a missing pair.
+    """Fit a curve of recruits, R, on spawners, S, with lognormal error.
+
+    Parameters
+    ----------
+    spawners
+        S, in numbers or biomass, above 0. NaN is a missing pair, and at least four pairs are needed.
+    recruits
+        R, above 0, each beside the spawners that produced it. No lag is applied here.
+    curve
+        "ricker", R = α·S·exp(−β·S), or "beverton_holt", R = α·S/(1 + β·S). α is the slope at the origin, and β the
+        strength of density dependence.
+    confidence
+        The coverage of the intervals, between 0 and 1: 0.95, and not 95.
+
+    Returns
+    -------
+    The fitted curve, with `alpha` and its interval.
+
+    See Also
+    --------
+    rmax_from_recruits : Turns α into a rate of increase.
 
     Examples
     --------
@@ -154,7 +211,7 @@ def _beverton_holt(x: Floats, ratio: Floats) -> float:
     if best == 0:
         return 0.0
     return math.exp(
-        minimize_scalar(squares, bounds=grid[[best - 1, best + 1]], method="bounded", options={"xatol": 1e-12}).x
+        minimize_scalar(squares, bounds=(grid[best - 1], grid[best + 1]), method="bounded", options={"xatol": 1e-12}).x
     )
 
 
@@ -167,10 +224,27 @@ def rmax_from_recruits(
     spawners_per_recruit: float | None = None,
     semelparous: bool = False,
 ) -> RecruitRate:
-    """Turn the slope α into α̂ = α·φ0, α̃ = α̂·(1 − e^−M) and rmax (Myers et al. 1997).
+    """Turn the slope at the origin, α, into the maximum rate of increase (Myers et al. 1997).
 
-    `spawners_per_recruit`, φ0, is a recruit's unfished lifetime spawning, in the spawners' unit. A `semelparous`
-    species spawns once and dies: it needs no M, and φ0 is 1 unless given, as for recruits counted as returning adults.
+    The lifetime spawners per spawner are α̂ = α·φ0, and the annual ones are α̃ = α̂·(1 − e^−M).
+
+    Parameters
+    ----------
+    fit
+        The result of `stock_recruitment`.
+    age_at_maturity
+        In years. It need not be whole.
+    natural_mortality
+        M of the adults, instantaneous, per year. It is needed unless the species is semelparous.
+    spawners_per_recruit
+        φ0, a recruit's unfished lifetime spawning, in the spawners' unit. It is needed unless the species is
+        semelparous, where it is 1 by default, as for recruits counted as returning adults.
+    semelparous
+        Whether the species spawns once and dies. It then takes no M, and rmax is ln α̂ over the age at maturity.
+
+    Returns
+    -------
+    `rmax`, per year, with the interval that the error of α gives it, and α̂ and α̃.
     """
     age = single("age_at_maturity", age_at_maturity, POSITIVE)
     if flag("semelparous", semelparous):

@@ -20,7 +20,15 @@ _GENERATION = Rule(1e-9, 1000.0, "above 0, and at most 1,000 years")
 
 
 class Credible(NamedTuple):
-    """A posterior median, with the limits of the central 95%."""
+    """A posterior median, with the limits of the central 95%.
+
+    Attributes
+    ----------
+    value
+        The median.
+    lower, upper
+        The 2.5% and the 97.5% quantile.
+    """
 
     value: float
     lower: float
@@ -40,12 +48,19 @@ class RedListChange(Record):
     ----------
     change
         As a share: −0.6 is a decline of 60%.
+    generation_length
+        In years, as given.
     criterion
         "A2" where the series spans the window, and "A4" where it is carried forward.
+    from_year, to_year
+        The ends of the window.
     observed_share
-        Of the window from `from_year` to `to_year`.
+        The share of the window that the series spans.
     categories, categories_a1
-        The probability of CR, EN and VU under the thresholds of A2 to A4, and under those of A1.
+        The probability of CR, EN and VU (Critically Endangered, Endangered and Vulnerable) under the thresholds of A2
+        to A4, and under those of A1.
+    draws
+        The posterior draws of the change.
     """
 
     change: Credible

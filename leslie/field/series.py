@@ -32,7 +32,7 @@ def own_years(value: Any) -> Any:
     return labels.to_numpy() if labels is not None and str(getattr(labels, "name", "")).lower() == "year" else None
 
 
-def by_year(name: str, value: Values, years: Values) -> tuple[Floats, Floats, Any]:
+def by_year(name: str, value: Values, years: Values | None) -> tuple[Floats, Floats, Any]:
     """Return the years in order, the values beside them, and that order. Without any, the years are 0, 1, ..."""
     values = column(name, value)
     years = own_years(value) if years is None else years

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .._core.display import Record
 from .._core.errors import InputError
@@ -24,7 +25,29 @@ INSTALL_HINT = "the mixed model needs statsmodels; in the project's folder, run:
 
 @dataclass(frozen=True, repr=False)
 class MixedModel(Record):
-    """ln rmax by maximum likelihood. A class's terms are its differences from the first class in alphabetical order."""
+    """ln rmax by maximum likelihood. A class's terms are its differences from the first class in alphabetical order.
+
+    Attributes
+    ----------
+    coefficients, standard_errors
+        The fixed effects on ln rmax and their errors, under "intercept", "trait", "class[NAME]" and
+        "trait:class[NAME]".
+    standard_deviations, variance_shares
+        The spread of ln rmax at each level of taxonomy and in the "residual", and each one's share of the variance.
+    log_likelihood
+        That of the full model.
+    tests
+        Likelihood-ratio tests: of the interaction, and of each main effect in the model without it. Each has a
+        "statistic", "degrees_of_freedom" and "p_value".
+    points
+        The number of rows fitted.
+    log_trait
+        Whether the predictor is the trait's natural logarithm.
+    trait, rmax, classes
+        The rows that were fitted, as given and not as logarithms.
+    fitted
+        ln rmax from the fixed effects alone.
+    """
 
     coefficients: dict[str, float]
     standard_errors: dict[str, float]
@@ -32,14 +55,12 @@ class MixedModel(Record):
     variance_shares: dict[str, float]
     log_likelihood: float
     tests: dict[str, dict[str, float]]
-    """Likelihood-ratio tests: of the interaction, and of each main effect in the model without it."""
     points: int
     log_trait: bool = field(repr=False)
     trait: Floats = field(repr=False)
     rmax: Floats = field(repr=False)
-    classes: Any = field(repr=False)
+    classes: NDArray[np.str_] = field(repr=False)
     fitted: Floats = field(repr=False)
-    """ln rmax from the fixed effects alone."""
 
 
 def _labels(name: str, values: Any, length: int) -> Any:
@@ -56,9 +77,37 @@ def _labels(name: str, values: Any, length: int) -> Any:
 
 @public
 def group_medians(
-    rmax: Values, groups: Any = None, *, resamples: int = 10_000, confidence: float = 0.95, seed: int | None = None
+    rmax: Values,
+    groups: ArrayLike | None = None,
+    *,
+    resamples: int = 10_000,
+    confidence: float = 0.95,
+    seed: int | None = None,
 ) -> pd.DataFrame:
-    """Return each group's median rmax with a percentile bootstrap interval, which takes species as independent."""
+    """Return each group's median rmax with a percentile bootstrap interval, which takes species as independent.
+
+    Parameters
+    ----------
+    rmax
+        The maximum rate of increase of each species, per year, and not its logarithm. NaN is missing.
+    groups
+        A label for each rmax. A row with none is left out, with a warning. By default all are one group, "all".
+    resamples
+        The number of bootstrap resamples, at least 100.
+    confidence
+        The coverage of the intervals, between 0 and 1: 0.95, and not 95.
+    seed
+        The same seed gives the same random numbers. By default one is chosen, and the result records it.
+
+    Returns
+    -------
+    A row for each group, with its `median`, `lower` and `upper`, per year, and its number of `points`. A group of under
+    three has no interval. `attrs["seed"]` has the seed.
+
+    See Also
+    --------
+    mixed_model : Allows for related species being alike.
+    """
     import pandas as pd
 
     rates = column("rmax", rmax)
@@ -98,12 +147,41 @@ def group_medians(
 
 @public
 def mixed_model(
-    rmax: Values, trait: Values, *, taxonomy: Mapping[str, Any], classes: Any = None, log_trait: bool = True
+    rmax: Values,
+    trait: Values,
+    *,
+    taxonomy: Mapping[str, ArrayLike],
+    classes: ArrayLike | None = None,
+    log_trait: bool = True,
 ) -> MixedModel:
     """Fit ln rmax on a trait, `classes` and their interaction, with a random intercept at each level of `taxonomy`.
 
     `taxonomy` runs from the widest level inwards, as {"order": ..., "family": ..., "genus": ...}; add "species" where
     the rows are populations. It needs statsmodels.
+
+    It is the model of Hutchings et al. 2012. A row with a value that is missing, or has no logarithm, is left out with
+    a warning.
+
+    Parameters
+    ----------
+    rmax
+        The maximum rate of increase of each species, per year, and not its logarithm. NaN is missing.
+    trait
+        The predictor, such as body mass, with one value for each rmax.
+    taxonomy
+        For each level, from the widest inwards, a label for each rmax.
+    classes
+        A label for each rmax. Each class has its own intercept and slope. By default all share one line.
+    log_trait
+        Whether to take the trait's natural logarithm. Make it false for a trait that is a logarithm already.
+
+    Returns
+    -------
+    The coefficients, the spread at each level of taxonomy, and the likelihood-ratio tests.
+
+    See Also
+    --------
+    group_medians : A median for each group, with species taken as independent.
     """
     from scipy.special import chdtrc
 

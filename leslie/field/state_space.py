@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -42,13 +42,20 @@ class StateSpaceTrend(Record):
     mean_rate
         The drift, per year: r_achieved.
     process_sd, observation_sd
-        Of real yearly change, and of survey error beyond the standard errors given; both on the log scale.
+        The standard deviations of real yearly change, and of survey error beyond the standard errors given; both on the
+        log scale.
     catchability
         Each index over the first.
+    points
+        The number of values fitted, over all indices.
+    seed
+        The seed that repeats the draws.
     years, abundance, abundance_lower, abundance_upper
         The smoothed abundance in every year from the first to the last, with its central 95%.
     indices
         The values that were fitted, in those years; NaN where there is none.
+    draws
+        The posterior draws behind these summaries.
     """
 
     mean_rate: Credible
@@ -66,7 +73,17 @@ class StateSpaceTrend(Record):
 
     @public
     def red_list(self, generation_length: float) -> RedListChange:
-        """Return the change over three generations of so many years, and the probability of each category."""
+        """Return the change over three generations of so many years, and the probability of each category.
+
+        Parameters
+        ----------
+        generation_length
+            The length of one generation, in years. The window is three of them, and at least 10 years.
+
+        Returns
+        -------
+        The change as a share, and the probabilities. A series shorter than the window is carried forward.
+        """
         found = red_list_change(self.years, self.draws, generation_length, np.random.default_rng([self.seed, 1]))
         surveyed = self.years[np.any([index > 0 for index in self.indices.values()], axis=0)]
         gaps = np.diff(np.maximum(surveyed, found.from_year))
@@ -83,21 +100,33 @@ class StateSpaceTrend(Record):
         """Return the chance of falling to `threshold`, at any moment, within each of so many years after the last.
 
         It is the mean over the posterior, and so allows for the error of the rate, the SD and today's abundance.
+
+        Parameters
+        ----------
+        years
+            The horizons, in years after the last of the series, and not calendar years.
+        threshold
+            The abundance that counts as extinct, on the first index's scale and not as a share.
+
+        Returns
+        -------
+        The probabilities, in the shape of `years`.
         """
         drawn = {
             "mu": self.draws.mean_rate[:_RISK_DRAWS],
             "variance": self.draws.process_sd[:_RISK_DRAWS] ** 2,
             "current": np.exp(self.draws.log_abundance[-1, :_RISK_DRAWS]),
         }
-        return np.mean(extinction_probability(np.asarray(years)[..., None], threshold=threshold, **drawn), axis=-1)
+        chances = extinction_probability(np.asarray(years)[..., None], threshold=threshold, **drawn)
+        return np.mean(cast("Floats", chances), axis=-1)
 
 
 @public
 def state_space_trend(
     indices: Values | Mapping[str, Values] | pd.DataFrame | xr.Dataset,
-    years: Values = None,
+    years: Values | None = None,
     *,
-    standard_errors: Values | Mapping[str, Values] | pd.DataFrame | xr.Dataset = None,
+    standard_errors: Values | Mapping[str, Values] | pd.DataFrame | xr.Dataset | None = None,
     from_year: float | None = None,
     to_year: float | None = None,
     zeros: str = "refuse",
@@ -183,7 +212,7 @@ def state_space_trend(
     )
 
 
-def _by_name(data: Any) -> tuple[dict[str, Values], Values]:
+def _by_name(data: Any) -> tuple[dict[str, Values], Values | None]:
     """Return each series under its name, and any years that come with them."""
     if is_dataset(data):
         return {str(name): values for name, values in data.data_vars.items()}, None
@@ -225,7 +254,7 @@ def _note_conflict(names: list[str], surveys: Surveys, log_abundance: Floats) ->
         )
 
 
-def _calendar_labels(data: Any) -> Values:
+def _calendar_labels(data: Any) -> Values | None:
     """Return the labels of pandas rows where they can only be years, so that gaps between them are not closed up."""
     labels = np.asarray(data.index) if hasattr(data, "iloc") else np.zeros(0)
     if len(labels) and labels.dtype.kind in "iuf" and labels.min() >= 1000:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from .._core.batch import Batch
 from .._core.display import Record
 from .._core.laziness import elementwise
 from .._core.notices import notify, public
-from .._core.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Rule, Values, number, single, whole
+from .._core.parameters import OPEN_PROBABILITY, POSITIVE, Batched, Floats, Rule, Values, number, single, whole
 from ..density.regression import t_quantile
 from .line import straight_line
 from .series import by_year, in_window, is_streaky, positive_index
@@ -24,7 +25,23 @@ _LATTICE_POINTS = 6765
 
 @dataclass(frozen=True, repr=False)
 class Trend(Record):
-    """The slope of ln index on year, with its t interval. The error takes the years as independent."""
+    """The slope of ln index on year, with its t interval. The error takes the years as independent.
+
+    Attributes
+    ----------
+    r_achieved
+        The slope, per year: the growth rate under whatever fishing there was.
+    standard_error, lower, upper
+        Its standard error and the limits of its interval, per year.
+    confidence
+        The coverage of the intervals, between 0 and 1: 0.95, and not 95.
+    points
+        The number of years fitted.
+    mean_index
+        The arithmetic mean of the index over the window, with any zeros.
+    years, index, fitted
+        The years fitted, the index in them, and the fitted line in the index's unit.
+    """
 
     r_achieved: float
     standard_error: float
@@ -40,7 +57,23 @@ class Trend(Record):
 
 @dataclass(frozen=True, repr=False)
 class CountGrowth(Record):
-    """The mean `mu` and the `variance` of yearly log growth (Dennis et al. 1991), each with its interval."""
+    """The mean `mu` and the `variance` of yearly log growth (Dennis et al. 1991), each with its interval.
+
+    Attributes
+    ----------
+    mu
+        μ, the mean change in ln abundance, per year.
+    standard_error, lower, upper
+        The standard error of μ and the limits of its t interval.
+    variance, variance_lower, variance_upper
+        The variance of that change, per year, and the limits of its χ² interval.
+    confidence
+        The coverage of the intervals, between 0 and 1: 0.95, and not 95.
+    last_count
+        The last count that was used, from which the risk is reckoned by default.
+    transitions
+        The number of steps from one count to the next.
+    """
 
     mu: float
     standard_error: float
@@ -53,8 +86,26 @@ class CountGrowth(Record):
     last_count: float
     transitions: int = field(default=0, repr=False)
 
-    def extinction_probability(self, years: Values, threshold: Values, current: Values = None) -> Values:
-        """Return the chance of falling to `threshold` within `years`, from the last count or from `current`."""
+    def extinction_probability(self, years: Values, threshold: Values, current: Values | None = None) -> Batched:
+        """Return the chance of falling to `threshold` within `years`, from the last count or from `current`.
+
+        Parameters
+        ----------
+        years
+            The horizon, in years from now, and not a calendar year. It may be infinity.
+        threshold
+            The abundance that counts as extinct, above 0, in the unit of the counts and not as a share.
+        current
+            The abundance to start from. The default is the last count.
+
+        Returns
+        -------
+        The probability, taking μ and the variance as known.
+
+        See Also
+        --------
+        extinction_interval : Its limits, given their sampling error.
+        """
         current = self.last_count if current is None else current
         return extinction_probability(years, mu=self.mu, variance=self.variance, current=current, threshold=threshold)
 
@@ -62,6 +113,19 @@ class CountGrowth(Record):
         """Return the lower and the upper limit of `extinction_probability`, as two rows, at this `confidence`.
 
         They are its quantiles when μ is normal and the variance is χ², each with its own sampling error.
+
+        Parameters
+        ----------
+        years
+            The horizons, in years from now.
+        threshold
+            The abundance that counts as extinct, above 0, in the unit of the counts and not as a share.
+        current
+            The abundance to start from. The default is the last count.
+
+        Returns
+        -------
+        The lower probabilities and then the upper, each in the shape of `years`.
         """
         from scipy.special import chdtri, ndtri
 
@@ -76,10 +140,23 @@ class CountGrowth(Record):
             current=self.last_count if current is None else current,
             threshold=threshold,
         )
-        return np.quantile(chances, [(1 - self.confidence) / 2, (1 + self.confidence) / 2], axis=-1)
+        return np.quantile(cast("Floats", chances), [(1 - self.confidence) / 2, (1 + self.confidence) / 2], axis=-1)
 
     def mean_time_to_extinction(self, threshold: float, current: float | None = None) -> float:
-        """Return the mean years until `threshold`, among the futures that reach it."""
+        """Return the mean years until `threshold`, among the futures that reach it.
+
+        Parameters
+        ----------
+        threshold
+            The abundance that counts as extinct, above 0, in the unit of the counts and not as a share.
+        current
+            The abundance to start from. The default is the last count.
+
+        Returns
+        -------
+        ln(current/threshold)/|μ|, in years; infinity where μ is 0. It is finite for a growing population too, few of
+        whose futures reach the threshold, so read it beside the probability.
+        """
         distance = math.log(
             single("current", self.last_count if current is None else current, POSITIVE)
             / single("threshold", threshold, POSITIVE)
@@ -101,14 +178,41 @@ def _window(
 @public
 def trend(
     index: Values,
-    years: Values = None,
+    years: Values | None = None,
     *,
     from_year: float | None = None,
     to_year: float | None = None,
     zeros: str = "refuse",
     confidence: float = 0.95,
 ) -> Trend:
-    """Return the log-linear trend of an index over a window. NaN is a missing year; `zeros` is "refuse" or "drop".
+    """Return the log-linear trend of an index over a window.
+
+    It regresses ln index on year by least squares, which takes all scatter as survey error.
+
+    Parameters
+    ----------
+    index
+        One series proportional to abundance, and not its logarithm. NaN is a missing year. At least three values must
+        be above 0.
+    years
+        The year of each value. By default they are the series' own `year` index or coordinate, and otherwise 0, 1, ...,
+        which closes up any gap.
+    from_year, to_year
+        The window to fit, with both ends. By default it is the whole series.
+    zeros
+        What to do with a zero, which has no logarithm: "refuse" it, or "drop" it with a warning. Dropping makes the low
+        years look better than they were.
+    confidence
+        The coverage of the intervals, between 0 and 1: 0.95, and not 95.
+
+    Returns
+    -------
+    The slope as `r_achieved`, per year, with its interval. It is the growth under whatever fishing there was.
+
+    See Also
+    --------
+    count_growth : All scatter taken as real.
+    state_space_trend : Real change told apart from survey error.
 
     Examples
     --------
@@ -145,14 +249,40 @@ def trend(
 @public
 def count_growth(
     counts: Values,
-    years: Values = None,
+    years: Values | None = None,
     *,
     from_year: float | None = None,
     to_year: float | None = None,
     zeros: str = "refuse",
     confidence: float = 0.95,
 ) -> CountGrowth:
-    """Return the estimate of Dennis et al. 1991, which assumes no density dependence and no observation error.
+    """Return the mean and variance of yearly log growth, from counts (Dennis et al. 1991).
+
+    It assumes no density dependence and no observation error.
+
+    Parameters
+    ----------
+    counts
+        One series of abundance, and not its logarithm. NaN is a missing year. At least three must be above 0.
+    years
+        The year of each value. By default they are the series' own `year` index or coordinate, and otherwise 0, 1, ...,
+        which closes up any gap.
+    from_year, to_year
+        The window to fit, with both ends. By default it is the whole series.
+    zeros
+        What to do with a zero, which has no logarithm: "refuse" it, or "drop" it with a warning. Dropping makes the low
+        years look better than they were.
+    confidence
+        The coverage of the intervals, between 0 and 1: 0.95, and not 95.
+
+    Returns
+    -------
+    The mean `mu` and the `variance`, per year, with their intervals, and the risk of extinction as methods.
+
+    See Also
+    --------
+    trend : All scatter taken as survey error.
+    state_space_trend : Real change told apart from survey error.
 
     Examples
     --------
@@ -186,8 +316,32 @@ def count_growth(
 @elementwise("probability")
 def extinction_probability(
     years: Values, *, mu: Values, variance: Values, current: Values, threshold: Values
-) -> Values:
-    """Return the chance that a random walk in ln N first falls to `threshold` within `years`, which may be infinity.
+) -> Batched:
+    """Return the chance that a random walk in ln abundance first falls to `threshold` within `years`.
+
+    With d = ln(current/threshold), t the years, σ² the variance and Φ the normal distribution function, it is Φ((−d −
+    μt)/√(σ²t)) + exp(−2μd/σ²)·Φ((μt − d)/√(σ²t)) (Dennis et al. 1991).
+
+    Parameters
+    ----------
+    years
+        The horizon, in years from now, and not a calendar year. It may be infinity.
+    mu
+        μ, the mean change in ln abundance, per year.
+    variance
+        σ², the variance of that change, per year, and not its standard deviation.
+    current
+        The abundance now, above 0.
+    threshold
+        The abundance that counts as extinct, above 0, in the unit of the counts and not as a share.
+
+    Returns
+    -------
+    The probability. It is 1 where the population is already at or below the threshold.
+
+    See Also
+    --------
+    count_growth : Estimates μ and σ² from counts.
 
     Examples
     --------

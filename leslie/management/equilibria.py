@@ -177,12 +177,33 @@ class Stock:
 
 @public
 def equilibrium(
-    life: LifeHistory, density: Response, fishing: Fishing | None = None, *, weights: Values = None
+    life: LifeHistory, density: Response, fishing: Fishing | None = None, *, weights: Values | None = None
 ) -> xr.Dataset:
-    """Return the `abundance` and `catch` at which the population stays level, both 0 where it dies out.
+    """Return the abundance and catch at which the population stays level.
 
-    `weights` by age put the catch in weight. Where `stable` is false, the population cycles around the equilibrium.
-    With an Allee effect it is the upper equilibrium, which a population below the lower one never reaches.
+    That is the highest abundance at which the fished matrix has a yearly multiplier, λ, of 1. With an Allee effect it
+    is the upper equilibrium, which a population below the lower one never reaches.
+
+    Parameters
+    ----------
+    life
+        The life history, with natural mortality only.
+    density
+        The density response, such as `Logistic`. Its carrying capacity sets the unit of abundance and catch.
+    fishing
+        The constant fishing mortality and the ages it falls on. By default there is no fishing.
+    weights
+        The weight of an animal at each age from 0, to put the catch in weight. By default it is in numbers.
+
+    Returns
+    -------
+    A Dataset of `abundance`, in females aged 1 and up, and the yearly `catch`, both 0 where the population dies out;
+    `return_multiplier`, by which a small disturbance is multiplied each year; and `stable`. Where `stable` is false,
+    the population cycles around the equilibrium.
+
+    See Also
+    --------
+    maximum_yield : The equilibrium with the highest catch.
 
     Examples
     --------

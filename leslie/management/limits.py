@@ -17,7 +17,7 @@ from .._core.inputs import Checked
 from .._core.laziness import elementwise
 from .._core.memory import require_room
 from .._core.notices import notify, public
-from .._core.parameters import NOT_NEGATIVE, Floats, Mask, Parameter, Values, constant, number, schedule
+from .._core.parameters import NOT_NEGATIVE, Batched, Floats, Mask, Parameter, Values, constant, number, schedule
 from .._core.quantities import describe
 from .._core.searches import first_true
 from ..density.population import Population
@@ -83,8 +83,42 @@ def critical_fishing_mortality(
     from_age: Values | None = None,
     to_age: Values | None = None,
     selectivity: Values | None = None,
-) -> Values:
-    """Return the F on the given ages at which growth is 0; infinity if no F is enough.
+) -> Batched:
+    """Return the fishing mortality F on the given ages at which growth is 0.
+
+    It solves the Euler–Lotka equation for the F that gives r = 0, where the population grows fastest. Given `density`
+    or `r_intrinsic`, the population dies out past this F, so it is a limit and not a target.
+
+    Parameters
+    ----------
+    life
+        The life history, with natural mortality only.
+    r_intrinsic
+        The unfished growth rate at very low abundance, per year. It stands for the logistic response with no cap. Give
+        at most one of `r_intrinsic`, `r_conditional` and `density`.
+    r_conditional
+        The unfished growth rate at one density, per year. With it, or with none of the three, so that first-year
+        survival stays as it stands, the result holds only at that density, and a warning says so.
+    density
+        The density response, such as `Logistic`. It is taken at the density where growth is fastest.
+    from_age, to_age
+        The first and the last age fished, in years, both included. By default every year of life is fished, the egg
+        year too. Giving either of them, or `selectivity`, spares the eggs.
+    selectivity
+        The multiple of F that falls on each age from 0. By default it is 1 on the ages fished.
+
+    Returns
+    -------
+    F, instantaneous, per year; infinity if no F is enough. A population that declines even unfished has none: that is
+    an `InputError`, or NaN in a batch.
+
+    See Also
+    --------
+    extinction_fishing_mortality : The same limit, found as the F past which no equilibrium is left. It needs a density
+        response, and cannot take a growth rate alone.
+    maximum_yield : The lower F that gives the highest lasting catch: a target, and not the edge of extinction.
+    rebuilding_fishing_mortality : The highest F that reaches a target by a given year. It depends on the start, and
+        allows for chance.
 
     Examples
     --------
@@ -122,10 +156,35 @@ def youngest_age_at_first_capture(
     r_intrinsic: Values | None = None,
     r_conditional: Values | None = None,
     density: Response | None = None,
-) -> Values:
+) -> Batched:
     """Return the least `from_age` at which this F, on all older ages too, gives no decline.
 
     That is the edge of extinction, and not a safe age. It is infinity where even the plus group alone cannot bear it.
+
+    Parameters
+    ----------
+    life
+        The life history, with natural mortality only.
+    fishing_mortality
+        F, the instantaneous fishing mortality, per year. It is not the share that is caught.
+    r_intrinsic
+        The unfished growth rate at very low abundance, per year. It stands for the logistic response with no cap. Give
+        at most one of `r_intrinsic`, `r_conditional` and `density`.
+    r_conditional
+        The unfished growth rate at one density, per year. With it, or with none of the three, so that first-year
+        survival stays as it stands, the result holds only at that density, and a warning says so.
+    density
+        The density response, such as `Logistic`. It is taken at the density where growth is fastest.
+
+    Returns
+    -------
+    The age, in whole years. A population that declines even unfished has none: that is an `InputError`, or NaN in a
+    batch.
+
+    See Also
+    --------
+    oldest_age_at_last_capture : Protects the old animals instead.
+    slot_map : The growth rate for every pair of first and last ages.
     """
     population = _population(life, r_intrinsic, r_conditional, density)
     model = _at_best_density(population, Fishing(fishing_mortality, from_age=0))
@@ -145,8 +204,38 @@ def oldest_age_at_last_capture(
     r_intrinsic: Values | None = None,
     r_conditional: Values | None = None,
     density: Response | None = None,
-) -> Values:
-    """Return the greatest `to_age` at which this F, from `from_age` on, gives no decline; infinity if any will do."""
+) -> Batched:
+    """Return the greatest `to_age` at which this F, from `from_age` on, gives no decline.
+
+    That is the edge of extinction, and not a safe age.
+
+    Parameters
+    ----------
+    life
+        The life history, with natural mortality only.
+    fishing_mortality
+        F, the instantaneous fishing mortality, per year. It is not the share that is caught.
+    from_age
+        The first age fished, in years. The default is every age from 0, and not the eggs.
+    r_intrinsic
+        The unfished growth rate at very low abundance, per year. It stands for the logistic response with no cap. Give
+        at most one of `r_intrinsic`, `r_conditional` and `density`.
+    r_conditional
+        The unfished growth rate at one density, per year. With it, or with none of the three, so that first-year
+        survival stays as it stands, the result holds only at that density, and a warning says so.
+    density
+        The density response, such as `Logistic`. It is taken at the density where growth is fastest.
+
+    Returns
+    -------
+    The last age that may be fished, in whole years; infinity if any will do. Where fishing the first age alone brings a
+    decline, there is none: that is an `InputError`, or NaN in a batch.
+
+    See Also
+    --------
+    youngest_age_at_first_capture : Protects the young animals instead.
+    slot_map : The growth rate for every pair of first and last ages.
+    """
     population = _population(life, r_intrinsic, r_conditional, density)
     model = _at_best_density(population, Fishing(fishing_mortality, from_age=from_age))
     first, last = model.batch.numbers(model.fishing.from_age, model.life.max_age)
@@ -176,7 +265,35 @@ def slot_map(
     r_conditional: Values | None = None,
     density: Response | None = None,
 ) -> xr.DataArray:
-    """Return r_predicted with this F on each slot of ages, by `from_age` and `to_age`; NaN where the slot is empty."""
+    """Return the growth rate with this F on each slot of ages.
+
+    A slot is the ages from a first to a last, both included. All other ages, and the eggs, are spared.
+
+    Parameters
+    ----------
+    life
+        The life history, with natural mortality only.
+    fishing_mortality
+        F, the instantaneous fishing mortality, per year. It is not the share that is caught.
+    r_intrinsic
+        The unfished growth rate at very low abundance, per year. It stands for the logistic response with no cap. Give
+        at most one of `r_intrinsic`, `r_conditional` and `density`.
+    r_conditional
+        The unfished growth rate at one density, per year. With it, or with none of the three, so that first-year
+        survival stays as it stands, the result holds only at that density, and a warning says so.
+    density
+        The density response, such as `Logistic`. It is taken at the density where growth is fastest.
+
+    Returns
+    -------
+    r_predicted, per year, by `from_age` and `to_age`. It is negative where the population declines, and NaN where the
+    slot is empty.
+
+    See Also
+    --------
+    youngest_age_at_first_capture : The first age of the widest open-ended slot with no decline.
+    oldest_age_at_last_capture : The last age of the widest slot with no decline, from a given age.
+    """
     population = _population(life, r_intrinsic, r_conditional, density)
     model = _at_best_density(population, Fishing(fishing_mortality, from_age=0))
     batch = model.batch
@@ -197,10 +314,22 @@ def slot_map(
 
 
 @elementwise("spawning_potential_ratio")
-def spawning_potential_ratio(life: LifeHistory, fishing: Fishing) -> Values:
+def spawning_potential_ratio(life: LifeHistory, fishing: Fishing) -> Batched:
     """Return a newborn's lifetime spawning output with fishing, over that without.
 
-    Ages that follow S0 are held where the unfished equilibrium has them.
+    The output is Σ l(x)·m(x), where l(x) is survival to age x and m(x) is fecundity. Ages that follow first-year
+    survival, S0, are held where the unfished equilibrium has them.
+
+    Parameters
+    ----------
+    life
+        The life history, with natural mortality only.
+    fishing
+        The fishing mortality and the ages it falls on, as a `Fishing` and not a bare number.
+
+    Returns
+    -------
+    The ratio, from 0 to 1. It is 1 with no fishing.
     """
     rates = vital_rates(life)
     if rates.has_followers:
@@ -216,13 +345,32 @@ def hoenig_gruber_curve(
     life: LifeHistory,
     fishing_mortality: Values,
     *,
-    from_age: Values = None,
-    to_age: Values = None,
-    selectivity: Values = None,
+    from_age: Values | None = None,
+    to_age: Values | None = None,
+    selectivity: Values | None = None,
 ) -> xr.Dataset:
-    """Return the `first_year_survival` that each F needs for equilibrium (Hoenig & Gruber 1990).
+    """Return the first-year survival, S0, that each F needs for equilibrium (Hoenig & Gruber 1990).
 
-    `upper_limit` is the F at which that reaches adult survival. S0 may never rise so far, so it is no safe level.
+    Parameters
+    ----------
+    life
+        The life history, which must have a fecundity. Its own S0 is replaced.
+    fishing_mortality
+        The values of F along which the curve is drawn, as a list: instantaneous, per year.
+    from_age, to_age
+        The first and the last age fished, in years, both included. By default every year of life is fished, the egg
+        year too. Giving either of them, or `selectivity`, spares the eggs.
+    selectivity
+        The multiple of F that falls on each age from 0. By default it is 1 on the ages fished.
+
+    Returns
+    -------
+    A Dataset of `first_year_survival` by `fishing_mortality`; the yearly `adult_survival`; and `upper_limit`, the F per
+    year at which the S0 needed reaches adult survival. S0 may never rise so far, so that is no safe level.
+
+    See Also
+    --------
+    critical_fishing_mortality : The limit from a known growth rate.
     """
     rates = schedule("fishing_mortality", np.atleast_1d(fishing_mortality), NOT_NEGATIVE, 1, "point").values
     if rates.ndim != 1:

@@ -32,13 +32,27 @@ _MORE_THAN_ANY_STOCK = 1e300
 
 @dataclass(frozen=True, repr=False)
 class Rebuilding(Record):
-    """The highest F that rebuilds: NaN if not even none does, and infinity if any does."""
+    """The highest constant fishing mortality, F, that rebuilds a population in time.
+
+    Attributes
+    ----------
+    fishing_mortality
+        F, instantaneous, per year. It is NaN if the population fails even unfished, and infinity if any F will do.
+    probability
+        The probability of rebuilding at that F; where there is no such F, with no fishing.
+    standard_error
+        The error of that probability, from the number of trajectories.
+    unfished_probability
+        The probability of rebuilding with no fishing.
+    trajectories
+        The number of trajectories that the probabilities rest on.
+    seed
+        The seed that repeats the random years; None without noise.
+    """
 
     fishing_mortality: float
     probability: float
-    """Of rebuilding at that F; where there is no such F, with no fishing."""
     standard_error: float
-    """Of the probability, from the number of trajectories."""
     unfished_probability: float
     trajectories: int
     seed: int | None
@@ -46,13 +60,27 @@ class Rebuilding(Record):
 
 @dataclass(frozen=True, repr=False)
 class RebuildingCatch(Record):
-    """The highest constant catch that the stock supplies and that rebuilds it; NaN if not even none does."""
+    """The highest constant catch that the stock supplies and that rebuilds it.
+
+    Attributes
+    ----------
+    catch
+        The yearly catch, in numbers or in the `weights` given. It is NaN if the population fails even unfished.
+    probability
+        The probability of rebuilding under that catch; where there is no such catch, with no fishing.
+    standard_error
+        The error of that probability, from the number of trajectories.
+    unfished_probability
+        The probability of rebuilding with no fishing.
+    trajectories
+        The number of trajectories that the probabilities rest on.
+    seed
+        The seed that repeats the random years; None without noise.
+    """
 
     catch: float
     probability: float
-    """Of rebuilding under that catch; where there is no such catch, with no fishing."""
     standard_error: float
-    """Of the probability, from the number of trajectories."""
     unfished_probability: float
     trajectories: int
     seed: int | None
@@ -161,14 +189,51 @@ def rebuilding_fishing_mortality(
     replicates: int | None = None,
     seed: int | None = None,
 ) -> Rebuilding:
-    """Return the highest constant F that leaves the total at or above `target` after `years`, with this probability.
+    """Return the highest constant fishing mortality F that leaves the total at or above `target` after `years`.
 
-    The members of a batch are taken as draws of one population, each with its `replicates`. Every F meets the same
-    random years, and F is raised from 0, so every lower F that was tried rebuilds too. With `target_weights` by
-    age, the target is for the total in those weights.
+    The members of a batch are taken as draws of one population, each with its `replicates`, so there is one answer for
+    them all. Every F meets the same random years, and F is raised from 0, so every lower F that was tried rebuilds too.
+
+    Parameters
+    ----------
+    life
+        The life history, with natural mortality only.
+    density
+        The density response, such as `Logistic`. With None, first-year survival stays as it stands, so the result holds
+        only at that density, and a warning says so.
+    target
+        The abundance to be at or above in the last year, in females aged 1 and up, or in `target_weights`. It is not a
+        share of the carrying capacity. Touching it earlier does not count.
+    years
+        The number of years allowed, and not a calendar year.
+    probability
+        The share of trajectories that must meet the target, between 0 and 1. The default asks it of half.
+    initial, initial_by_age
+        The start, as in `project`: a total that is spread over the stable ages, or else the numbers by age.
+    from_age, to_age
+        The first and the last age fished, in years, both included. By default every year of life is fished, the egg
+        year too. Giving either of them, or `selectivity`, spares the eggs.
+    selectivity
+        The multiple of F that falls on each age from 0. By default it is 1 on the ages fished.
+    target_weights
+        A weight for each age from 0. The target is then for the total in those weights, and by default in numbers.
+    noise
+        The chance variation from year to year. By default there is none.
+    replicates
+        The number of random trajectories for each member of the batch, as in `project`.
+    seed
+        The same seed gives the same random numbers. By default one is chosen, and the result records it.
+
+    Returns
+    -------
+    The `fishing_mortality`, per year, with the `probability` of rebuilding under it. It is NaN, with a warning, if the
+    population fails even unfished, and infinity if any F will do.
 
     See Also
     --------
+    critical_fishing_mortality : The F at which growth is 0. It has no target, deadline or chance.
+    extinction_fishing_mortality : The F past which no equilibrium is left, whatever the start.
+    maximum_yield : The F with the highest catch at equilibrium, however long that takes to reach.
     rebuilding_catch : The same for a constant catch.
     """
     wanted = single("probability", probability, OPEN_PROBABILITY)
@@ -204,9 +269,48 @@ def rebuilding_catch(
 ) -> RebuildingCatch:
     """Return the highest constant catch that leaves the total at or above `target` after `years`.
 
-    It does so with this `probability`. A trajectory that cannot supply the catch in some year counts as a failure.
-    The ages and `weights` are those of `Catch`, and the rest is as for `rebuilding_fishing_mortality`.
-    The target is in numbers, or in `target_weights`, whatever the catch is in.
+    A trajectory that cannot supply the catch in some year counts as a failure. The members of a batch are taken as
+    draws of one population. The target is in numbers, or in `target_weights`, whatever the catch is in.
+
+    Parameters
+    ----------
+    life
+        The life history, with natural mortality only.
+    density
+        The density response, such as `Logistic`. With None, first-year survival stays as it stands, so the result holds
+        only at that density, and a warning says so.
+    target
+        The abundance to be at or above in the last year, in females aged 1 and up, or in `target_weights`. It is not a
+        share of the carrying capacity. Touching it earlier does not count.
+    years
+        The number of years allowed, and not a calendar year.
+    probability
+        The share of trajectories that must meet the target, between 0 and 1. The default asks it of half.
+    initial, initial_by_age
+        The start, as in `project`: a total that is spread over the stable ages, or else the numbers by age.
+    from_age, to_age
+        The first and the last age caught, in years, as in `Catch`. By default they are ages 1 and up.
+    selectivity
+        The multiple of F that falls on each age from 0. By default it is 1 on the ages fished.
+    weights
+        The weight of an animal at each age from 0, to put the catch in weight. By default it is in numbers.
+    target_weights
+        A weight for each age from 0. The target is then for the total in those weights, and by default in numbers.
+    noise
+        The chance variation from year to year. By default there is none.
+    replicates
+        The number of random trajectories for each member of the batch, as in `project`.
+    seed
+        The same seed gives the same random numbers. By default one is chosen, and the result records it.
+
+    Returns
+    -------
+    The yearly `catch`, with the `probability` of rebuilding under it. It is NaN, with a warning, if the population
+    fails even unfished.
+
+    See Also
+    --------
+    rebuilding_fishing_mortality : The same for a constant F.
     """
     wanted = single("probability", probability, OPEN_PROBABILITY)
     request = Request(

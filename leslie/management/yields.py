@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
 from .._core.display import Record
 from .._core.laziness import elementwise
 from .._core.notices import public
-from .._core.parameters import Floats, Values
+from .._core.parameters import Batched, Floats, Mask, Values
 from .._core.quantities import describe
 from .._core.searches import golden_peak
 from ..density.population import Population
@@ -18,6 +18,9 @@ from ..density.responses import Response
 from ..life import Fishing, LifeHistory
 from ..projection.life_histories import HIGHEST_FISHING_MORTALITY
 from .equilibria import Stock, is_stable
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 describe(extinction_fishing_mortality=("F past which the population dies out", "1/year"))
 
@@ -28,20 +31,74 @@ _GRID = 16
 
 @dataclass(frozen=True, repr=False)
 class MaximumYield(Record):
-    """F_MSY with its equilibrium. It is infinity where the catch rises with F without end."""
+    """The maximum sustainable yield, MSY, with the fishing mortality and abundance that give it.
 
-    fishing_mortality: Values
-    catch: Values
-    abundance: Values
-    stable: Values
-    extinction_fishing_mortality: Values
+    Attributes
+    ----------
+    fishing_mortality
+        F_MSY, instantaneous, per year. It is infinity where the catch rises with F without end.
+    catch
+        The yearly catch at that equilibrium, in the unit of the carrying capacity times any weights.
+    abundance
+        The females aged 1 and up at that equilibrium, in the unit of the carrying capacity.
+    stable
+        False where the population cycles around that equilibrium, and does not settle.
+    extinction_fishing_mortality
+        The F past which the population dies out, per year.
+    """
+
+    fishing_mortality: Batched
+    catch: Batched
+    abundance: Batched
+    stable: bool | Mask | xr.DataArray
+    extinction_fishing_mortality: Batched
 
 
 @elementwise("extinction_fishing_mortality")
 def extinction_fishing_mortality(
-    life: LifeHistory, density: Response, *, from_age: Values = None, to_age: Values = None, selectivity: Values = None
-) -> Values:
-    """Return the F on the given ages past which no equilibrium is left; infinity if no F is enough."""
+    life: LifeHistory,
+    density: Response,
+    *,
+    from_age: Values | None = None,
+    to_age: Values | None = None,
+    selectivity: Values | None = None,
+) -> Batched:
+    """Return the fishing mortality F on the given ages past which no equilibrium is left.
+
+    It is the F that stops growth even at the density where growth is fastest, in a constant environment.
+
+    Parameters
+    ----------
+    life
+        The life history, with natural mortality only.
+    density
+        The density response, such as `Logistic`. Its carrying capacity sets the unit of abundance and catch.
+    from_age, to_age
+        The first and the last age fished, in years, both included. By default every year of life is fished, the egg
+        year too. Giving either of them, or `selectivity`, spares the eggs.
+    selectivity
+        The multiple of F that falls on each age from 0. By default it is 1 on the ages fished.
+
+    Returns
+    -------
+    F, instantaneous, per year; infinity if no F is enough. A population with no equilibrium even unfished has none:
+    that is an `InputError`, or NaN in a batch.
+
+    See Also
+    --------
+    critical_fishing_mortality : The same limit given the same response. It can also take a growth rate alone, and from
+        r_conditional it holds only at that density.
+    maximum_yield : The lower F that gives the highest lasting catch: a target, and not the edge of extinction.
+    rebuilding_fishing_mortality : The highest F that reaches a target by a given year. It depends on the start, and
+        allows for chance.
+
+    Examples
+    --------
+    >>> from leslie import Logistic
+    >>> skate = LifeHistory.from_traits(age_at_maturity=6.5, max_age=25, natural_mortality=0.18, egg_stage=True)
+    >>> round(extinction_fishing_mortality(skate, Logistic(0.4, 1000)), 6)
+    0.4
+    """
     stock = Stock(Population.of(life, density), Fishing(0.0, from_age=from_age, to_age=to_age, selectivity=selectivity))
     rate = stock.extinction_rate()
     stock.batch.explain(rate, _NO_EQUILIBRIUM)
@@ -89,12 +146,41 @@ def maximum_yield(
     life: LifeHistory,
     density: Response,
     *,
-    from_age: Values = None,
-    to_age: Values = None,
-    selectivity: Values = None,
-    weights: Values = None,
+    from_age: Values | None = None,
+    to_age: Values | None = None,
+    selectivity: Values | None = None,
+    weights: Values | None = None,
 ) -> MaximumYield:
-    """Return the F on the given ages with the highest equilibrium catch, in numbers or in `weights` by age."""
+    """Return the fishing mortality F on the given ages with the highest equilibrium catch.
+
+    The catch is Baranov's, on ages 1 and up, in a constant environment.
+
+    Parameters
+    ----------
+    life
+        The life history, with natural mortality only.
+    density
+        The density response, such as `Logistic`. Its carrying capacity sets the unit of abundance and catch.
+    from_age, to_age
+        The first and the last age fished, in years, both included. By default every year of life is fished, the egg
+        year too. Giving either of them, or `selectivity`, spares the eggs.
+    selectivity
+        The multiple of F that falls on each age from 0. By default it is 1 on the ages fished.
+    weights
+        The weight of an animal at each age from 0, to put the catch in weight. By default it is in numbers.
+
+    Returns
+    -------
+    That F, called F_MSY, per year, with its `catch` and `abundance`, whether it is `stable`, and the F of extinction.
+
+    See Also
+    --------
+    critical_fishing_mortality : The higher F at which growth is 0. It is a limit, and needs no carrying capacity.
+    extinction_fishing_mortality : The higher F at which the equilibrium, and so the catch, is gone.
+    rebuilding_fishing_mortality : The highest F that reaches a target by a given year, from a given start and with
+        chance. It is not an equilibrium, and may lie either side of F_MSY.
+    equilibrium : The abundance and catch at any F.
+    """
     stock = Stock(
         Population.of(life, density), Fishing(0.0, from_age=from_age, to_age=to_age, selectivity=selectivity), weights
     )
@@ -112,6 +198,6 @@ def maximum_yield(
         batch.label(np.where(rate == HIGHEST_RATE, np.inf, rate), "fishing_mortality"),
         batch.label(level.catch, "equilibrium_catch"),
         batch.label(level.abundance, "equilibrium_abundance"),
-        batch.label(stable, "stable") if batch.shape else bool(stable),
+        cast("Mask | xr.DataArray", batch.label(stable, "stable")) if batch.shape else bool(stable),
         batch.label(extinction, "extinction_fishing_mortality"),
     )

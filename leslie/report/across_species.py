@@ -68,7 +68,21 @@ def _model_sections(model: MixedModel) -> list[Section]:
 def plot_across_species(
     result: MixedModel | pd.DataFrame, ax: Axes | None = None, *, trait: str = "Trait (units of the data)"
 ) -> Axes:
-    """Draw a mixed model's fixed effects over the species, or the table from `group_medians`."""
+    """Draw a mixed model's fixed effects over the species, or the table from `group_medians`.
+
+    Parameters
+    ----------
+    result
+        The result of `field.mixed_model` or `field.group_medians`.
+    ax
+        The axes to draw on; new ones unless given.
+    trait
+        The label of the trait's axis, for a mixed model. It does not choose a trait.
+
+    Returns
+    -------
+    The axes.
+    """
     from ..field import MixedModel
 
     if isinstance(result, MixedModel):

@@ -66,7 +66,22 @@ def _indices_in(fit: Fit) -> dict[str, FittedIndex]:
 
 
 def plot_history(result: Result, ax: Axes | None = None, *, series: str = "depletion") -> Axes:
-    """Draw one of the series of a fit's `history`, with its central 95%."""
+    """Draw one of the series of a fit's `history`, with its central 95%.
+
+    Parameters
+    ----------
+    result
+        The result of a scenario with `[fit]`, or of `study.fit_population`.
+    ax
+        The axes to draw on; new ones unless given.
+    series
+        The name of the series: "depletion", "fishing_mortality", "total", "spawning_output", "spawners_over_msy",
+        "fishing_over_msy".
+
+    Returns
+    -------
+    The axes.
+    """
     fit, title = _fit_in(result)
     found = getattr(fit.history, one_of("series", series, list(_HISTORY_AXES)))
     years = fit.years[: len(found.value)]
@@ -79,7 +94,21 @@ def plot_history(result: Result, ax: Axes | None = None, *, series: str = "deple
 
 
 def plot_fitted_index(result: Result, ax: Axes | None = None, *, index: str | None = None) -> Axes:
-    """Draw an index, the first unless one is named, with its fit. The bars allow for its estimated extra error."""
+    """Draw an index, the first unless one is named, with its fit. The bars allow for its estimated extra error.
+
+    Parameters
+    ----------
+    result
+        The result of a scenario with `[fit]`, or of `study.fit_population`.
+    ax
+        The axes to draw on; new ones unless given.
+    index
+        The name of the index, and not its position. The default is the first.
+
+    Returns
+    -------
+    The axes.
+    """
     fit, title = _fit_in(result)
     indices = _indices_in(fit)
     found = fit.indices[0] if index is None else indices[one_of("index", index, list(indices))]
@@ -95,7 +124,19 @@ def plot_fitted_index(result: Result, ax: Axes | None = None, *, index: str | No
 
 
 def plot_residuals(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw the log residuals of every index of a fit."""
+    """Draw the log residuals of every index of a fit.
+
+    Parameters
+    ----------
+    result
+        The result of a scenario with `[fit]`, or of `study.fit_population`. It must have an index.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     fit, title = _fit_in(result)
     indices = _indices_in(fit)
     ax = axes(ax)
@@ -107,7 +148,21 @@ def plot_residuals(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_prior_and_posterior(result: Result, ax: Axes | None = None, *, parameter: str = "r_intrinsic") -> Axes:
-    """Draw a fitted parameter's posterior over its prior."""
+    """Draw a fitted parameter's posterior over its prior.
+
+    Parameters
+    ----------
+    result
+        The result of a scenario with `[fit]`, or of `study.fit_population`.
+    ax
+        The axes to draw on; new ones unless given.
+    parameter
+        The name of one of the parameters that were fitted.
+
+    Returns
+    -------
+    The axes.
+    """
     fit, title = _fit_in(result)
     parameters = {found.name: found for found in fit.parameters}
     found = parameters[one_of("parameter", parameter, list(parameters))]
@@ -120,7 +175,21 @@ def plot_prior_and_posterior(result: Result, ax: Axes | None = None, *, paramete
 
 
 def plot_kobe(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw each year's F over F_MSY against the spawning output that it left, over that at MSY."""
+    """Draw each year's F over F_MSY against the spawning output that it left, over that at MSY.
+
+    F is the fishing mortality, MSY the maximum sustainable yield, and F_MSY the F that gives it.
+
+    Parameters
+    ----------
+    result
+        The result of a scenario with `[fit]`, or of `study.fit_population`.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     fit, title = _fit_in(result)
     spawners = np.array(fit.history.spawners_over_msy.value[1:])
     fishing = np.array(fit.history.fishing_over_msy.value)
@@ -152,7 +221,21 @@ def _axis_end(ratios: list[float]) -> float:
 
 
 def plot_peels(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw the spawning output of a fit and of each peel, to the peel's last year of indices."""
+    """Draw the spawning output of a fit and of each peel, to the peel's last year of indices.
+
+    A peel is the same fit with the last years of the indices left out.
+
+    Parameters
+    ----------
+    result
+        The result of a scenario with `[fit]`, or of `study.fit_population`. It must have asked for a `retrospective`.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     fit, title = _fit_in(result)
     if fit.retrospective is None:
         raise lacking("fit.retrospective")

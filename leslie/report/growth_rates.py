@@ -193,6 +193,19 @@ def plot_density_dependence(
 
     Where r_intrinsic rests on K (eq. 9), dashed lines show K larger and smaller: by its own interval, or by
     `capacity_factor`.
+
+    Parameters
+    ----------
+    result
+        The result of a scenario that has an r_intrinsic, or of `density.r_intrinsic_regression`.
+    ax
+        The axes to draw on; new ones unless given.
+    capacity_factor
+        What the carrying capacity, K, is multiplied and divided by, where it has no interval of its own.
+
+    Returns
+    -------
+    The axes.
     """
     from ..density import Regression
 
@@ -284,7 +297,19 @@ def _draw_observations(ax: Axes, sizes: list[float], seen: list[Observation]) ->
 
 
 def plot_distribution(result: Result | Values, ax: Axes | None = None) -> Axes:
-    """Draw the distribution of r_intrinsic and r_conditional in a scenario, or of any draws of r."""
+    """Draw the distribution of r_intrinsic and r_conditional in a scenario, or of any draws of r.
+
+    Parameters
+    ----------
+    result
+        The result of a scenario with draws, or draws of a growth rate, per year. They must differ.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     title = None
     if isinstance(result, Result):
         series = _varying(_sampled_rates(result))

@@ -184,6 +184,18 @@ def plot_yield(result: Result | xr.Dataset, ax: Axes | None = None) -> Axes:
     """Draw the equilibrium catch against F.
 
     From `equilibrium`, the rates must be a dimension with its values as labels.
+
+    Parameters
+    ----------
+    result
+        The result of a scenario with `[harvest]`, r_intrinsic and a carrying capacity; or that of
+        `management.equilibrium` over a range of the fishing mortality, F.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
     """
     if is_dataset(result):
         dims = list(result.dims)
@@ -219,7 +231,19 @@ def _draw_yield(ax: Axes | None, rates: ArrayLike, catch: ArrayLike, stable: Arr
 
 
 def plot_slot_map(result: Result | xr.DataArray, ax: Axes | None = None) -> Axes:
-    """Draw r_predicted over the first and last ages fished, with a line where it is 0."""
+    """Draw r_predicted over the first and last ages fished, with a line where it is 0.
+
+    Parameters
+    ----------
+    result
+        The result of a scenario with `harvest.fishing_mortality`, or one map from `management.slot_map`.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     from matplotlib.colors import CenteredNorm
 
     title = None
@@ -245,7 +269,21 @@ def plot_slot_map(result: Result | xr.DataArray, ax: Axes | None = None) -> Axes
 
 
 def plot_hoenig_gruber(result: Result | xr.Dataset, ax: Axes | None = None) -> Axes:
-    """Draw the S0 that each F needs for equilibrium, up to adult survival."""
+    """Draw the S0 that each F needs for equilibrium, up to adult survival.
+
+    S0 is first-year survival, and F the fishing mortality.
+
+    Parameters
+    ----------
+    result
+        The result of a scenario with `[harvest]` and a live-bearer, or of `management.hoenig_gruber_curve`.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     title = None
     if is_dataset(result):
         curve = HoenigGruberCurve(

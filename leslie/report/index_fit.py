@@ -42,7 +42,19 @@ def index_fit_document(result: IndexFitResult) -> Document:
 
 
 def plot_index_fit(result: IndexFit, ax: Axes | None = None) -> Axes:
-    """Draw an index and the age-structured logistic model fitted to it."""
+    """Draw an index and the age-structured logistic model fitted to it.
+
+    Parameters
+    ----------
+    result
+        The result of `field.fit_index`.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     ax = fit_over_years(ax, result.years, result.index, result.fitted, f"r_intrinsic = {result.r_intrinsic:.3g}")
     if math.isfinite(result.carrying_capacity):
         ax.axhline(result.carrying_capacity, color=GREY, linestyle="--", label=f"K = {result.carrying_capacity:.3g}")

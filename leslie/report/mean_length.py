@@ -59,7 +59,19 @@ def _periods(fit: MeanLengthFit) -> Section:
 
 
 def plot_mean_length(result: MeanLengthFit, ax: Axes | None = None) -> Axes:
-    """Draw mean lengths, their fit and the changes in mortality."""
+    """Draw mean lengths, their fit and the changes in mortality.
+
+    Parameters
+    ----------
+    result
+        The result of `field.mean_length_mortality`.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     label = "Z = " + ", ".join(f"{mortality:.3g}" for mortality in result.total_mortality)
     ax = fit_over_years(ax, result.years, result.mean_length, result.fitted, label)
     for index, year in enumerate(result.change_years):

@@ -73,6 +73,17 @@ def plot_survival(result: xr.DataArray | MortalityResult, ax: Axes | None = None
     """Draw annual survival by age for each estimator, from `mortality.compare`.
 
     Constant ones are thin, and listed by value.
+
+    Parameters
+    ----------
+    result
+        The result of `mortality.compare`. Each mortality, M, is drawn as exp(−M).
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
     """
     if not isinstance(result, MortalityResult):
         result = from_comparison(result)

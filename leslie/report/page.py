@@ -34,6 +34,14 @@ def write_page(document: Document, path: Path) -> None:
 
 
 def write_report(result: Result | SpeciesRates | xr.Dataset, path: str | Path) -> None:
-    """Write the report of `study.run`, `study.rmax_table` or `analyze`, as one page that needs no network."""
+    """Write the report of `study.run`, `study.rmax_table` or `analyze`, as one page that needs no network.
+
+    Parameters
+    ----------
+    result
+        The result of one of those three.
+    path
+        The HTML file to write. One that is there already is replaced.
+    """
     check_destination(Path(path), REPORT_FORMATS)
     write_page(document_of(result), Path(path))

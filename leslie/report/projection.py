@@ -193,7 +193,21 @@ def drawings(result: Result, findings: Findings) -> Iterator[Drawing]:
 
 
 def plot_recovery(result: Result | xr.Dataset, ax: Axes | None = None, *, target: float | None = None) -> Axes:
-    """Draw each alternative's trajectory, with its central 95% and the target, from a scenario or from `project`."""
+    """Draw each alternative's trajectory, with its central 95% and the target, from a scenario or from `project`.
+
+    Parameters
+    ----------
+    result
+        The result of a scenario with `[projection]`, or of `project`.
+    ax
+        The axes to draw on; new ones unless given.
+    target
+        An abundance to mark, in the unit of the trajectories. By default it is the scenario's own, if any.
+
+    Returns
+    -------
+    The axes.
+    """
     title = None
     target_is = Level.FIXED
     time = "Time (years)"

@@ -64,7 +64,19 @@ def _rates(result: RecruitsResult) -> Section:
 
 
 def plot_recruits(result: StockRecruitment | list[StockRecruitment], ax: Axes | None = None) -> Axes:
-    """Draw recruits against spawners, with one fitted curve or several."""
+    """Draw recruits against spawners, with one fitted curve or several.
+
+    Parameters
+    ----------
+    result
+        The result of `field.stock_recruitment`, or a list of them. The points are those of the first.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     fits = result if isinstance(result, list) else [result]
     ax = axes(ax)
     grid = np.linspace(0, 1.05 * fits[0].spawners.max(), 200)

@@ -99,6 +99,20 @@ def plot_risk(result: Result | xr.Dataset, ax: Axes | None = None, *, event: str
     """Draw the chance of "quasi_extinction" or "recovery" by year, with two Monte Carlo errors either side.
 
     It takes a scenario's result, or that of `quasi_extinction` or `recovery_probability`.
+
+    Parameters
+    ----------
+    result
+        The result of a scenario with draws or noise, or of one of those two functions.
+    ax
+        The axes to draw on; new ones unless given.
+    event
+        "quasi_extinction" or "recovery". For a scenario the default is the first, if it has it. For a Dataset this only
+        labels the axis.
+
+    Returns
+    -------
+    The axes.
     """
     if is_dataset(result):
         return _plot_curves(ax, _dataset_curves(result), (event or "the event").replace("_", "-"), None)

@@ -132,7 +132,19 @@ def _drawings(result: SpeciesRates) -> Iterator[Drawing]:
 
 
 def plot_rmax_by_method(result: SpeciesRates | xr.Dataset, ax: Axes | None = None) -> Axes:
-    """Draw a point for each species under each method, with the median, from `rmax_table` or `cortes_comparison`."""
+    """Draw a point for each species under each method, with the median, from `rmax_table` or `cortes_comparison`.
+
+    Parameters
+    ----------
+    result
+        The result of `study.rmax_table` or `rmax.cortes_comparison`.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     if isinstance(result, SpeciesRates):
         methods = {name: result.columns[name] for name in result.methods if name != "f_extinct"}
     else:
@@ -160,7 +172,19 @@ def _draw_method(ax: Axes, row: int, rates: Floats, erroneous: bool) -> None:
 
 
 def plot_previous_and_updated(result: SpeciesRates | xr.Dataset, ax: Axes | None = None) -> Axes:
-    """Draw rmax with survival to maturity against the published error, from `rmax_table` or `pardo_comparison`."""
+    """Draw rmax with survival to maturity against the published error, from `rmax_table` or `pardo_comparison`.
+
+    Parameters
+    ----------
+    result
+        The result of `study.rmax_table` or `rmax.pardo_comparison`.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     if isinstance(result, SpeciesRates):
         previous, updated = _thinned(result.previous, _as_floats(result.columns["rmax"]))
     else:

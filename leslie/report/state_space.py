@@ -99,7 +99,19 @@ def red_list_section(found: RedListChange) -> Section:
 
 
 def plot_state_space_trend(result: StateSpaceTrend, ax: Axes | None = None) -> Axes:
-    """Draw the indices on the first one's scale, with the smoothed abundance and its central 95%."""
+    """Draw the indices on the first one's scale, with the smoothed abundance and its central 95%.
+
+    Parameters
+    ----------
+    result
+        The result of `field.state_space_trend`.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     ax = axes(ax)
     shade(ax, result.years, result.abundance_lower, result.abundance_upper, GREY, alpha=0.25, label="central 95%")
     ax.plot(result.years, result.abundance, color=BLACK, label=f"abundance; mean rate {result.mean_rate.value:.3g}")
@@ -111,7 +123,19 @@ def plot_state_space_trend(result: StateSpaceTrend, ax: Axes | None = None) -> A
 
 
 def plot_red_list(result: RedListChange, ax: Axes | None = None) -> Axes:
-    """Draw the distribution of the change over three generations, on the bands of criteria A2 to A4."""
+    """Draw the distribution of the change over three generations, on the bands of criteria A2 to A4.
+
+    Parameters
+    ----------
+    result
+        The result of `StateSpaceTrend.red_list`, and not the trend itself.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     ax = axes(ax)
     right = 100 * float(np.clip(np.quantile(result.draws, 0.99), 0.2, _WIDEST_GROWTH))
     left = -100.0

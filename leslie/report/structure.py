@@ -158,17 +158,53 @@ def _by_stage(result: xr.Dataset, name: str, label: str, ax: Axes | None) -> Axe
 
 
 def plot_stable_distribution(result: xr.Dataset, ax: Axes | None = None) -> Axes:
-    """Draw the stable share of each age or stage."""
+    """Draw the stable share of each age or stage.
+
+    Parameters
+    ----------
+    result
+        The result of `analyze`, for one life history or matrix.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     return _by_stage(result, "stable_distribution", "Stable distribution (share)", ax)
 
 
 def plot_reproductive_value(result: xr.Dataset, ax: Axes | None = None) -> Axes:
-    """Draw the reproductive value of each age or stage."""
+    """Draw the reproductive value of each age or stage.
+
+    Parameters
+    ----------
+    result
+        The result of `analyze`, for one life history or matrix.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     return _by_stage(result, "reproductive_value", "Reproductive value (first stage = 1)", ax)
 
 
 def plot_elasticities(result: xr.Dataset, ax: Axes | None = None) -> Axes:
-    """Draw the elasticities of λ: to survival and fecundity by age for a life history, and else to each entry."""
+    """Draw the elasticities of λ: to survival and fecundity by age for a life history, and else to each entry.
+
+    Parameters
+    ----------
+    result
+        The result of `analyze`, for one life history or matrix.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     if "survival_elasticity" in result:
         survival = _one(result, "survival_elasticity")
         fecundity = _one(result, "fecundity_elasticity")

@@ -103,7 +103,19 @@ def _plot_risk(result: TrendResult, ax: Axes | None = None) -> Axes:
 
 
 def plot_trend(result: Trend, ax: Axes | None = None) -> Axes:
-    """Draw an index and its trend, on a logarithmic scale."""
+    """Draw an index and its trend, on a logarithmic scale.
+
+    Parameters
+    ----------
+    result
+        The result of `field.trend`.
+    ax
+        The axes to draw on; new ones unless given.
+
+    Returns
+    -------
+    The axes.
+    """
     ax = fit_over_years(ax, result.years, result.index, result.fitted, f"log-linear r = {result.r_achieved:.3g}")
     ax.set_yscale("log")
     return finish(ax, "Year", "Index (survey units)")

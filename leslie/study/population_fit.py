@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from .._core.errors import InputError
+from .._core.parameters import Values
+from .._core.quantile_table import FrozenDistribution, RandomVariable
 from ..life import LifeHistory
 from ..life.operands import vital_rates
 from ..uncertainty.monte_carlo import Progress
@@ -19,25 +21,26 @@ if TYPE_CHECKING:
     import xarray as xr
 
     ByYear: TypeAlias = pd.DataFrame | pd.Series | xr.Dataset | xr.DataArray | str
+    Setting: TypeAlias = Values | FrozenDistribution | RandomVariable | Mapping[str, object] | None
 
 
 def fit_population(
-    life: LifeHistory | Mapping[str, Any],
+    life: LifeHistory | Mapping[str, object],
     *,
     catch: ByYear | None = None,
     fishing_mortality: ByYear | float | None = None,
     index: ByYear | None = None,
     index_se: ByYear | None = None,
     unit: str | None = None,
-    weight_at_age: Any = None,
-    density: Mapping[str, Any] | None = None,
-    projection: Mapping[str, Any] | None = None,
-    harvest: Mapping[str, Any] | None = None,
+    weight_at_age: Values | None = None,
+    density: Mapping[str, object] | None = None,
+    projection: Mapping[str, object] | None = None,
+    harvest: Mapping[str, object] | None = None,
     draws: int | None = None,
     seed: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Setting,
 ) -> Result:
     """Fit the age-structured population to its catch, or its F, and its indices of abundance.
 

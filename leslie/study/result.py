@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from .._core.display import brief, html_table
 from .._core.notices import Notice
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from ..density import Regression
+
+Json: TypeAlias = "dict[str, Json] | list[Json] | str | float | bool | None"
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,7 +40,7 @@ class Result:
         The first draws of each number, where any were made.
     """
 
-    summary: dict[str, Any]
+    summary: dict[str, Json]
     scenario_text: str | None = None
     regression: Regression | None = None
     sample: dict[str, Floats] = field(default_factory=dict)
@@ -46,15 +48,21 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """What is doubtful, in words."""
-        return self.summary["warnings"]
+        return cast("list[str]", self.summary["warnings"])
 
     @property
     def notices(self) -> list[Notice]:
         """The same warnings, each with a `code` to branch on and its `text`."""
         return notices_of(self.summary)
 
-    def tables(self) -> dict[str, dict[str, list[Any]]]:
-        """Return the trajectories, a row for each alternative and year; a fit's history and indices; the rest."""
+    def tables(self) -> dict[str, dict[str, list[str | float | None]]]:
+        """Return the trajectories, a row for each alternative and year; a fit's history and indices; the rest.
+
+        Returns
+        -------
+        Each table by name, as columns that `pandas.DataFrame` takes. There is always a "summary". The scenario decides
+        which others there are, such as "projection", "history", "indices", "life_table" and "yield_curve".
+        """
         findings = findings_in(self)
         trajectories = []
         if findings.projection:
@@ -79,19 +87,29 @@ class Result:
         return sheets
 
     def dataset(self) -> xr.Dataset:
-        """Return the rates and trajectories. The attributes hold the scenario, the whole summary and the version."""
+        """Return the rates and trajectories. The attributes hold the scenario, the whole summary and the version.
+
+        Returns
+        -------
+        A Dataset, whose variables depend on what the scenario asked for.
+        """
         from .formats.netcdf import dataset_of
 
         return dataset_of(findings_in(self), self.summary, self.scenario_text)
 
     def posterior(self) -> xr.Dataset | None:
-        """Return a fit's draws by `chain` and `draw`, as ArviZ takes them. A stored summary has none."""
+        """Return a fit's draws by `chain` and `draw`, as ArviZ takes them. A stored summary has none.
+
+        Returns
+        -------
+        A Dataset of the draws, or None where the scenario has no `[fit]`.
+        """
         fit = findings_in(self).fit
         return None if fit is None else posterior_dataset(fit, self.sample)
 
     def _headlines(self) -> list[tuple[str, Any]]:
         parts = {key: self.summary.get(key) for key in ("observed", "r_intrinsic", "feasibility", "warnings")}
-        if stages := self.summary.get("stages"):
+        if stages := cast("dict[str, Json] | None", self.summary.get("stages")):
             parts = {"stages": {"dominant_eigenvalue": stages["dominant_eigenvalue"]}} | parts
         return list(flattened(parts))
 
@@ -100,7 +118,7 @@ class Result:
         return "\n".join([f"Result: {self.summary['name']}", *lines])
 
     def _repr_html_(self) -> str:
-        return html_table(self.summary["name"], ("quantity", "value"), self._headlines())
+        return html_table(cast("str", self.summary["name"]), ("quantity", "value"), self._headlines())
 
 
 def findings_in(result: Result) -> Findings:

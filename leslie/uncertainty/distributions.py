@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, Protocol, cast
 
 import numpy as np
 
@@ -14,21 +14,56 @@ from .._core.parameters import ANY_NUMBER, NOT_NEGATIVE, POSITIVE, Floats, singl
 from .._core.quantile_table import FrozenDistribution, QuantileTable, RandomVariable, quantile_function
 
 
+class _WithDensity(Protocol):
+    """What truncation and a fit ask of a distribution, beyond its quantiles."""
+
+    def cdf(self, value: float | Floats, /) -> Floats: ...
+
+    def logpdf(self, value: Floats, /) -> Floats: ...
+
+
 @dataclass(frozen=True, repr=False)
 class Distribution:
-    """A scipy distribution, of which only the quantiles from `low` to `high` are drawn."""
+    """A scipy distribution, of which only the quantiles from `low` to `high` are drawn.
 
-    source: Any
+    Make one with `uniform`, `triangular`, `normal`, `lognormal`, `beta` or `truncated`.
+
+    Attributes
+    ----------
+    source
+        The distribution before any truncation.
+    text
+        Its description in words.
+    low, high
+        The cumulative probabilities at which it is cut, and not the values there. By default nothing is cut.
+    """
+
+    source: FrozenDistribution | RandomVariable
     text: str
     low: float = 0.0
     high: float = 1.0
 
-    def ppf(self, probability: Any) -> Floats:
-        """Return the quantiles."""
-        return quantile_function(self.source)(self.low + probability * (self.high - self.low))
+    def ppf(self, probability: float | Floats) -> Floats:
+        """Return the quantiles.
+
+        Parameters
+        ----------
+        probability
+            The cumulative probabilities, from 0 to 1, as a number or an array. The median is at 0.5.
+
+        Returns
+        -------
+        The value that each of those shares of the distribution lies at or below.
+        """
+        return quantile_function(self.source)(cast("Floats", self.low + probability * (self.high - self.low)))
 
     def tabulated(self) -> Distribution:
-        """Return it with its quantiles read from a table, which is quicker and within 1e-4 of its spread."""
+        """Return it with its quantiles read from a table, which is quicker and within 1e-4 of its spread.
+
+        Returns
+        -------
+        A distribution to draw from, with the same description.
+        """
         return Distribution(QuantileTable(self), self.text)
 
     @property
@@ -42,14 +77,34 @@ class Distribution:
         return lowest
 
     def cdf(self, value: Floats) -> Floats:
-        """Return the probability of being at or below each value."""
-        return np.clip((self.source.cdf(value) - self.low) / (self.high - self.low), 0, 1)
+        """Return the probability of being at or below each value.
+
+        Parameters
+        ----------
+        value
+            The values, in the unit of the quantity.
+
+        Returns
+        -------
+        The probabilities, from 0 to 1, allowing for any truncation.
+        """
+        return np.clip((cast("_WithDensity", self.source).cdf(value) - self.low) / (self.high - self.low), 0, 1)
 
     def log_density(self, value: Floats) -> Floats:
-        """Return the logarithm of the density, up to a constant; minus infinity outside any truncation."""
-        density = self.source.logpdf(value)
+        """Return the logarithm of the density, up to a constant; minus infinity outside any truncation.
+
+        Parameters
+        ----------
+        value
+            The values, in the unit of the quantity.
+
+        Returns
+        -------
+        The natural logarithm at each value. It is not rescaled for a truncation.
+        """
+        density = cast("_WithDensity", self.source).logpdf(value)
         if self.low > 0 or self.high < 1:
-            share = self.source.cdf(value)
+            share = cast("_WithDensity", self.source).cdf(value)
             density = np.where((share >= self.low) & (share <= self.high), density, -np.inf)
         return density
 
@@ -110,26 +165,74 @@ def _ordered(kind: str, **values: float) -> list[float]:
 
 
 def uniform(minimum: float, maximum: float) -> Distribution:
-    """Every value in a range is as likely."""
+    """Return the distribution in which every value in a range is as likely.
+
+    Parameters
+    ----------
+    minimum, maximum
+        The ends of the range. Unlike in scipy, the second is not the width. Equal ends fix the value.
+
+    Returns
+    -------
+    The distribution, to pass to `draw`.
+    """
     low, high = _ordered("uniform", minimum=minimum, maximum=maximum)
     return _named(f"uniform from {low:g} to {high:g}", "uniform", loc=low, scale=high - low)
 
 
 def triangular(minimum: float, mode: float, maximum: float) -> Distribution:
-    """A range with a likeliest value."""
+    """Return the triangular distribution: a range with a likeliest value.
+
+    Parameters
+    ----------
+    minimum, mode, maximum
+        The lowest, the likeliest and the highest value, in that order. The mode is not the mean.
+
+    Returns
+    -------
+    The distribution, to pass to `draw`.
+    """
     low, peak, high = _ordered("triangular", minimum=minimum, mode=mode, maximum=maximum)
     text = f"triangular from {low:g} to {high:g} with mode {peak:g}"
     return _named(text, "triang", (peak - low) / (high - low or 1), loc=low, scale=high - low)
 
 
 def normal(mean: float, sd: float) -> Distribution:
-    """The normal distribution."""
+    """Return the normal distribution.
+
+    Parameters
+    ----------
+    mean
+        Its centre.
+    sd
+        Its standard deviation, in the unit of the mean, and not the variance. 0 fixes the value.
+
+    Returns
+    -------
+    The distribution, to pass to `draw`.
+
+    See Also
+    --------
+    truncated : Keeps the draws of a rate from going below 0.
+    """
     mean, sd = single("the mean of normal", mean), single("the sd of normal", sd, NOT_NEGATIVE)
     return _named(f"normal with mean {mean:g} and SD {sd:g}", "norm", loc=mean, scale=sd)
 
 
 def lognormal(median: float, log_sd: float) -> Distribution:
-    """The lognormal distribution, by its median and the standard deviation of its logarithm."""
+    """Return the lognormal distribution.
+
+    Parameters
+    ----------
+    median
+        Its median, above 0, in the unit of the quantity: neither the mean nor a logarithm.
+    log_sd
+        The standard deviation of its natural logarithm, which when small is near the coefficient of variation.
+
+    Returns
+    -------
+    The distribution, to pass to `draw`.
+    """
     median, log_sd = (
         single("the median of lognormal", median, POSITIVE),
         single("the log_sd of lognormal", log_sd, NOT_NEGATIVE),
@@ -139,7 +242,17 @@ def lognormal(median: float, log_sd: float) -> Distribution:
 
 
 def beta(a: float, b: float) -> Distribution:
-    """The beta distribution, whose mean is a/(a + b)."""
+    """Return the beta distribution, for a share such as survival. Its mean is a/(a + b).
+
+    Parameters
+    ----------
+    a, b
+        The two shapes, each above 0, and not the ends of a range. The larger their sum, the narrower it is.
+
+    Returns
+    -------
+    The distribution, which lies between 0 and 1, to pass to `draw`.
+    """
     a, b = single("the first shape of beta", a, POSITIVE), single("the second shape of beta", b, POSITIVE)
     return _named(f"beta with shapes {a:g} and {b:g} (mean {a / (a + b):.3g})", "beta", a, b)
 
@@ -172,8 +285,21 @@ def of_draws(draws: Floats, text: str) -> Distribution:
     return Distribution(_Tabulated(np.sort(draws)), text)
 
 
-def truncated(distribution: Any, minimum: float = -math.inf, maximum: float = math.inf) -> Distribution:
+def truncated(
+    distribution: FrozenDistribution | RandomVariable, minimum: float = -math.inf, maximum: float = math.inf
+) -> Distribution:
     """Return a distribution with nothing outside a range.
+
+    Parameters
+    ----------
+    distribution
+        One from this module, or one of scipy's.
+    minimum, maximum
+        The ends of the range, as values and not probabilities. An end that is not given is left open.
+
+    Returns
+    -------
+    The distribution, to pass to `draw`. What is cut off is spread over the rest, and not piled at the ends.
 
     Examples
     --------
@@ -185,8 +311,9 @@ def truncated(distribution: Any, minimum: float = -math.inf, maximum: float = ma
     text = f"{whole.text}, truncated to {minimum:g} to {maximum:g}"
     if minimum == maximum and math.isfinite(minimum) and whole.ppf(0.0) <= minimum <= whole.ppf(1.0):
         return Distribution(_Fixed(minimum), text)
-    low = max(whole.low, float(whole.source.cdf(math.nextafter(minimum, -math.inf))))
-    high = min(whole.high, float(whole.source.cdf(maximum)))
+    source = cast("_WithDensity", whole.source)
+    low = max(whole.low, float(source.cdf(math.nextafter(minimum, -math.inf))))
+    high = min(whole.high, float(source.cdf(maximum)))
     if not high - low > 1e-9:
         raise InputError(f"{whole.text} has next to nothing between {minimum:g} and {maximum:g} to truncate to")
     return Distribution(whole.source, text, low, high)

@@ -12,6 +12,7 @@ import numpy as np
 from .._core.errors import InputError, one_of
 from .._core.memory import require_room
 from .._core.parameters import CORRELATION, Floats, flag, single, whole
+from .._core.quantile_table import FrozenDistribution, RandomVariable
 from ..projection.request import checked_seed
 from .distributions import as_distribution
 
@@ -87,17 +88,38 @@ def mixing_matrix(names: list[str], correlations: Mapping[tuple[str, str], float
 
 
 def draw(
-    distributions: Mapping[str, Any],
+    distributions: Mapping[str, FrozenDistribution | RandomVariable],
     draws: int,
     *,
     seed: int | None = None,
     correlations: Mapping[tuple[str, str], float] | None = None,
     quasi_random: bool = False,
 ) -> xr.Dataset:
-    """Return a variable for each distribution, along the dimension `draw`, ready to pass to any function here.
+    """Return draws of each distribution, ready to pass to any function here.
 
-    `correlations` gives Spearman's rank correlation for pairs of names. `quasi_random` uses a scrambled Sobol'
-    sequence.
+    Parameters
+    ----------
+    distributions
+        A distribution for each name: one from this module, or one of scipy's.
+    draws
+        The number of draws.
+    seed
+        The same seed gives the same random numbers. By default one is chosen, and the result records it.
+    correlations
+        Spearman's rank correlation for pairs of names, as ``{("M", "k"): 0.5}``, imposed by a Gaussian copula. By
+        default the inputs are independent.
+    quasi_random
+        Whether to use a scrambled Sobol' sequence, which spreads the draws more evenly than chance does. It is best
+        when `draws` is a power of 2.
+
+    Returns
+    -------
+    A Dataset with a variable for each name, along the dimension `draw`, and the `seed` as an attribute.
+
+    See Also
+    --------
+    summarise : The median and interval of a result over the draws.
+    drivers : Which input a result depends on most.
 
     Examples
     --------

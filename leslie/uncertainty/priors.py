@@ -12,7 +12,7 @@ from .._core.display import Record
 from .._core.errors import InputError, one_of
 from .._core.laziness import elementwise
 from .._core.notices import notify, public
-from .._core.parameters import POSITIVE, Floats, Rule, Values, constant, floats, number, single
+from .._core.parameters import POSITIVE, Batched, Floats, Rule, Values, constant, floats, number, single
 from .._core.quantities import describe
 from ..density.population import Population
 from ..life import LifeHistory
@@ -28,17 +28,27 @@ _PEAK = Rule(1 / math.e + 1e-8, 0.9999, "between 1/e and 1")
 
 @dataclass(frozen=True, repr=False)
 class Prior(Record):
-    """A lognormal prior on the Pella–Tomlinson r, which is (shape − 1)·r_intrinsic."""
+    """A lognormal prior on the Pella–Tomlinson r, which is (shape − 1)·r_intrinsic.
+
+    Attributes
+    ----------
+    jabba
+        JABBA's `r.prior`: the median, per year, and the log-scale standard deviation, SD.
+    jabba_yearly
+        The same for (shape − 1)·(exp(r_intrinsic) − 1), which matches JABBA's yearly step exactly.
+    spict
+        SPiCT's `logr` prior: the log-scale mean and SD, and 1 to switch it on.
+    shape
+        The Pella–Tomlinson shape that the prior is for.
+    dropped
+        The number of draws at or below 0, or NaN, which have no logarithm.
+    """
 
     jabba: tuple[float, float]
-    """`r.prior`: the median and the log-scale SD."""
     jabba_yearly: tuple[float, float]
-    """The same for (shape − 1)·(exp(r_intrinsic) − 1), which matches JABBA's yearly step exactly."""
     spict: tuple[float, float, int]
-    """The `logr` prior: log-scale mean and SD, and 1 to switch it on."""
     shape: float
     dropped: int
-    """Draws at or below 0, or NaN, which have no logarithm."""
 
 
 def log_sums(r_intrinsic: Floats) -> Floats:
@@ -75,14 +85,46 @@ def prior_from_sums(sums: Floats, draws: int, shape: float) -> Prior:
 
 @public
 def production_prior(r_intrinsic: Values, *, shape: float = 2.0) -> Prior:
-    """Return the prior that JABBA and SPiCT take, from draws of r_intrinsic. A `shape` of 2 is Schaefer's model."""
+    """Return the prior that the surplus-production models JABBA and SPiCT take, from draws of r_intrinsic.
+
+    Parameters
+    ----------
+    r_intrinsic
+        Draws of the growth rate at very low abundance, per year. At least two must be above 0; those that are not are
+        left out, with a warning.
+    shape
+        The Pella–Tomlinson shape that the assessment will use, above 1. The default, 2, is Schaefer's model.
+
+    Returns
+    -------
+    The lognormal prior on (shape − 1)·r_intrinsic, in each program's own form.
+
+    See Also
+    --------
+    production_shape : The shape that puts the highest yield at a given depletion.
+    """
     values = floats("r_intrinsic", r_intrinsic).ravel()
     return prior_from_sums(log_sums(values), len(values), shape)
 
 
 @elementwise("depletion_at_msy")
-def fowler_depletion(r_intrinsic: Values, generation_time: Values) -> Values:
+def fowler_depletion(r_intrinsic: Values, generation_time: Values) -> Batched:
     """Return Bmsy/B0 = 0.633 − 0.187·ln(r·G), after Fowler 1988.
+
+    Parameters
+    ----------
+    r_intrinsic
+        r, the growth rate at very low abundance, per year, above 0.
+    generation_time
+        G, in years.
+
+    Returns
+    -------
+    Bmsy/B0: the biomass that gives the maximum sustainable yield, as a share of the unfished biomass.
+
+    See Also
+    --------
+    production_shape : Turns it into a Pella–Tomlinson shape.
 
     Examples
     --------
@@ -107,6 +149,16 @@ def fowler_depletion(r_intrinsic: Values, generation_time: Values) -> Values:
 
 def production_shape(depletion_at_msy: float) -> float:
     """Return the Pella–Tomlinson shape m for which Bmsy/B0 = m^(−1/(m − 1)).
+
+    Parameters
+    ----------
+    depletion_at_msy
+        Bmsy/B0: the biomass that gives the maximum sustainable yield, as a share of the unfished biomass. It must be
+        between 1/e, about 0.368, and 1.
+
+    Returns
+    -------
+    m, which is above 1, for the `shape` of `production_prior`.
 
     Examples
     --------
@@ -135,8 +187,25 @@ def steepness_of(population: Population, curve: str) -> Floats:
 
 
 @elementwise("steepness")
-def steepness(life: LifeHistory, r_intrinsic: Values, *, curve: str = "beverton_holt") -> Values:
-    """Return the steepness of the "beverton_holt" or "ricker" curve whose slope at the origin gives `r_intrinsic`."""
+def steepness(life: LifeHistory, r_intrinsic: Values, *, curve: str = "beverton_holt") -> Batched:
+    """Return the steepness of the stock–recruitment curve whose slope at the origin gives `r_intrinsic`.
+
+    With α̂ the lifetime spawners per spawner at very low abundance, it is α̂/(4 + α̂) for Beverton and Holt's curve,
+    and 0.2·α̂^0.8 for Ricker's.
+
+    Parameters
+    ----------
+    life
+        The life history, with natural mortality only.
+    r_intrinsic
+        The unfished growth rate at very low abundance, per year.
+    curve
+        "beverton_holt" or "ricker".
+
+    Returns
+    -------
+    Recruitment at 20% of the unfished spawners, over unfished recruitment. Ricker's can be above 1.
+    """
     population = Population.logistic(life, r_intrinsic)
     found = steepness_of(population, curve)
     population.batch.explain(found)

@@ -4,23 +4,38 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from .._core.display import Record
 from .._core.errors import InputError
 from .._core.notices import notify, public
-from .._core.parameters import OPEN_PROBABILITY, Floats, Values, floats, is_labelled, single
+from .._core.parameters import OPEN_PROBABILITY, Batched, Floats, Values, floats, is_labelled, single
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 @dataclass(frozen=True, repr=False)
 class Summary(Record):
-    """The median and central interval of the possible draws, and how many were not."""
+    """The median and central interval of the possible draws, and how many were not.
 
-    median: Values
-    lower: Values
-    upper: Values
+    Attributes
+    ----------
+    median, lower, upper
+        The median and the limits of the central interval, in the unit of the draws.
+    confidence
+        The share of the possible draws that the interval covers.
+    draws
+        The number of draws, with the impossible ones.
+    impossible
+        The number of draws that held NaN, and were left out.
+    """
+
+    median: Batched
+    lower: Batched
+    upper: Batched
     confidence: float
     draws: int
     impossible: int
@@ -33,7 +48,20 @@ def central(confidence: float) -> list[float]:
 
 @public
 def summarise(values: Values, *, confidence: float = 0.95, over: str = "draw") -> Summary:
-    """Summarise along the dimension `over`, or the first axis. A draw that holds NaN is counted as impossible.
+    """Return the median and central interval of draws.
+
+    Parameters
+    ----------
+    values
+        The draws. One that holds NaN anywhere is counted as impossible and left out, with a warning.
+    confidence
+        The coverage of the intervals, between 0 and 1: 0.95, and not 95.
+    over
+        The dimension of a DataArray that holds the draws. A bare array has them along its first axis.
+
+    Returns
+    -------
+    The `median`, `lower` and `upper`, which keep any other dimensions, and the counts of draws.
 
     Examples
     --------
@@ -56,14 +84,25 @@ def summarise(values: Values, *, confidence: float = 0.95, over: str = "draw") -
     if array.ndim == 1:
         found = found.tolist()
     elif labelled:
-        found = [values.isel({over: 0}, drop=True).copy(data=row) for row in found]
+        found = [cast("xr.DataArray", values).isel({over: 0}, drop=True).copy(data=row) for row in found]
     return Summary(found[0], found[1], found[2], confidence, len(array), impossible)
 
 
-def drivers(inputs: Mapping[Any, Values], result: Values) -> dict[str, float]:
+def drivers(inputs: Mapping[str, Values] | xr.Dataset, result: Values) -> dict[str, float]:
     """Return each input's rank correlation with `result`, the strongest first.
 
     Its square is roughly the input's share of the result's variation. Correlated inputs share their credit.
+
+    Parameters
+    ----------
+    inputs
+        Each input's draws by name, such as the Dataset from `draw`.
+    result
+        One value for each draw, in the same order. Draws where it is NaN are left out.
+
+    Returns
+    -------
+    Spearman's correlation, from −1 to 1, by the input's name.
     """
     from scipy.stats import rankdata
 
@@ -80,6 +119,7 @@ def drivers(inputs: Mapping[Any, Values], result: Values) -> dict[str, float]:
 
     ranked = standardised("result", outcome)
     found = {
-        str(name): float(np.sum(standardised(name, floats(name, values)) * ranked)) for name, values in inputs.items()
+        str(name): float(np.sum(standardised(str(name), floats(str(name), values)) * ranked))
+        for name, values in inputs.items()
     }
     return dict(sorted(found.items(), key=lambda item: -abs(item[1])))

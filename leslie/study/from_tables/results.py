@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..._core.display import html_table
 from ..._core.errors import InputError
@@ -149,18 +149,37 @@ class MortalityResult:
 
 @dataclass(frozen=True, repr=False)
 class SpeciesRates:
-    """`columns` are the results and `kept` the table's own, as typed. A row that failed has an `error`."""
+    """The maximum rate of increase, rmax, of each species in a table.
+
+    Attributes
+    ----------
+    name
+        The table's name.
+    columns
+        The results, with a value for each row: `species`, the headline `rmax` and each method, per year, and what they
+        used. A row that failed has an `error`, and None for its rates.
+    kept
+        The table's own columns, as typed.
+    readings
+        How the table was read, in words.
+    lines
+        The number of each row in the file.
+    seed
+        The seed of the draws; None where no trait has a range.
+    previous
+        The published error, which omits survival to maturity, with M = 1.65/maturity, to set beside the headline.
+    notices
+        What is doubtful in how the whole table was read.
+    """
 
     name: str
-    columns: dict[str, list[Any]]
-    kept: dict[str, list[Any]]
+    columns: dict[str, list[str | float | None]]
+    kept: dict[str, list[str | float | None]]
     readings: list[str]
     lines: list[int]
     seed: int | None
     previous: Floats = field(repr=False)
-    """The published error with M = 1.65/maturity, to set beside the headline."""
     notices: Sequence[Notice] = ()
-    """What is doubtful in how the whole table was read."""
 
     @property
     def methods(self) -> list[str]:
@@ -176,7 +195,12 @@ class SpeciesRates:
         return [f"row {line} ({species}): {error}" for line, species, error in rows if error]
 
     def frame(self) -> pd.DataFrame:
-        """Return the results and then the kept columns."""
+        """Return the results and then the kept columns.
+
+        Returns
+        -------
+        A DataFrame with a row for each row of the table, including those that failed.
+        """
         import pandas as pd
 
         return pd.DataFrame(self.columns | self.kept)

@@ -40,10 +40,33 @@ def rmax_table(
     options: ReadOptions | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> SpeciesRates:
-    """Return every rmax method that the table's columns allow.
+    """Return the maximum rate of increase, rmax, by every method that the table's columns allow.
 
-    M is from the estimator named as `mortality`, or else the table's own, or else 2/(maturity + maximum age). A trait
-    with a range is drawn: uniformly, or from a triangle where its own column gives the mode.
+    A trait with a range is drawn: uniformly, or from a triangle where its own column gives the mode.
+
+    Parameters
+    ----------
+    path
+        The table's file, with a row for each species. It needs an age at maturity, and a maximum age or a natural
+        mortality.
+    mortality
+        The name of an estimator of natural mortality, M. By default M is the table's own, or else 2/(maturity + maximum
+        age).
+    from_age
+        The age at first capture, in years, for `f_extinct`. By default every age is fished.
+    draws
+        The number of draws for each row that has a range.
+    seed
+        The same seed gives the same draws.
+    options
+        How to read the file. By default that is worked out from the file.
+    progress
+        Called with the rows done and the rows in all, of those that have ranges.
+
+    Returns
+    -------
+    The rates, per year, with medians and central 95% intervals where there are ranges. A bad row gets an `error`, and
+    the rest go on.
     """
     estimator = mortality and one_of("the mortality estimator", mortality, list(ESTIMATORS))
     draws, seed = whole("draws", draws, 2, 10**6), whole("seed", seed, 0, 2**63 - 1)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from ... import __version__
 from ..._core.notices import Notice, collected_notices, notify
@@ -31,7 +30,7 @@ from .summarising.stages import stage_run
 
 
 def run(
-    scenario: str | Path | Mapping[str, Any] | Scenario,
+    scenario: str | Path | Mapping[str, object] | Scenario,
     *,
     draws: int | None = None,
     seed: int | None = None,
