@@ -19,7 +19,7 @@ class Recruits(NamedTuple):
     levels: Floats
 
 
-def checked_recruits(index: Values, years: Values, last_year: float) -> Recruits:
+def checked_recruits(index: Values, years: Values | None, last_year: float) -> Recruits:
     """Return an index that has every year from its first to the one before the last mean length."""
     if years is None and own_years(index) is None:
         raise InputError("recruit_years is missing; the index of recruits needs its years")

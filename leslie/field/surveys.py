@@ -165,7 +165,7 @@ class CountGrowth(Record):
 
 
 def _window(
-    index: Values, years: Values, from_year: float | None, to_year: float | None, zeros: str
+    index: Values, years: Values | None, from_year: float | None, to_year: float | None, zeros: str
 ) -> tuple[Floats, Floats, float]:
     times, values, _ = by_year("index", index, years)
     inside = in_window(times, from_year, to_year)

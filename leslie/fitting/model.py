@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -255,7 +255,10 @@ class StateSpaceModel:
         if self.survival_varies:
             survival = points[:, start : start + years]
         recruitment = points[:, -years:] if self.recruitment_deviates else np.zeros(1)
-        return Deviations(recruitment=Parameter("recruitment", recruitment), survival=Parameter("survival", survival))
+        return Deviations(
+            recruitment=cast("Values", Parameter("recruitment", recruitment)),
+            survival=cast("Values", Parameter("survival", survival)),
+        )
 
     def run(self, points: Floats, sums: Mapping[str, Callable[[Biology], Values]] | None = None) -> Run:
         """Project each point through the years of the data. `sums` are further weighted sums to observe."""
@@ -303,7 +306,7 @@ class StateSpaceModel:
         autocorrelation = np.asarray(draws.biology.autocorrelation)
         last = []
         for given in (draws.deviations.recruitment, draws.deviations.survival):
-            first, *later = np.broadcast_to(given.values, (count, len(self.data.harvest))).T
+            first, *later = np.broadcast_to(cast("Parameter", given).values, (count, len(self.data.harvest))).T
             for deviate in later:
                 first = autocorrelation * first + np.sqrt(1 - autocorrelation**2) * deviate
             last.append(first)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
@@ -148,7 +148,7 @@ class Stock:
         population = self.population.mapped(self._flat)
         fishing = self._fished_at(rate).mapped(self._flat)
         with collected_notices():
-            request = Request(1, initial_by_age=Parameter("the equilibrium", nudged), last_ages=True)
+            request = Request(1, initial_by_age=cast("Values", Parameter("the equilibrium", nudged)), last_ages=True)
             last_ages = project_population(population, fishing, None, request)["last_ages"]
         after = fold_plus_group(population.life, Batch(Parameter("the step", last_ages)), last_ages)[..., youngest:]
         present = start[..., youngest:]

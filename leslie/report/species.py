@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -104,10 +104,10 @@ def _rates_section(result: SpeciesRates, most_rows: int | None) -> Section:
     return Section("rmax by method", sentences, list(table), list(zip(*table.values(), strict=True)))
 
 
-def _remark(error: str | None, note: str | None) -> str:
+def _remark(error: str | float | None, note: str | float | None) -> str:
     if error:
         return f"FAILED: {error}"
-    return note or ""
+    return cast("str | None", note) or ""
 
 
 def _warnings(result: SpeciesRates) -> list[str]:
@@ -145,6 +145,7 @@ def plot_rmax_by_method(result: SpeciesRates | xr.Dataset, ax: Axes | None = Non
     -------
     The axes.
     """
+    methods: dict[str, ArrayLike | list[str | float | None]]
     if isinstance(result, SpeciesRates):
         methods = {name: result.columns[name] for name in result.methods if name != "f_extinct"}
     else:
@@ -196,7 +197,7 @@ def plot_previous_and_updated(result: SpeciesRates | xr.Dataset, ax: Axes | None
     return finish(ax, "Previous rmax, ERRONEOUS: no juvenile mortality (per year)", "Updated rmax (per year)")
 
 
-def _as_floats(cells: ArrayLike) -> Floats:
+def _as_floats(cells: ArrayLike | list[str | float | None]) -> Floats:
     return np.array(cells, dtype=float).ravel()
 
 

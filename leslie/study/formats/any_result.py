@@ -197,7 +197,7 @@ def _species_tables(result: SpeciesRates) -> dict[str, Table]:
 @as_json.register(Analysis)
 def _analysis_json(result: Analysis) -> Json:
     dataset = result.dataset
-    data = {str(name): variable.values for name, variable in dataset.data_vars.items()}
+    data: Json = {str(name): variable.values for name, variable in dataset.data_vars.items()}
     data |= {name: dataset[name].values for name in ("stage", "age", "rate") if name in dataset.coords}
     data["undefined"] = {
         name: variable.attrs["undefined"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ..._core.notices import collected_notices, notify
 from ..._core.parameters import Values
@@ -44,7 +44,7 @@ def index_fit_table(
             life = life_history_of(scenario)
             years, index, order = by_year("index", columns["index"], columns["year"])
             inside = in_window(years, from_year, to_year)
-            rate: Values = fishing_mortality
+            rate: Values | None = fishing_mortality
             if "fishing_mortality" in columns:
                 import xarray as xr
 
@@ -56,7 +56,7 @@ def index_fit_table(
                     "there is no fishing mortality in the table or the options, so it is taken as 0; any fishing "
                     "makes r_intrinsic and K too low",
                 )
-            fishing = Fishing(rate, from_age=from_age, to_age=to_age)
+            fishing = Fishing(cast("Values", rate), from_age=from_age, to_age=to_age)
             fit = fit_index(life, index[inside], years=years[inside], fishing=fishing, zeros=zeros)
         return IndexFitResult(fit=fit, readings=readings, notices=notices)
 

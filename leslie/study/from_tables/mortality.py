@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from ..._core.notices import collected_notices
-from ..._core.parameters import Values
 from ...life._estimators import ESTIMATORS
 from ...life.mortality import compare
 from .results import MortalityEstimate, MortalityResult
@@ -15,10 +14,10 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-def mortality_estimates(**traits: Values) -> MortalityResult:
+def mortality_estimates(**traits: float | None) -> MortalityResult:
     """Return M by age from each estimator that applies. The traits are those of `mortality.compare`."""
     with collected_notices() as notices:
-        rates = compare(**traits)
+        rates = compare(**cast("dict[str, float]", traits))
     return replace(from_comparison(rates), notices=notices)
 
 

@@ -5,12 +5,12 @@ NaN is a trait that the row lacks, or a method that it does not allow.
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ... import rmax
-from ..._core.parameters import NOT_NEGATIVE, POSITIVE, POSITIVE_PROBABILITY, Floats, number
+from ..._core.parameters import NOT_NEGATIVE, POSITIVE, POSITIVE_PROBABILITY, Floats, Values, number
 from ...life._estimators import ESTIMATORS
 from ...life.traits import matures_in_time
 from ...rmax.comparisons import adult_mortality
@@ -83,7 +83,9 @@ def all_methods(traits: dict[str, Floats], estimator: str | None, from_age: floa
             if name not in _RULES and not (name == "birth_length" and "t0" in traits)
         }
         deaths = np.asarray(
-            adult_mortality(estimator, age_at_maturity=a, max_age=w if "max_age" in traits else None, **extra)
+            adult_mortality(
+                estimator, age_at_maturity=a, max_age=cast("Values", w if "max_age" in traits else None), **extra
+            )
         )
     spawners = either(own["spawners_per_spawner"], -own["lifetime_spawners_per_spawner"] * np.expm1(-deaths))
     # Survival to maturity, where it is given, enters as the fecundity that has the same effect.
@@ -114,7 +116,7 @@ def all_methods(traits: dict[str, Floats], estimator: str | None, from_age: floa
     found["previous"] = rmax.without_juvenile_mortality(
         age_at_maturity=a, fecundity=m, natural_mortality=ESTIMATORS["jensen_maturity"].formula(a)
     )
-    return found | {
+    return cast("dict[str, Floats]", found) | {
         "headline": choice,
         "natural_mortality": deaths,
         "given_mortality": given,

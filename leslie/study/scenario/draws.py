@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -101,7 +102,7 @@ def _work_out(scenario: Scenario, chunk: Chunk) -> None:
             chain.spec.fit is None
             and chain.r_intrinsic is not None
             and _has_response(chain)
-            and np.ndim(chain.r_projected)
+            and np.ndim(cast("Floats", chain.r_projected))
         ):
             _keep_prior(chain, chunk)
         _keep_projections(chain, scenario.seed, chunk, rejections)
@@ -124,7 +125,7 @@ def _keep_prior(chain: Chain, chunk: Chunk) -> None:
     """The prior is of the fastest growth that the population has, which is what a production model's r is."""
     population = chain.population
     rate = np.broadcast_to(population.highest_growth_rate, chunk.size)
-    at_bound = (chain.r_intrinsic > chain.r_projected) | population.is_held_by_cap
+    at_bound = (cast("Floats", chain.r_intrinsic) > cast("Floats", chain.r_projected)) | population.is_held_by_cap
     chunk.add_sums(Sums.PRIOR, log_sums(rate[chunk.possible]))
     chunk.add_sums(Sums.AT_BOUND, np.array(np.count_nonzero(at_bound & chunk.possible), dtype=float))
     chunk.keep_number(Quantity.HIGHEST_GROWTH_RATE, rate)

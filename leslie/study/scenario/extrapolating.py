@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -162,8 +163,8 @@ def _multivariate_t(independent: Sequence[Values], freedom: int) -> Floats:
     Given those before it, each part of a multivariate t is a t with one more degree of freedom and a wider scale.
     """
     parts = []
-    squares = np.zeros(())
-    for position, deviate in enumerate(independent):
+    squares: Floats = np.zeros(())
+    for position, deviate in enumerate(cast("Sequence[Floats]", independent)):
         parts.append(deviate * np.sqrt((freedom + squares) / (freedom + position)))
         squares = squares + parts[-1] ** 2
     return _stacked(parts)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -71,7 +71,8 @@ def biology_of(given: Spec, values: Mapping[str, Floats]) -> Biology:
         weights=weights,
         fished_ages=model_building.fished_ages(spec.fit, life),
         index_selectivity={
-            name: model_building.stacked(own) for name, own in (spec.fit.index_selectivity or {}).items()
+            name: cast("Floats", model_building.stacked(own))
+            for name, own in (spec.fit.index_selectivity or {}).items()
         },
         survival_sd=_own_noise(spec, "survival_sd"),
         autocorrelation=_own_noise(spec, "autocorrelation"),
@@ -117,7 +118,7 @@ def model_of(spec: Spec, data: FitData, correlations: Mapping[tuple[str, str], f
             f"{data.catch[0] / data.catch.max():.0%} of the largest; give fit.initial_depletion",
         )
     survival_sd = _own_noise(spec, "survival_sd")
-    survival_varies = isinstance(survival_sd, Distribution) or survival_sd > 0
+    survival_varies = isinstance(survival_sd, Distribution) or cast("float", survival_sd) > 0
     return StateSpaceModel(data, priors, partial(biology_of, alone), survival_varies=survival_varies)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, TypedDict, cast
 
 import numpy as np
 
@@ -40,6 +40,13 @@ UNBOUNDED = 1e200
 """Stands for the K of a draw whose observations imply none. No abundance comes near it, nor near half of it."""
 
 
+class Start(TypedDict):
+    """The initial abundance of a projection: a total, or the numbers by age."""
+
+    initial: Values | None
+    initial_by_age: Values | None
+
+
 class Chain:
     """Worked out for one value of each uncertain input, or for an array of draws."""
 
@@ -64,7 +71,7 @@ class Chain:
             with under(f"observed.{position}"):
                 self.observed.append(self._observation(observed))
 
-        self.capacity: Values = None
+        self.capacity: Floats | None = None
         if spec.fit is not None:
             self.capacity = np.asarray(values[FromFit.UNFISHED_SIZE])
         elif given.carrying_capacity is not None:
@@ -73,9 +80,9 @@ class Chain:
         self.line: Line | None = None
         self.extrapolation = self._extrapolated(scenario, values)
         self.feasibility: dict[str, Floats] = {}
-        self.r_conditional: Values = self.observed[-1]["r_conditional"] if self.observed else None
-        self.r_intrinsic: Values = None
-        self.r_projected: Values = None
+        self.r_conditional: Floats | None = self.observed[-1]["r_conditional"] if self.observed else None
+        self.r_intrinsic: Floats | None = None
+        self.r_projected: Floats | None = None
         if self.extrapolation is None:
             self._without_r_intrinsic(given)
         else:
@@ -112,7 +119,8 @@ class Chain:
                 f"{key} is taken as the Z of the most heavily fished ages, with the natural mortality of adults",
             )
         if (selectivity := model_building.fished_ages(observed, self.life)["selectivity"]) is not None:
-            rate = rate / np.where(selectivity.max(axis=-1) > 0, selectivity.max(axis=-1), 1.0)
+            highest = cast("Floats", selectivity).max(axis=-1)
+            rate = rate / np.where(highest > 0, highest, 1.0)
         return observed.model_copy(update={"fishing_mortality": rate[()]})
 
     def _fishing(self, observed: Observed) -> Fishing:
@@ -178,7 +186,7 @@ class Chain:
             for item, observed in zip(self.observed, self.spec.observed, strict=True)
         ]
         if len(points) == 1:
-            return extrapolating.from_one(curve, points[0], rates[0], self.capacity)
+            return extrapolating.from_one(curve, points[0], rates[0], cast("Floats", self.capacity))
         with under("observed"):
             weights = None if self.spec.observed[0].weight is None else [item.weight for item in self.spec.observed]
             self.line = extrapolating.line_of(curve, points, rates, weights, given.degree)
@@ -210,7 +218,7 @@ class Chain:
             self.capacity = np.asarray(found.capacity)
             self.has_no_capacity = np.isnan(self.capacity) & ~np.isnan(found.r_intrinsic)
             return
-        ratio = np.asarray(found.fitted_capacity / self.capacity)
+        ratio = np.asarray(cast("Floats", found.fitted_capacity) / self.capacity)
         notify_where(
             "capacity_disagrees",
             np.abs(np.log(ratio)) > math.log(1.5),
@@ -218,18 +226,18 @@ class Chain:
         )
 
     def _check_feasibility(self) -> None:
-        rate = number("r_intrinsic", self.r_intrinsic)
+        rate = number("r_intrinsic", cast("Floats", self.r_intrinsic))
         if self.life.egg_stage:
             model = Model(self.life, None, rate)
             check_first_year(model, first_year_for(model, rate))
             return
-        found = density.feasibility(self.life, self.r_intrinsic)
+        found = density.feasibility(self.life, cast("Floats", self.r_intrinsic))
         self.feasibility = {
             "first_year_survival_needed": np.asarray(found.first_year_survival_needed),
             "adult_survival": np.asarray(found.adult_survival),
             "upper_bound": np.asarray(found.upper_bound),
         }
-        r, bound = np.broadcast_arrays(self.r_intrinsic, self.feasibility["upper_bound"])
+        r, bound = np.broadcast_arrays(cast("Floats", self.r_intrinsic), self.feasibility["upper_bound"])
         self.r_projected = np.minimum(r, bound)
         notify_where(
             "r_intrinsic_cut_to_bound",
@@ -307,22 +315,22 @@ class Chain:
     def capacity_in(self, section: Projection | Harvest) -> Floats:
         """Return K in the unit of a table's totals. A draw that has no K never comes near its own."""
         if self.spec.fit is None:
-            return np.where(self.has_no_capacity, UNBOUNDED, self.capacity)
+            return np.where(self.has_no_capacity, UNBOUNDED, cast("Floats", self.capacity))
         weights = self.counted_in(section)
         return self.population.carrying_capacity * (1.0 if weights is None else mean_at_capacity(self.life, weights))
 
     @property
-    def start(self) -> dict[str, Values]:
+    def start(self) -> Start:
         """The initial abundance, as a projection takes it: as given, or else each draw's last ages in the fit."""
         if self.spec.fit is None:
             plan = self.spec.projection
             return {"initial": plan.initial, "initial_by_age": model_building.stacked(plan.initial_by_age)}
         # The fit's longest life may be longer than any here. Only a plus group has animals past that.
         ages = len(self.vital_rates.ages)
-        fitted = self.values[FromFit.LAST_AGES]
+        fitted = cast("Floats", self.values[FromFit.LAST_AGES])
         last_ages = fitted[..., :ages].copy()
         last_ages[..., -1] += fitted[..., ages:].sum(axis=-1)
-        return {"initial": None, "initial_by_age": Parameter("the fit's last ages", last_ages)}
+        return {"initial": None, "initial_by_age": cast("Values", Parameter("the fit's last ages", last_ages))}
 
     @property
     def noise(self) -> CheckedNoise | None:
@@ -333,7 +341,7 @@ class Chain:
             return None
         if self.spec.fit is None:
             return checked(noise)
-        return checked(noise).going_on_from(self.values[FromFit.LAST_DEVIATIONS])
+        return checked(noise).going_on_from(cast("Floats", self.values[FromFit.LAST_DEVIATIONS]))
 
     @cached_property
     def population(self) -> Population:
@@ -342,7 +350,7 @@ class Chain:
         A draw with no K is never crowded. Where the scenario has no K at all, abundance is a share of it.
         """
         if self.r_intrinsic is None:
-            return Population.of(self._with_first_year(self._first_year_for(self.r_conditional)), None)
+            return Population.of(self._with_first_year(self._first_year_for(cast("Floats", self.r_conditional))), None)
         given: Density = self.spec.density
         with under("density"):
             if self.capacity is not None:
@@ -354,13 +362,15 @@ class Chain:
             weights = model_building.weights_of(
                 self.spec, self.life, bool(self.spec.fit and self.spec.fit.unit == "weight")
             )
-            population = model_building.population_in_unit(self.life, given, weights, self.r_projected, capacity)
+            population = model_building.population_in_unit(
+                self.life, given, weights, cast("Floats", self.r_projected), capacity
+            )
         if given.max_first_year_survival is not None:
             self._note_cap(population)
         return population
 
     def _note_cap(self, population: Population) -> None:
-        fastest, uncapped = np.broadcast_arrays(population.highest_growth_rate, self.r_projected)
+        fastest, uncapped = np.broadcast_arrays(population.highest_growth_rate, cast("Floats", self.r_projected))
         notify_where(
             "cap_limits_growth",
             (fastest < uncapped - 1e-9) & (population.best_crowding <= 1e-6),
@@ -389,12 +399,12 @@ class Chain:
             )
         notify_where(
             "r_intrinsic_negative",
-            self.r_projected < 0,
+            cast("Floats", self.r_projected) < 0,
             lambda i: "where r_intrinsic is below 0, the projection declines at that rate with no density dependence",
         )
         notify_where(
             "draws_without_capacity",
-            self.has_no_capacity & (self.r_projected >= 0),
+            self.has_no_capacity & (cast("Floats", self.r_projected) >= 0),
             lambda i: (
                 "where the observations imply no K, the projection has no density dependence and never counts as "
                 "reaching half of K; K and the catch at F_MSY are of the other draws"
@@ -409,7 +419,7 @@ class Chain:
 
     def possible(self, size: int) -> Mask:
         """Return which of so many draws have every rate of the argument."""
-        rates = [value for item in self.observed for value in item.values()]
+        rates: list[Floats | None] = [value for item in self.observed for value in item.values()]
         rates += [*self.feasibility.values(), self.r_intrinsic, self.r_projected, self.r_conditional]
         return ~np.any([np.broadcast_to(np.isnan(rate), size) for rate in rates if rate is not None], axis=0)
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, cast
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ...management.limits import critical_rate
 from ...management.yields import HIGHEST_RATE, best_rate, reference_points
 from ..findings import Edge, Equilibrium, HoenigGruberCurve, Level, Limit, RebuildingLimit, RebuildingPlan, YieldCurve
 from . import model_building
-from .growth_rates import UNBOUNDED, Chain
+from .growth_rates import UNBOUNDED, Chain, Start
 
 _CURVE_POINTS = 61
 _MAPPED_AGES = 200
@@ -133,12 +134,12 @@ def rebuilding(chain: Chain, draws: int, seed: int, target_is: Level) -> Rebuild
         reference = reference_points(chain.dynamics, Fishing(0.0, **_fished_ages(chain)), _catch_weights(chain))
         # A draw that cannot persist has no MSY, and so never rebuilds.
         target = np.where(reference.spawning_output == 0, UNBOUNDED, reference.spawning_output)
-    if np.ndim(chain.r_conditional) or np.ndim(chain.r_intrinsic):
+    if np.ndim(cast("Floats", chain.r_conditional)) or np.ndim(cast("Floats", chain.r_intrinsic)):
         target = np.where(chain.possible(draws), target, np.nan)
     noise = chain.noise
-    start = chain.start
+    start: Mapping[str, object] = chain.start
     if noise and chain.spec.fit is None:
-        start = _for_each_draw(start, draws)
+        start = _for_each_draw(cast("Start", start), draws)
     question: dict[str, Any] = {
         "target": target,
         "target_weights": counted,
@@ -168,19 +169,19 @@ def rebuilding(chain: Chain, draws: int, seed: int, target_is: Level) -> Rebuild
     )
 
 
-def _for_each_draw(start: dict[str, Values], draws: int) -> dict[str, Values]:
+def _for_each_draw(start: Start, draws: int) -> dict[str, Values]:
     """Repeat the start, so that every draw has random years of its own even where no input is uncertain."""
     if start["initial"] is not None:
         return {"initial": np.broadcast_to(start["initial"], draws)}
-    by_age = start["initial_by_age"]
+    by_age = cast("Floats", start["initial_by_age"])
     return {"initial_by_age": np.broadcast_to(by_age, (draws, by_age.shape[-1]))}
 
 
-def _fished_ages(chain: Chain) -> dict[str, Values]:
+def _fished_ages(chain: Chain) -> dict[str, Values | None]:
     return model_building.fished_ages(chain.spec.harvest, chain.life)
 
 
-def _catch_weights(chain: Chain) -> Values:
+def _catch_weights(chain: Chain) -> Values | None:
     if not chain.spec.harvest.catch_in_weight:
         return None
     return model_building.weight_at_age(chain.spec.life_history, chain.life)
@@ -224,7 +225,7 @@ def _equilibrium_limits(chain: Chain, stock: Stock) -> dict[Limit, Floats]:
 
 
 def _spawning_potential_ratio(chain: Chain, rates: Values) -> Floats:
-    return management.spawning_potential_ratio(chain.life, Fishing(rates, **_fished_ages(chain)))
+    return cast("Floats", management.spawning_potential_ratio(chain.life, Fishing(rates, **_fished_ages(chain))))
 
 
 def _age_limits(chain: Chain, rate: Values, critical: Floats) -> dict[Limit, Floats]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -56,13 +56,14 @@ def life_history(life: Life) -> LifeHistory:
     if life.litter_size is None and life.breeding_interval is not None:
         raise InputError("breeding_interval goes with litter_size; fecundity is daughters a year already")
     births = _daughters(life, max_age)
+    maturity: Values | None
     only_fecundity = isinstance(births, list) and life.age_at_maturity is None and life.maturity is None
     if isinstance(births, list) and only_fecundity:
         if isinstance(life.litter_size, dict):
             raise InputError("a litter_size from a line is per mature female, so it needs age_at_maturity or maturity")
         if life.gestation is not None:
             raise InputError("gestation delays the mature share, so it needs age_at_maturity or maturity")
-        if np.any(births[0] > 0):
+        if np.any(cast("Floats", births[0]) > 0):
             raise InputError("fecundity at age 0 must be 0, since a list by age starts at birth")
         maturity = along("age", [1.0] * len(births))  # the list is per female, so no share is to scale it
     else:
@@ -151,7 +152,7 @@ def cut_to_lifespan(spec: Spec, life: LifeHistory) -> Spec:
     )
 
 
-def fished_ages(section: FishedAges, life: LifeHistory) -> dict[str, Values]:
+def fished_ages(section: FishedAges, life: LifeHistory) -> dict[str, Values | None]:
     """Return the ages that are fished."""
     ages = {name: getattr(section, name) for name in ("from_age", "to_age")}
     return ages | {"selectivity": stacked(section.selectivity)}
@@ -167,7 +168,7 @@ def catch(amount: Any, section: FishedAges, life: LifeHistory, weights: Values |
     return Catch(along("year", amount), **fished_ages(section, life), weights=weights)
 
 
-def weight_at_age(spec: Life, life: LifeHistory) -> Values:
+def weight_at_age(spec: Life, life: LifeHistory) -> Values | None:
     """Return the weights by age: as listed, or from growth and the length-weight relation."""
     if spec.weight_at_age is not None:
         return stacked(spec.weight_at_age)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -108,7 +109,7 @@ def _kobe(run: Trajectories, rule: HarvestRule, reference: ReferencePoints, year
         rate = run["fishing_mortality"][..., : years + 1]
     else:
         by_year = _held(rule.rate if isinstance(rule.rate, list) else [rule.rate], years + 1)
-        rate = np.asarray(model_building.stacked(by_year))
+        rate = np.asarray(model_building.stacked(cast("list[Values]", by_year)))
     is_above = run["spawners"][..., : years + 1] > reference.spawning_output[..., None]
     is_below = rate < reference.fishing_mortality[..., None]
     return np.stack(np.broadcast_arrays(is_above, is_below, is_above & is_below), axis=-2)

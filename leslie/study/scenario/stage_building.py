@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -44,7 +44,8 @@ def read_source(plan: Stages, locate: Callable[[str], Path]) -> StageSource:
         table = read_table(locate(plan.table.file), durations.QUANTITIES, ReadOptions(**plan.table.options))
         model = durations.stage_model(table, plan.durations)
         arguments = {"names": model.names, "survival": model.survival, "reproduction": model.reproduction}
-        return StageSource(arguments, model.rates, [f"{table.name}: {reading}" for reading in table.readings()])
+        rates = cast("Mapping[str, Values]", model.rates)
+        return StageSource(arguments, rates, [f"{table.name}: {reading}" for reading in table.readings()])
     names = plan.names
     readings: list[str] = []
 
@@ -65,7 +66,9 @@ def read_source(plan: Stages, locate: Callable[[str], Path]) -> StageSource:
 
     found: dict[str, Any] = {key: read(getattr(plan, key)) for key in _ENTRY_KEYS}
     if found["matrices"] is not None:
-        found["matrices"] = RandomMatrices([read(matrix) for matrix in found["matrices"]], plan.probabilities)
+        found["matrices"] = RandomMatrices(
+            [cast("Values", read(matrix)) for matrix in found["matrices"]], plan.probabilities
+        )
     return StageSource(found | {"names": names}, {}, readings)
 
 
@@ -101,7 +104,7 @@ def request_of(spec: Spec, change: StageChange, stages: tuple[str, ...]) -> Requ
     def counted(value: Values) -> Values:
         """A drawn number of whole animals is rounded. A given one must be whole."""
         if isinstance(value, list):
-            return [counted(item) for item in value]
+            return cast("Values", [counted(item) for item in value])
         return np.rint(value) if noise.demographic and isinstance(value, np.ndarray) else value
 
     def amounts(key: str) -> dict[str, Values]:
@@ -112,7 +115,7 @@ def request_of(spec: Spec, change: StageChange, stages: tuple[str, ...]) -> Requ
     if isinstance(initial, dict):
         by_position = {position_of("initial", name, stages): value for name, value in initial.items()}
         initial = [by_position.get(position, 0.0) for position in range(len(stages))]
-    start: Floats | None = stacked(counted(initial))
+    start: Floats | None = stacked(cast("list[Values]", counted(cast("Values", initial))))
     assert start is not None
     return Request(
         initial=start,

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 from ...._core.errors import InputError
 from ...._core.notices import notify
+from ...._core.parameters import Floats
 from ....density import Logistic
 from ....projection.aggregate import project_aggregate
 from ....projection.readings import red_list_category, red_list_window
@@ -155,8 +157,8 @@ def _aggregate_total(centre: Chain, rule: HarvestRule, initial: float) -> list[f
         )
     with under("projection.aggregate"):
         run = project_aggregate(
-            r_intrinsic=centre.r_projected,
-            carrying_capacity=centre.capacity,
+            r_intrinsic=cast("Floats", centre.r_projected),
+            carrying_capacity=cast("Floats", centre.capacity),
             fishing_mortality=model_building.along("year", rule.rate),
             initial=initial,
             years=plan.years,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict
+from typing import cast
 
 import numpy as np
 
@@ -106,7 +107,7 @@ def production_prior(
     with under("uncertainty.production_shape"):
         if shape == "fowler":
             rate = estimates.rate(Quantity.HIGHEST_GROWTH_RATE)
-            shape = production_shape(fowler_depletion(rate.value, generation_time.value))
+            shape = production_shape(cast("float", fowler_depletion(rate.value, generation_time.value)))
         growing_draws = sums[0, 0]
         if growing_draws < 2:
             return NoAnswer()

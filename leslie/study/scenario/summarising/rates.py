@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import cast
 
 import numpy as np
 
@@ -90,8 +91,8 @@ def _r_intrinsic(scenario: Scenario, centre: Chain, estimates: Estimates) -> Int
             )
     elif centre.regression and scenario.sampler.distributions.keys() == scenario.regression_errors.keys():
         kind = "95% confidence"
-        lower = centre.regression.lower
-        upper = centre.regression.upper
+        lower = cast("float", centre.regression.lower)
+        upper = cast("float", centre.regression.upper)
     elif rate.lower is not None:
         kind = "central 95% of draws" if centre.spec.fit is None else "central 95% of the posterior"
     return IntrinsicRate(

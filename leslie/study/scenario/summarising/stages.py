@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -170,7 +171,7 @@ def _stochastic_rate(worked: _Worked) -> Simulated | None:
     if noise.catastrophe_probability:
         if not noise.catastrophe_survival:
             return None
-        rate += noise.catastrophe_probability * math.log(noise.catastrophe_survival)
+        rate += cast("float", noise.catastrophe_probability) * math.log(cast("float", noise.catastrophe_survival))
     return Simulated(rate, error) if math.isfinite(rate) else None
 
 
