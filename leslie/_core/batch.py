@@ -11,7 +11,7 @@ import numpy as np
 from . import threads
 from .errors import MISSING_INPUT, Index, InputError, reject, screened, share
 from .notices import notify, notify_where
-from .parameters import Floats, Parameter, Values
+from .parameters import Batched, Floats, Parameter
 from .quantities import attributes
 
 if TYPE_CHECKING:
@@ -213,7 +213,7 @@ class Batch:
         if np.count_nonzero(members):
             notify_where(code, np.broadcast_to(members, self.shape), describe)
 
-    def label(self, values: Any, name: str) -> Values:
+    def label(self, values: Any, name: str) -> Batched:
         """Return one value a member as the kind of thing that was passed in."""
         if not self.shape:
             return float(values)

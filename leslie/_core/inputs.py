@@ -15,7 +15,7 @@ import numpy as np
 
 from .batch import Batch
 from .laziness import MayBeLazy, Recipe, computed, is_lazy
-from .parameters import Parameter, Rule, Values, number
+from .parameters import Batched, Parameter, Rule, number
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -148,7 +148,7 @@ def checked(given: Input[Form]) -> Form:
     return given._checked
 
 
-def as_given(parameter: Parameter, name: str, *, by_age: bool = False) -> Values:
+def as_given(parameter: Parameter, name: str, *, by_age: bool = False) -> Batched:
     """Return a parameter as the kind of thing that was passed in: a number, a read-only array or a DataArray."""
     if not by_age:
         if not parameter.shape:

@@ -139,15 +139,15 @@ def floats(name: str, value: Any, *, copy: bool = True) -> Floats:
     return result
 
 
-def number(name: str, value: Values, rule: Rule = FINITE, *, copy: bool = True) -> Parameter:
+def number(name: str, value: object, rule: Rule = FINITE, *, copy: bool = True) -> Parameter:
     """Check a quantity that has one value for each member of a batch. One that outlives the call needs its `copy`."""
-    if type(value) in (float, int) and rule.low <= value <= rule.high:
+    if (type(value) is float or type(value) is int) and rule.low <= value <= rule.high:
         return constant(name, value)
     values = _within(name, floats(name, value, copy=copy)[..., None], rule, None)
     return Parameter(name, values, *_labels(value, None))
 
 
-def schedule(name: str, value: Values, rule: Rule, first_age: int = 0, axis: str = "age") -> Parameter:
+def schedule(name: str, value: object, rule: Rule, first_age: int = 0, axis: str = "age") -> Parameter:
     """Check a quantity that varies with age, or along another `axis`: its last axis, or its dimension of that name."""
     core = None
     if is_labelled(value) and value.ndim:
@@ -187,7 +187,7 @@ def flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def _labels(value: Values, core: Hashable | None) -> tuple[tuple[Hashable, ...] | None, dict[Hashable, Any]]:
+def _labels(value: object, core: Hashable | None) -> tuple[tuple[Hashable, ...] | None, dict[Hashable, Any]]:
     if not is_labelled(value):
         return None, {}
     coords = {name: c.variable for name, c in value.coords.items() if c.ndim and core not in c.dims}

@@ -19,13 +19,32 @@ _pool: ThreadPoolExecutor | None = None
 
 
 def set_threads(count: int | None) -> None:
-    """Set the number of threads that a call may use. None restores the default. Results do not depend on it."""
+    """Set the number of threads that a call may use. None restores the default. Results do not depend on it.
+
+    Parameters
+    ----------
+    count
+        From 1 to 1,024, for the whole process. With None, the environment or the number of cores decides.
+
+    See Also
+    --------
+    get_threads : The number in force.
+    """
     global _chosen
     _chosen = None if count is None else whole("the number of threads", count, 1, _MOST_THREADS)
 
 
 def get_threads() -> int:
-    """Return the number set by `set_threads`, or LESLIE_NUM_THREADS, or NUMBA_NUM_THREADS, or the usable cores."""
+    """Return the number set by `set_threads`, or LESLIE_NUM_THREADS, or NUMBA_NUM_THREADS, or the usable cores.
+
+    Returns
+    -------
+    The most threads that a call may use, by the first of those four that is set.
+
+    See Also
+    --------
+    set_threads : Choose the number.
+    """
     if _chosen is not None:
         return _chosen
     for name in ("LESLIE_NUM_THREADS", "NUMBA_NUM_THREADS"):

@@ -11,7 +11,7 @@ from .. import rmax
 from .._core.display import Record
 from .._core.laziness import elementwise
 from .._core.notices import public
-from .._core.parameters import ANY_NUMBER, PROBABILITY, Floats, Values, number
+from .._core.parameters import ANY_NUMBER, PROBABILITY, Batched, Floats, Values, number
 from .._core.quantities import describe
 from ..life import LifeHistory
 from ..life.operands import Model
@@ -35,13 +35,26 @@ describe(
 
 @dataclass(frozen=True, repr=False)
 class Feasibility(Record):
-    """An estimate of r_intrinsic against what the life history allows. The range is NaN if none of it is allowed."""
+    """An estimate of r_intrinsic against what the life history allows. The range is NaN if none of it is allowed.
 
-    first_year_survival_needed: Values
-    adult_survival: Values
-    upper_bound: Values
-    lower: Values
-    upper: Values
+    Attributes
+    ----------
+    first_year_survival_needed
+        The survival from age 0 to 1 that gives the estimate. Above 1 it is impossible, and above `adult_survival`
+        implausible.
+    adult_survival
+        The adults' mean yearly survival.
+    upper_bound
+        The growth rate, per year, if the first year were survived as well as an adult's.
+    lower, upper
+        The estimate's interval, per year, cut off at that bound.
+    """
+
+    first_year_survival_needed: Batched
+    adult_survival: Batched
+    upper_bound: Batched
+    lower: Batched
+    upper: Batched
 
 
 def _bound(model: Model) -> Floats:
@@ -52,8 +65,23 @@ def _bound(model: Model) -> Floats:
 
 
 @elementwise("upper_bound")
-def upper_bound(life: LifeHistory) -> Values:
+def upper_bound(life: LifeHistory) -> Batched:
     """Return r with S0 equal to adult survival, which r_intrinsic cannot plausibly exceed.
+
+    S0 is survival from age 0 to 1. However few they are, the young are not expected to survive better than adults.
+
+    Parameters
+    ----------
+    life
+        A life history, or a batch of them. It must have a fecundity. Its own S0 is not used.
+
+    Returns
+    -------
+    The bound, per year. It is not an estimate of r_intrinsic.
+
+    See Also
+    --------
+    feasibility : Check an estimate against it.
 
     Examples
     --------
@@ -68,8 +96,28 @@ def upper_bound(life: LifeHistory) -> Values:
 
 
 @public
-def feasibility(life: LifeHistory, r_intrinsic: Values, *, lower: Values = None, upper: Values = None) -> Feasibility:
-    """Return the S0 that `r_intrinsic` needs, and its interval cut off at the upper bound."""
+def feasibility(
+    life: LifeHistory, r_intrinsic: Values, *, lower: Values | None = None, upper: Values | None = None
+) -> Feasibility:
+    """Return the first-year survival that `r_intrinsic` needs, and its interval cut off at the upper bound.
+
+    Parameters
+    ----------
+    life
+        A life history, or a batch of them. It must have a fecundity.
+    r_intrinsic
+        The growth rate without fishing as abundance goes to zero, per year.
+    lower, upper
+        The limits of its interval, per year. Each is the estimate itself unless given.
+
+    Returns
+    -------
+    The survival needed, the bound, and the part of the interval that the life history allows.
+
+    See Also
+    --------
+    upper_bound : The bound alone.
+    """
     rate = number("r_intrinsic", r_intrinsic)
     limits = [
         rate if value is None else number(name, value, ANY_NUMBER)
@@ -99,19 +147,36 @@ def feasibility(life: LifeHistory, r_intrinsic: Values, *, lower: Values = None,
 
 
 @public
-def proxies(life: LifeHistory, *, constant_survival: Values = None, empirical_survival: Values = None) -> xr.Dataset:
+def proxies(
+    life: LifeHistory, *, constant_survival: Values | None = None, empirical_survival: Values | None = None
+) -> xr.Dataset:
     """Return the four proxies for r_intrinsic that Gedamke et al. 2007 review. None of them is r_intrinsic.
 
-    The first needs `constant_survival`, an S0 taken for all species, and the third `empirical_survival`, an S0 from an
-    estimator such as Chen and Watanabe's. Each is left out without it.
+    Parameters
+    ----------
+    life
+        A life history, or a batch of them. It must have a fecundity.
+    constant_survival
+        A first-year survival taken for all species. The first proxy is left out without it.
+    empirical_survival
+        A first-year survival from an estimator such as Chen and Watanabe's: exp(−M), and not the mortality M. The third
+        proxy is left out without it.
+
+    Returns
+    -------
+    `proxy_constant_survival`, `proxy_adult_survival`, `proxy_empirical_survival` and `proxy_rebound`, each per year.
+
+    See Also
+    --------
+    upper_bound : The second proxy alone.
+    leslie.rmax.rebound : The fourth alone.
     """
     given = {"constant_survival": constant_survival, "empirical_survival": empirical_survival}
     parts = {name: number(name, value, PROBABILITY) for name, value in given.items() if value is not None}
     model = Model(life, None, *parts.values())
     batch = model.batch
-    found = {"adult_survival": _bound(model)} | {
-        name: unfished_rate(model, batch.numbers(p)[0]) for name, p in parts.items()
-    }
+    found: dict[str, Batched] = {"adult_survival": _bound(model)}
+    found |= {name: unfished_rate(model, batch.numbers(p)[0]) for name, p in parts.items()}
     adult, last = batch.numbers(model.life.adult_survival, model.life.max_age)
     if model.life.age_at_maturity is not None:
         maturity = batch.numbers(model.life.age_at_maturity)[0]

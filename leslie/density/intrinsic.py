@@ -8,7 +8,18 @@ from .._core.batch import Batch
 from .._core.errors import InputError
 from .._core.laziness import elementwise
 from .._core.notices import notify, notify_where, public
-from .._core.parameters import FINITE, NOT_NEGATIVE, Floats, Parameter, Rule, Values, is_labelled, number, schedule
+from .._core.parameters import (
+    FINITE,
+    NOT_NEGATIVE,
+    Batched,
+    Floats,
+    Parameter,
+    Rule,
+    Values,
+    is_labelled,
+    number,
+    schedule,
+)
 from .._core.quantities import describe
 from ..life import Fishing, LifeHistory
 from ..life.operands import Model
@@ -24,11 +35,28 @@ _BELOW_CAPACITY = Rule(0.0, 1 - 1e-16, "at least 0 and below 1: eq. 9 needs an a
 
 
 @elementwise("r_conditional")
-def r_conditional(life: LifeHistory, r_achieved: Values, fishing: Fishing | None = None) -> Values:
+def r_conditional(life: LifeHistory, r_achieved: Values, fishing: Fishing | None = None) -> Batched:
     """Return the growth rate without fishing, at the density where `r_achieved` was seen under `fishing`.
 
-    S0 is solved to give `r_achieved`, and the fishing is then lifted. That equals r_achieved + F (eq. 8) only where
-    every year of life is fished.
+    S0, first-year survival, is solved to give `r_achieved`, and the fishing is then lifted. That equals r_achieved + F,
+    the fishing mortality (eq. 8 of Gedamke et al. 2007), only where every year of life is fished.
+
+    Parameters
+    ----------
+    life
+        A life history, or a batch of them.
+    r_achieved
+        The growth that was seen, per year: the slope of ln abundance over time.
+    fishing
+        The fishing under which the population grows at that rate. By default there is none.
+
+    Returns
+    -------
+    r_conditional, per year. It holds at that density, and is not r_intrinsic.
+
+    See Also
+    --------
+    r_intrinsic_from_depletion : Carry it to zero abundance.
 
     Examples
     --------
@@ -56,8 +84,26 @@ def unfished_rate(model: Model, first_year: Floats) -> Floats:
 
 
 @elementwise("r_intrinsic")
-def r_intrinsic_from_depletion(r_conditional: Values, relative_abundance: Values) -> Values:
-    """Return r_conditional / (1 − N/K) (eq. 9).
+def r_intrinsic_from_depletion(r_conditional: Values, relative_abundance: Values) -> Batched:
+    """Return r_intrinsic = r_conditional / (1 − N/K), eq. 9 of Gedamke et al. 2007.
+
+    It takes growth to fall along a straight line with abundance N, to 0 at the carrying capacity K.
+
+    Parameters
+    ----------
+    r_conditional
+        Growth without fishing at the observed abundance, per year. It is not the trend of a fished population.
+    relative_abundance
+        N/K, at least 0 and below 1: the share that remains, and not the share that was lost.
+
+    Returns
+    -------
+    r_intrinsic, the growth rate without fishing as abundance goes to zero, per year. It warns if that is not above 0.
+
+    See Also
+    --------
+    r_intrinsic_two_point : From two observations, with no K.
+    r_intrinsic_regression : From three or more, with an interval.
 
     Examples
     --------
@@ -74,8 +120,24 @@ def r_intrinsic_from_depletion(r_conditional: Values, relative_abundance: Values
 
 
 @public
-def r_intrinsic_two_point(r_conditional: Values, abundance: Values) -> Values:
-    """Return the line through two observations at zero abundance (eq. 12). The last axis holds the two.
+def r_intrinsic_two_point(r_conditional: Values, abundance: Values) -> Batched:
+    """Return r_intrinsic from the line through two observations, eq. 12 of Gedamke et al. 2007.
+
+    Parameters
+    ----------
+    r_conditional
+        Growth without fishing, per year, with the two observations along the last axis.
+    abundance
+        The abundance at each, in any one unit: an index will do. The two must differ.
+
+    Returns
+    -------
+    r_intrinsic, the growth rate without fishing as abundance goes to zero, per year. It warns if that is not above 0.
+
+    See Also
+    --------
+    r_intrinsic_from_depletion : From one observation and the carrying capacity.
+    r_intrinsic_regression : From three or more, with an interval.
 
     Examples
     --------

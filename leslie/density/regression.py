@@ -10,19 +10,45 @@ import numpy as np
 from .._core.display import Record
 from .._core.errors import InputError
 from .._core.notices import public
-from .._core.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Values, single, whole
+from .._core.parameters import OPEN_PROBABILITY, POSITIVE, Batched, Floats, Values, single, whole
 from .intrinsic import RISING, observations, series
 
 
 @dataclass(frozen=True, repr=False)
 class Regression(Record):
-    """The intercept with its t interval, and K, the fit's first zero above 0 (NaN if it has none)."""
+    """A fit of growth without fishing to abundance, as `r_intrinsic_regression` returns it.
 
-    r_intrinsic: Values
-    lower: Values
-    upper: Values
-    carrying_capacity: Values
-    standard_error: Values
+    Attributes
+    ----------
+    r_intrinsic
+        The intercept: growth as abundance goes to zero, per year.
+    lower, upper
+        The limits of its t interval, per year.
+    carrying_capacity
+        K, the fit's first zero above 0, in the units of abundance. It is NaN if there is none.
+    standard_error
+        Of the intercept, per year.
+    confidence
+        The level of the interval.
+    degrees_of_freedom
+        The number of observations less that of the coefficients.
+    coefficients
+        Of the powers of abundance, from the constant up, along the last axis.
+    covariance
+        Of the coefficients, along the last two axes.
+    abundance, r_conditional
+        The observations, along the last axis.
+    residual_variance
+        s², of the weighted residuals.
+    error_factor
+        The lower triangular L with s²·L·Lᵀ as the covariance.
+    """
+
+    r_intrinsic: Batched
+    lower: Batched
+    upper: Batched
+    carrying_capacity: Batched
+    standard_error: Batched
     confidence: float
     degrees_of_freedom: int
     coefficients: Floats
@@ -30,13 +56,24 @@ class Regression(Record):
     covariance: Floats = field(repr=False)
     abundance: Floats = field(repr=False)
     r_conditional: Floats = field(repr=False)
-    residual_variance: Values = field(default=math.nan, repr=False)
+    residual_variance: float | Floats = field(default=math.nan, repr=False)
     """s², of the weighted residuals."""
-    error_factor: Values = field(default=math.nan, repr=False)
+    error_factor: float | Floats = field(default=math.nan, repr=False)
     """The lower triangular L with s²·L·Lᵀ as the covariance, which turns independent errors into the coefficients'."""
 
-    def predict(self, abundance: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return the fitted r_conditional at some abundances, and the lower and upper limits of its interval."""
+    def predict(self, abundance: Values) -> tuple[Floats, Floats, Floats]:
+        """Return the fitted r_conditional at some abundances, and the lower and upper limits of its interval.
+
+        Parameters
+        ----------
+        abundance
+            A list or a one-dimensional array, even for one value, in the units of the fit.
+
+        Returns
+        -------
+        The fitted rate, the lower limit and the upper, per year, with the abundances along the last axis. The interval
+        is of the curve, and not of a new observation.
+        """
         powers = np.asarray(abundance, dtype=float)[:, None] ** np.arange(self.coefficients.shape[-1])
         fitted = self.coefficients @ powers.T
         variance = np.einsum("ni,...ij,nj->...n", powers, self.covariance, powers)
@@ -53,11 +90,37 @@ def t_quantile(confidence: float, degrees_of_freedom: float) -> float:
 
 @public
 def r_intrinsic_regression(
-    r_conditional: Values, abundance: Values, *, degree: int = 1, weights: Values = None, confidence: float = 0.95
+    r_conditional: Values,
+    abundance: Values,
+    *,
+    degree: int = 1,
+    weights: Values | None = None,
+    confidence: float = 0.95,
 ) -> Regression:
-    """Fit a polynomial in abundance, by least squares with `weights` as inverse variances.
+    """Estimate r_intrinsic as the intercept of a polynomial in abundance, fitted to growth by least squares.
 
-    The last axis holds the observations, of which there must be at least `degree` + 2.
+    Parameters
+    ----------
+    r_conditional
+        Growth without fishing, per year. The last axis holds the observations, of which there must be at least
+        `degree` + 2.
+    abundance
+        The abundance at each, in any one unit: an index will do.
+    degree
+        Of the polynomial, from 1 to 6. The default, a straight line, is the logistic.
+    weights
+        The inverse variance of each observation, and not its standard error. They are equal unless given.
+    confidence
+        The level of the interval, above 0 and below 1.
+
+    Returns
+    -------
+    The fit, with r_intrinsic and its interval, per year, and the carrying capacity.
+
+    See Also
+    --------
+    r_intrinsic_two_point : From two observations.
+    feasibility : Check the estimate against the life history.
 
     Examples
     --------

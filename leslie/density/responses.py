@@ -9,7 +9,7 @@ import dataclasses
 import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from .._core.parameters import (
     NOT_NEGATIVE,
     POSITIVE,
     POSITIVE_PROBABILITY,
+    Floats,
     Parameter,
     Rule,
     Values,
@@ -29,6 +30,9 @@ from .._core.parameters import (
 )
 from ..life import LifeHistory
 from ..life.vital_rates import VitalRates
+
+Term: TypeAlias = float | Floats
+"""What a formula takes and gives: a number in a projection, and an array in the equilibrium solver."""
 
 NO_CAP = constant("max_first_year_survival", math.inf)
 _NO_OWN_PARAMETER = constant("shape", 0.0)
@@ -66,8 +70,22 @@ class CheckedResponse(Checked):
     is_capped: bool
 
 
-def _no_formula(first: Any, second: Any, third: Any, /) -> Any:
-    """See `RateResponse` and `RecruitmentResponse`."""
+def _no_formula(first: Term, second: Term, third: Term, /) -> Term:
+    """Stand in for the formula that a subclass of `RateResponse` or `RecruitmentResponse` must define.
+
+    Parameters
+    ----------
+    first
+        Crowding: abundance, or births, as a share of that at the carrying capacity.
+    second
+        r_intrinsic, per year; or for a recruitment response the first-year survival that gives it.
+    third
+        The response's own parameter; or for a recruitment response the first-year survival at the carrying capacity.
+
+    Returns
+    -------
+    In a subclass, the growth rate per year, or the first-year survival.
+    """
     raise NotImplementedError
 
 
@@ -113,23 +131,50 @@ class Response(Input[CheckedResponse]):
 
     @classmethod
     def own_parameters(cls) -> tuple[str, ...]:
-        """Return the names of the parameters that this response has beyond those of every response."""
+        """Return the names of the parameters that this response has beyond those of every response.
+
+        Returns
+        -------
+        The names, in the order in which the formula takes them.
+        """
         return tuple(own.name for own in dataclasses.fields(cls) if own.name not in Response.__dataclass_fields__)
 
     @classmethod
     def own_defaults(cls) -> dict[str, Values]:
-        """Return those of its own parameters that have a default."""
+        """Return those of its own parameters that have a default.
+
+        Returns
+        -------
+        Each default, by the parameter's name.
+        """
         own = [cls.__dataclass_fields__[name] for name in cls.own_parameters()]
         return {item.name: item.default for item in own if item.default is not dataclasses.MISSING}
 
     @classmethod
     def needs_carrying_capacity(cls) -> bool:
-        """Say whether K bears on the response's shape, and not only on its scale."""
+        """Say whether the carrying capacity bears on the response's shape, and not only on its scale.
+
+        Returns
+        -------
+        True if one of its own parameters is an abundance, as the threshold of `Allee` is.
+        """
         return any(cls._declared(name).is_abundance for name in cls.own_parameters())
 
     @classmethod
     def checked_parameter(cls, name: str, value: Values) -> Parameter:
-        """Check one of the response's own parameters by itself, before there is an r_intrinsic or a K."""
+        """Check one of the response's own parameters by itself, before there is an r_intrinsic or a K.
+
+        Parameters
+        ----------
+        name
+            One of `own_parameters`.
+        value
+            Its value, or a batch of them. One that is out of range raises `InputError`.
+
+        Returns
+        -------
+        The value as the engine holds it.
+        """
         declared = cls._declared(name)
         return number(declared.label or name, value, declared.rule)
 
@@ -192,82 +237,340 @@ def _side_by_side(parameters: list[Parameter]) -> Parameter:
 
 
 class RateResponse(Response):
-    """A response whose `formula(N/K, r_intrinsic, *own)` is the unfished growth rate that S0 is set to give."""
+    """A response whose `formula(N/K, r_intrinsic, *own)` is the unfished growth rate that S0 is set to give.
+
+    Subclass it, with `formula` as a static method in plain arithmetic, and any parameters of its own as the fields of a
+    frozen dataclass. Each year S0, survival from age 0 to 1, is set so that the unfished matrix grows at the rate r,
+    for N females aged 1 and up.
+
+    Parameters
+    ----------
+    r_intrinsic
+        The growth rate without fishing as abundance goes to zero, per year.
+    carrying_capacity
+        K, the unfished equilibrium, in females aged 1 and up. Like any number here, it may change over time, as a
+        DataArray with a `year` dimension.
+    max_first_year_survival
+        A cap on the S0 that density sets. By default there is none, so S0 may pass 1.
+    acts_on
+        "first_year_survival", or "fecundity", which density then scales while S0 stays as it stands.
+    baseline
+        The life history on which r_intrinsic and K hold, where rates change by year. It is the first year's unless
+        given.
+
+    See Also
+    --------
+    RecruitmentResponse : For a formula that gives S0 itself.
+    """
 
 
 class RecruitmentResponse(Response):
     """A response whose `formula(B/B_K, S0_max, S0_K, *own)` is S0, for B animals entering their first year.
 
     S0_max gives r_intrinsic. S0_K gives r = 0, and B_K is B at the unfished equilibrium.
+
+    Subclass it, with `formula` as a static method in plain arithmetic, and any parameters of its own as the fields of a
+    frozen dataclass. S0 is survival from age 0 to 1.
+
+    Parameters
+    ----------
+    r_intrinsic
+        The growth rate without fishing as abundance goes to zero, per year.
+    carrying_capacity
+        K, the unfished equilibrium, in females aged 1 and up. Like any number here, it may change over time, as a
+        DataArray with a `year` dimension.
+    max_first_year_survival
+        A cap on the S0 that density sets. By default there is none, so S0 may pass 1.
+    acts_on
+        "first_year_survival", or "fecundity", which density then scales while S0 stays as it stands.
+    baseline
+        The life history on which r_intrinsic and K hold, where rates change by year. It is the first year's unless
+        given.
+
+    See Also
+    --------
+    RateResponse : For a formula that gives the growth rate.
     """
 
 
 class Logistic(RateResponse):
-    """r = r_intrinsic·(1 − N/K), eq. 4 of Gedamke et al. 2007."""
+    """Growth that falls along a straight line with abundance: r = r_intrinsic·(1 − N/K).
+
+    This is eq. 4 of Gedamke et al. 2007. Each year S0, survival from age 0 to 1, is set so that the unfished matrix
+    grows at the rate r, for N females aged 1 and up.
+
+    Parameters
+    ----------
+    r_intrinsic
+        The growth rate without fishing as abundance goes to zero, per year.
+    carrying_capacity
+        K, the unfished equilibrium, in females aged 1 and up. Like any number here, it may change over time, as a
+        DataArray with a `year` dimension.
+    max_first_year_survival
+        A cap on the S0 that density sets. By default there is none, so S0 may pass 1.
+    acts_on
+        "first_year_survival", or "fecundity", which density then scales while S0 stays as it stands.
+    baseline
+        The life history on which r_intrinsic and K hold, where rates change by year. It is the first year's unless
+        given.
+
+    See Also
+    --------
+    ThetaLogistic : A curve in place of the line.
+    BevertonHolt : A response to the number of young.
+    """
 
     name = "logistic"
 
     @staticmethod
-    def formula(depletion: Any, r_intrinsic: Any, shape: Any, /) -> Any:
-        """Return r."""
+    def formula(depletion: Term, r_intrinsic: Term, shape: Term, /) -> Term:
+        """Return the growth rate at an abundance.
+
+        Parameters
+        ----------
+        depletion
+            N/K, abundance as a share of the carrying capacity.
+        r_intrinsic
+            The growth rate without fishing as abundance goes to zero, per year.
+        shape
+            Not used.
+
+        Returns
+        -------
+        r without fishing, per year.
+        """
         return r_intrinsic * (1.0 - depletion)
 
 
 @frozen_input
 class ThetaLogistic(RateResponse):
-    """r = r_intrinsic·(1 − (N/K)^θ), with `theta` above 0."""
+    """Growth that falls along a curve with abundance: r = r_intrinsic·(1 − (N/K)^θ).
+
+    Each year S0, survival from age 0 to 1, is set so that the unfished matrix grows at the rate r, for N females aged 1
+    and up.
+
+    Parameters
+    ----------
+    r_intrinsic
+        The growth rate without fishing as abundance goes to zero, per year.
+    carrying_capacity
+        K, the unfished equilibrium, in females aged 1 and up. Like any number here, it may change over time, as a
+        DataArray with a `year` dimension.
+    theta
+        θ, above 0. At 1 this is the logistic; above 1, growth stays high until N is near K.
+    max_first_year_survival
+        A cap on the S0 that density sets. By default there is none, so S0 may pass 1.
+    acts_on
+        "first_year_survival", or "fecundity", which density then scales while S0 stays as it stands.
+    baseline
+        The life history on which r_intrinsic and K hold, where rates change by year. It is the first year's unless
+        given.
+
+    See Also
+    --------
+    Logistic : The straight line.
+    """
 
     name = "theta_logistic"
 
     theta: Values = _own(POSITIVE)
 
     @staticmethod
-    def formula(depletion: Any, r_intrinsic: Any, theta: Any, /) -> Any:
-        """Return r."""
+    def formula(depletion: Term, r_intrinsic: Term, theta: Term, /) -> Term:
+        """Return the growth rate at an abundance.
+
+        Parameters
+        ----------
+        depletion
+            N/K, abundance as a share of the carrying capacity.
+        r_intrinsic
+            The growth rate without fishing as abundance goes to zero, per year.
+        theta
+            θ, the power of N/K.
+
+        Returns
+        -------
+        r without fishing, per year.
+        """
         return r_intrinsic * (1.0 - depletion**theta)
 
 
 @frozen_input
 class Allee(RateResponse):
-    """r = r_intrinsic·(1 − N/K)·(1 − threshold/N), negative below the `threshold` (Cortés 2016, Fig. 1)."""
+    """Growth that is negative below a threshold: r = r_intrinsic·(1 − N/K)·(1 − threshold/N).
+
+    This is the curve of Cortés 2016, Fig. 1. Each year S0, survival from age 0 to 1, is set so that the unfished matrix
+    grows at the rate r, for N females aged 1 and up.
+
+    Parameters
+    ----------
+    r_intrinsic
+        The scale of the curve, per year. With a threshold above 0, growth never reaches it.
+    carrying_capacity
+        K, the unfished equilibrium, in females aged 1 and up. Like any number here, it may change over time, as a
+        DataArray with a `year` dimension.
+    threshold
+        The abundance below which the population declines, in the units of K and below it. It is not a share of K.
+    max_first_year_survival
+        A cap on the S0 that density sets. By default there is none, so S0 may pass 1.
+    acts_on
+        "first_year_survival", or "fecundity", which density then scales while S0 stays as it stands.
+    baseline
+        The life history on which r_intrinsic and K hold, where rates change by year. It is the first year's unless
+        given.
+
+    See Also
+    --------
+    Logistic : The same with no threshold.
+    """
 
     name = "allee"
 
     threshold: Values = _own(NOT_NEGATIVE, "the Allee threshold", is_abundance=True)
 
     @staticmethod
-    def formula(depletion: Any, r_intrinsic: Any, threshold: Any, /) -> Any:
-        """Return r, with the threshold as a share of K."""
+    def formula(depletion: Term, r_intrinsic: Term, threshold: Term, /) -> Term:
+        """Return the growth rate at an abundance.
+
+        Parameters
+        ----------
+        depletion
+            N/K, abundance as a share of the carrying capacity.
+        r_intrinsic
+            The scale of the curve, per year. With a threshold above 0, growth never reaches it.
+        threshold
+            The threshold as a share of K, unlike the class's own.
+
+        Returns
+        -------
+        r without fishing, per year.
+        """
         return r_intrinsic * (1.0 - depletion) * (1.0 - threshold / depletion)
 
 
 class BevertonHolt(RecruitmentResponse):
-    """S0 = S0_max / (1 + (S0_max/S0_K − 1)·B/B_K)."""
+    """Recruitment that levels off as births rise: S0 = S0_max / (1 + (S0_max/S0_K − 1)·B/B_K).
+
+    S0 is survival from age 0 to 1. B is the number entering their first year, and B_K that at K. S0_max is the S0 that
+    gives r_intrinsic, and S0_K the one that holds the population level.
+
+    Parameters
+    ----------
+    r_intrinsic
+        The growth rate without fishing as abundance goes to zero, per year.
+    carrying_capacity
+        K, the unfished equilibrium, in females aged 1 and up. Like any number here, it may change over time, as a
+        DataArray with a `year` dimension.
+    max_first_year_survival
+        A cap on the S0 that density sets. By default there is none, so S0 may pass 1.
+    acts_on
+        "first_year_survival", or "fecundity", which density then scales while S0 stays as it stands.
+    baseline
+        The life history on which r_intrinsic and K hold, where rates change by year. It is the first year's unless
+        given.
+
+    See Also
+    --------
+    Ricker : Recruitment that falls again.
+    """
 
     name = "beverton_holt"
 
     @staticmethod
-    def formula(births: Any, highest: Any, at_capacity: Any, /) -> Any:
-        """Return S0."""
+    def formula(births: Term, highest: Term, at_capacity: Term, /) -> Term:
+        """Return first-year survival at a number of births.
+
+        Parameters
+        ----------
+        births
+            B/B_K, the number entering their first year, as a share of that at the carrying capacity.
+        highest
+            S0_max, the first-year survival that gives r_intrinsic.
+        at_capacity
+            S0_K, the first-year survival that holds the population level.
+
+        Returns
+        -------
+        S0, survival from age 0 to 1.
+        """
         return highest / (1.0 + (highest / at_capacity - 1.0) * births)
 
 
 class Ricker(RecruitmentResponse):
-    """S0 = S0_max·(S0_K/S0_max)^(B/B_K)."""
+    """Recruitment that peaks and then falls as births rise: S0 = S0_max·(S0_K/S0_max)^(B/B_K).
+
+    S0 is survival from age 0 to 1. B is the number entering their first year, and B_K that at K. S0_max is the S0 that
+    gives r_intrinsic, and S0_K the one that holds the population level.
+
+    Parameters
+    ----------
+    r_intrinsic
+        The growth rate without fishing as abundance goes to zero, per year.
+    carrying_capacity
+        K, the unfished equilibrium, in females aged 1 and up. Like any number here, it may change over time, as a
+        DataArray with a `year` dimension.
+    max_first_year_survival
+        A cap on the S0 that density sets. By default there is none, so S0 may pass 1.
+    acts_on
+        "first_year_survival", or "fecundity", which density then scales while S0 stays as it stands.
+    baseline
+        The life history on which r_intrinsic and K hold, where rates change by year. It is the first year's unless
+        given.
+
+    See Also
+    --------
+    BevertonHolt : Recruitment that levels off.
+    """
 
     name = "ricker"
 
     @staticmethod
-    def formula(births: Any, highest: Any, at_capacity: Any, /) -> Any:
-        """Return S0."""
+    def formula(births: Term, highest: Term, at_capacity: Term, /) -> Term:
+        """Return first-year survival at a number of births.
+
+        Parameters
+        ----------
+        births
+            B/B_K, the number entering their first year, as a share of that at the carrying capacity.
+        highest
+            S0_max, the first-year survival that gives r_intrinsic.
+        at_capacity
+            S0_K, the first-year survival that holds the population level.
+
+        Returns
+        -------
+        S0, survival from age 0 to 1.
+        """
         return highest * (at_capacity / highest) ** births
 
 
 @frozen_input
 class Shepherd(RecruitmentResponse):
-    """S0 = S0_max / (1 + (S0_max/S0_K − 1)·(B/B_K)^β), after Shepherd 1982, with `beta` above 0.
+    """Shepherd's (1982) recruitment curve: S0 = S0_max / (1 + (S0_max/S0_K − 1)·(B/B_K)^β).
 
-    A `beta` of 1 is Beverton and Holt's curve. Above 1, recruitment falls again where spawners are many.
+    S0 is survival from age 0 to 1. B is the number entering their first year, and B_K that at K. S0_max is the S0 that
+    gives r_intrinsic, and S0_K the one that holds the population level.
+
+    Parameters
+    ----------
+    r_intrinsic
+        The growth rate without fishing as abundance goes to zero, per year.
+    carrying_capacity
+        K, the unfished equilibrium, in females aged 1 and up. Like any number here, it may change over time, as a
+        DataArray with a `year` dimension.
+    beta
+        β, above 0. At 1 this is Beverton and Holt's curve. Above 1, recruitment falls again where spawners are many.
+    max_first_year_survival
+        A cap on the S0 that density sets. By default there is none, so S0 may pass 1.
+    acts_on
+        "first_year_survival", or "fecundity", which density then scales while S0 stays as it stands.
+    baseline
+        The life history on which r_intrinsic and K hold, where rates change by year. It is the first year's unless
+        given.
+
+    See Also
+    --------
+    leslie.BevertonHolt : The curve with β = 1.
     """
 
     name = "shepherd"
@@ -275,8 +578,24 @@ class Shepherd(RecruitmentResponse):
     beta: Values = _own(POSITIVE)
 
     @staticmethod
-    def formula(births: Any, highest: Any, at_capacity: Any, beta: Any, /) -> Any:
-        """Return S0."""
+    def formula(births: Term, highest: Term, at_capacity: Term, beta: Term, /) -> Term:
+        """Return first-year survival at a number of births.
+
+        Parameters
+        ----------
+        births
+            B/B_K, the number entering their first year, as a share of that at the carrying capacity.
+        highest
+            S0_max, the first-year survival that gives r_intrinsic.
+        at_capacity
+            S0_K, the first-year survival that holds the population level.
+        beta
+            β, the power of B/B_K.
+
+        Returns
+        -------
+        S0, survival from age 0 to 1.
+        """
         return highest / (1.0 + (highest / at_capacity - 1.0) * births**beta)
 
 

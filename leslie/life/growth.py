@@ -9,7 +9,7 @@ import numpy as np
 from .._core.batch import Batch
 from .._core.errors import InputError
 from .._core.inputs import Checked, Input, checked, frozen_input
-from .._core.parameters import FINITE, NOT_NEGATIVE, POSITIVE, Floats, Parameter, Values, number
+from .._core.parameters import FINITE, NOT_NEGATIVE, POSITIVE, Batched, Floats, Parameter, Values, number
 
 
 def length_at(age: Floats, linf: Floats, k: Floats, t0: Floats) -> Floats:
@@ -57,7 +57,7 @@ class GrowthCurve(Input[_Curve]):
         """Return the scaled age at which length/L∞ is reached."""
         raise NotImplementedError
 
-    def length(self, age: Values) -> Values:
+    def length(self, age: Values) -> Batched:
         """Return the length at an age.
 
         Parameters
@@ -72,7 +72,7 @@ class GrowthCurve(Input[_Curve]):
         batch, length = self._length(age)
         return batch.label(length, "length")
 
-    def weight(self, age: Values) -> Values:
+    def weight(self, age: Values) -> Batched:
         """Return the wet weight at an age, `weight_a`·length^`weight_b`.
 
         Parameters
@@ -143,12 +143,32 @@ class VonBertalanffy(GrowthCurve):
 
     @staticmethod
     def share_of_linf(scaled_age: Floats) -> Floats:
-        """Return 1 − exp(−u) at the scaled age u, and 0 before u = 0."""
+        """Return 1 − exp(−u) at the scaled age u, and 0 before u = 0.
+
+        Parameters
+        ----------
+        scaled_age
+            u = k·(age − t0), which has no unit. t0 is the age of length 0, or of an S-shaped curve's fastest growth.
+
+        Returns
+        -------
+        Length as a share of L∞, the length that the old approach.
+        """
         return np.maximum(-np.expm1(-scaled_age), 0)
 
     @staticmethod
     def scaled_age(share_of_linf: Floats) -> Floats:
-        """Return −ln(1 − share)."""
+        """Return the scaled age at which a share of L∞ is reached, −ln(1 − share).
+
+        Parameters
+        ----------
+        share_of_linf
+            Length as a share of L∞, the length that the old approach. It is below 1.
+
+        Returns
+        -------
+        u = k·(age − t0), which has no unit. t0 is the age of length 0, or of an S-shaped curve's fastest growth.
+        """
         return -np.log1p(-share_of_linf)
 
 
@@ -201,12 +221,32 @@ class Gompertz(_SShaped):
 
     @staticmethod
     def share_of_linf(scaled_age: Floats) -> Floats:
-        """Return exp(−exp(−u)) at the scaled age u."""
+        """Return exp(−exp(−u)) at the scaled age u.
+
+        Parameters
+        ----------
+        scaled_age
+            u = k·(age − t0), which has no unit. t0 is the age of length 0, or of an S-shaped curve's fastest growth.
+
+        Returns
+        -------
+        Length as a share of L∞, the length that the old approach.
+        """
         return np.exp(-np.exp(-scaled_age))
 
     @staticmethod
     def scaled_age(share_of_linf: Floats) -> Floats:
-        """Return −ln(−ln share)."""
+        """Return the scaled age at which a share of L∞ is reached, −ln(−ln share).
+
+        Parameters
+        ----------
+        share_of_linf
+            Length as a share of L∞, the length that the old approach. It is below 1.
+
+        Returns
+        -------
+        u = k·(age − t0), which has no unit. t0 is the age of length 0, or of an S-shaped curve's fastest growth.
+        """
         return -np.log(-np.log(share_of_linf))
 
 
@@ -233,10 +273,30 @@ class LogisticGrowth(_SShaped):
 
     @staticmethod
     def share_of_linf(scaled_age: Floats) -> Floats:
-        """Return 1/(1 + exp(−u)) at the scaled age u."""
+        """Return 1/(1 + exp(−u)) at the scaled age u.
+
+        Parameters
+        ----------
+        scaled_age
+            u = k·(age − t0), which has no unit. t0 is the age of length 0, or of an S-shaped curve's fastest growth.
+
+        Returns
+        -------
+        Length as a share of L∞, the length that the old approach.
+        """
         return 1 / (1 + np.exp(-scaled_age))
 
     @staticmethod
     def scaled_age(share_of_linf: Floats) -> Floats:
-        """Return ln(share/(1 − share))."""
+        """Return the scaled age at which a share of L∞ is reached, ln(share/(1 − share)).
+
+        Parameters
+        ----------
+        share_of_linf
+            Length as a share of L∞, the length that the old approach. It is below 1.
+
+        Returns
+        -------
+        u = k·(age − t0), which has no unit. t0 is the age of length 0, or of an S-shaped curve's fastest growth.
+        """
         return np.log(share_of_linf) - np.log1p(-share_of_linf)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import InitVar, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ from .._core.parameters import (
     NOT_NEGATIVE,
     POSITIVE,
     PROBABILITY,
+    Batched,
     Floats,
     Parameter,
     Values,
@@ -36,6 +37,7 @@ from .vital_rates import NO_EGG_STAGE, NO_FOLLOWERS, VitalRates
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
 
 describe(
     age=("age", "year"),
@@ -48,18 +50,18 @@ describe(
 _SHOWN_AGES = 60
 
 
-def _by_age(rates: VitalRates, values: Floats, name: str) -> Values:
+def _by_age(rates: VitalRates, values: Floats, name: str) -> Floats | xr.DataArray:
     values = np.broadcast_to(values, (*rates.batch.shape, len(rates.ages)))
     if not rates.batch.dims:
         return values
     return rates.batch.array(values, name, age=rates.ages.astype(int))
 
 
-def _by_member(rates: VitalRates, parameter: Parameter, name: str) -> Values:
+def _by_member(rates: VitalRates, parameter: Parameter, name: str) -> Batched:
     return rates.batch.label(rates.batch.aligned(parameter)[..., 0], name)
 
 
-def _survival(rates: VitalRates) -> Values:
+def _survival(rates: VitalRates) -> Floats | xr.DataArray:
     """Natural survival by age, before `follows_first_year`. A shorter life in a batch is padded."""
     values = rates.natural_survival(rates.batch)
     last = rates.batch.aligned(rates.max_age)
@@ -68,7 +70,7 @@ def _survival(rates: VitalRates) -> Values:
     return _by_age(rates, values, "survival")
 
 
-def _fecundity(rates: VitalRates) -> Values | None:
+def _fecundity(rates: VitalRates) -> Floats | xr.DataArray | None:
     """Daughters, or female eggs, a year by age. None for an egg-layer that left it out."""
     if rates.assumes("fecundity"):
         return None
@@ -78,7 +80,7 @@ def _fecundity(rates: VitalRates) -> Values | None:
     return _by_age(rates, values, "fecundity")
 
 
-def _egg_survival(rates: VitalRates) -> Values | None:
+def _egg_survival(rates: VitalRates) -> Batched | None:
     """Survival through the egg year, as given or assumed. None for a live-bearer."""
     if not rates.egg_stage:
         return None
@@ -108,21 +110,31 @@ def _read_on_demand(read: Callable[[VitalRates], object]) -> Any:
 
 @frozen_input
 class LifeHistory(Input[VitalRates]):
-    """Females' survival and fecundity at ages 0..w, counted just before the year's one birth pulse.
+    """Females' survival and fecundity at ages 0 to w, the last, counted just before the year's one birth pulse.
+
+    Any axes before age make a batch of life histories.
 
     Parameters
     ----------
     survival
-        Natural survival from age x to x + 1, with age as the last axis. The first is S0. The last keeps a plus group
-        alive, and otherwise matters only to the catch.
+        Natural survival from age x to x + 1, between 0 and 1, with age as the last axis. The first is S0, survival
+        through the first year. The last keeps a plus group alive, and otherwise matters only to the catch.
     fecundity
-        Daughters, or female eggs, a year per female of age x. The first is 0.
+        Daughters, or female eggs, a year per female of age x: litter size / years between litters / 2. The first is 0.
     egg_survival
         Survival through a year in the egg, before age 0. Leave it out for a live-bearer.
     plus_group
-        Whether the last age stands for all older ones too.
+        Whether the last age stands for all older ones too. By default nobody outlives it.
     follows_first_year
-        `{x: weight}`: survival at age x is weight·S0 + (1 − weight)·survival[x], whatever sets S0.
+        `{x: weight}`: survival at age x is weight·S0 + (1 − weight)·survival[x], whatever sets S0. By default no age
+        follows S0.
+    _original
+        Leave it out. `dataclasses.replace` passes it, so that a copy keeps what its schedules do not show.
+
+    See Also
+    --------
+    LifeHistory.from_traits : Build the schedules from a few traits.
+    LifeHistory.from_life_table : Build them from a life table.
 
     Examples
     --------
@@ -143,7 +155,7 @@ class LifeHistory(Input[VitalRates]):
         survival: Values,
         fecundity: Values,
         *,
-        egg_survival: Values = None,
+        egg_survival: Values | None = None,
         plus_group: bool = False,
         follows_first_year: Mapping[int, Values] | None = None,
         _original: VitalRates | None = None,
@@ -152,7 +164,7 @@ class LifeHistory(Input[VitalRates]):
             rates = _copy_of(_original, survival, fecundity, egg_survival)
             vars(self)["_checked"] = _completed(rates, plus_group, follows_first_year)
             return
-        arguments = {"survival": survival, "fecundity": fecundity, "egg_survival": egg_survival}
+        arguments: dict[str, object] = {"survival": survival, "fecundity": fecundity, "egg_survival": egg_survival}
         arguments |= {"plus_group": plus_group, "follows_first_year": follows_first_year}
         if is_lazy(arguments):
             vars(self)["_deferred"] = Recipe(LifeHistory, arguments, ("survival", "fecundity"))
@@ -190,26 +202,62 @@ class LifeHistory(Input[VitalRates]):
     def from_traits(
         cls,
         *,
-        age_at_maturity: Values = None,
+        age_at_maturity: Values | None = None,
         max_age: Values,
-        fecundity: Values = None,
-        survival: Values = None,
-        natural_mortality: Values = None,
-        first_year_survival: Values = None,
+        fecundity: Values | None = None,
+        survival: Values | None = None,
+        natural_mortality: Values | None = None,
+        first_year_survival: Values | None = None,
         egg_stage: bool = False,
-        egg_survival: Values = None,
+        egg_survival: Values | None = None,
         plus_group: bool = False,
         follows_first_year: Mapping[int, Values] | None = None,
-        maturity: Values = None,
+        maturity: Values | None = None,
         gestation: Values | None = None,
     ) -> LifeHistory:
         """Build the schedules from a few traits. Give exactly one of `survival` and `natural_mortality`.
 
-        A bare array is a batch. Survival, mortality or fecundity that varies with age is a DataArray with an `age`
-        dimension. `fecundity` is per mature female; maturity at 6.5 makes half of age 6 mature, and `maturity`, the
-        mature share at each age, takes the place of that step. Without `first_year_survival`, S0 is assumed equal to
-        the rest. An egg-layer may leave `fecundity` out. With `gestation`, in years, the females that give birth at an
-        age are those that were mature so long before.
+        A bare array is a batch, and never a schedule. Survival, mortality or fecundity that varies with age is a
+        DataArray with an `age` dimension.
+
+        Parameters
+        ----------
+        age_at_maturity
+            In years. It need not be whole: 6.5 makes half of age 6 mature. It is needed unless `maturity` is given.
+        max_age
+            The last age, in years. It is rounded to the nearest whole year, and halves to the even one.
+        fecundity
+            Daughters, or female eggs, a year per mature female: litter size / years between litters / 2. Only an
+            egg-layer may leave it out.
+        survival
+            The yearly chance of surviving natural causes, between 0 and 1.
+        natural_mortality
+            M, instantaneous, per year, and without fishing. Survival is exp(−M).
+        first_year_survival
+            S0, survival from age 0 to 1. Without it, or a schedule that has age 0, S0 is assumed equal to the rest, and
+            a result that uses it as it stands warns that it is an upper bound.
+        egg_stage
+            Whether a year in the egg comes before age 0. Giving `egg_survival` implies it.
+        egg_survival
+            Survival through that year, between 0 and 1. Without it, an egg-layer's is assumed equal to the rest.
+        plus_group
+            Whether the last age stands for all older ones too. By default nobody outlives it.
+        follows_first_year
+            `{x: weight}`: survival at age x is weight·S0 + (1 − weight)·survival[x], whatever sets S0. By default no
+            age follows S0.
+        maturity
+            The mature share at each age, as from `maturity_ogive`. It takes the place of the step at `age_at_maturity`.
+        gestation
+            In years. The females that give birth at an age are those that were mature so long before. By default there
+            is no delay.
+
+        Returns
+        -------
+        A life history, or a batch of them if any trait is a batch.
+
+        See Also
+        --------
+        LifeHistory.from_life_table : Build from a table by age.
 
         Examples
         --------
@@ -217,7 +265,7 @@ class LifeHistory(Input[VitalRates]):
         >>> skate.maturity[5:8].tolist()
         [0.0, 0.5, 1.0]
         """
-        given = {
+        given: dict[str, Any] = {
             "age_at_maturity": age_at_maturity,
             "max_age": max_age,
             "fecundity": fecundity,
@@ -242,10 +290,10 @@ class LifeHistory(Input[VitalRates]):
         cls,
         *,
         fecundity: Values,
-        survivorship: Values = None,
-        survival: Values = None,
-        mortality: Values = None,
-        counts: Values = None,
+        survivorship: Values | None = None,
+        survival: Values | None = None,
+        mortality: Values | None = None,
+        counts: Values | None = None,
         first_age: int = 0,
         plus_group: bool = False,
     ) -> LifeHistory:
@@ -253,6 +301,32 @@ class LifeHistory(Input[VitalRates]):
 
         Where the ages start at 1, survivorship there is S0. The other three cannot give S0, so mx is then taken to
         count the young that reach age 1.
+
+        Parameters
+        ----------
+        fecundity
+            mx, daughters a year per female of age x. At age 0 it must be 0.
+        survivorship
+            lx, the share of the newborn that reach age x. It is 1 at age 0, and never rises.
+        survival
+            px, the chance of surviving from age x to x + 1.
+        mortality
+            qx, which is 1 − px: a probability, and not the instantaneous rate M.
+        counts
+            The number of one cohort that are alive at each age. It never rises.
+        first_age
+            The age of the table's first row, 0 or 1.
+        plus_group
+            Whether the last age stands for all older ones too. From lx or counts it keeps the survival of the year
+            before, with a warning.
+
+        Returns
+        -------
+        A life history, with its schedules from age 0.
+
+        See Also
+        --------
+        LifeHistory.life_table : The way back.
 
         Examples
         --------
@@ -263,7 +337,17 @@ class LifeHistory(Input[VitalRates]):
         return cls(*life_table.schedules(fecundity, columns, first_age, plus_group), plus_group=plus_group)
 
     def life_table(self) -> pd.DataFrame:
-        """Return survivorship (lx), survival (px), mortality (qx) and fecundity (mx) by age, for one life history."""
+        """Return the life table of one life history. An egg-layer's starts at hatching, with a warning.
+
+        Returns
+        -------
+        A row for each `age` from 0, with `survivorship` (lx, the share of the newborn that reach it), `survival` (px,
+        to the next age), `mortality` (qx, which is 1 − px) and `fecundity` (mx, daughters a year).
+
+        See Also
+        --------
+        LifeHistory.from_life_table : The way back.
+        """
         from .operands import Model
 
         if self.shape:
@@ -288,14 +372,14 @@ class LifeHistory(Input[VitalRates]):
         return checked(self).batch.shape
 
     @property
-    def max_age(self) -> Values:
+    def max_age(self) -> Batched:
         """The last age of each life history."""
         rates = checked(self)
         ages = _by_member(rates, rates.max_age, "max_age")
         return int(ages) if isinstance(ages, float) else ages
 
     @property
-    def maturity(self) -> Values:
+    def maturity(self) -> Floats | xr.DataArray:
         """The mature share at each age: as given, or else all from the first age with a twentieth of peak fecundity."""
         rates = checked(self)
         aligned = rates.batch.aligned
@@ -308,13 +392,13 @@ class LifeHistory(Input[VitalRates]):
         return _by_age(rates, share, "maturity")
 
     @property
-    def first_year_survival(self) -> Values:
+    def first_year_survival(self) -> Batched:
         """S0, as given or assumed."""
         rates = checked(self)
         return _by_member(rates, rates.first_year_survival, "first_year_survival")
 
     @property
-    def adult_survival(self) -> Values:
+    def adult_survival(self) -> Batched:
         """The mean of the adults' survivals in use.
 
         Adults start at the first age that is at least half mature or, where only fecundity is known, at the first
@@ -324,7 +408,21 @@ class LifeHistory(Input[VitalRates]):
         return rates.batch.label(rates.adult_survival.values[..., 0], "adult_survival")
 
     def with_first_year_survival(self, first_year_survival: Values) -> LifeHistory:
-        """Return this life history with another S0. A solved S0 above 1 is accepted, so that it can be checked."""
+        """Return this life history with another first-year survival, S0.
+
+        Parameters
+        ----------
+        first_year_survival
+            Natural survival from age 0 to 1. A solved S0 above 1 is accepted with a warning, so that it can be checked.
+
+        Returns
+        -------
+        A new life history, in which the ages of `follows_first_year` follow the new S0.
+
+        See Also
+        --------
+        solve_first_year_survival : The S0 that gives a chosen growth rate.
+        """
         rates = checked(self)
         rates.need_fecundity("a first-year survival")
         given = number("first_year_survival", first_year_survival, NOT_NEGATIVE)
@@ -355,7 +453,9 @@ class LifeHistory(Input[VitalRates]):
             return None
         rates = checked(self)
         name = "mature share" if rates.assumes("fecundity") else "fecundity"
-        rows: list[Any] = list(zip(range(_SHOWN_AGES), self.survival, rates.fecundity.values, strict=False))
+        rows: list[Any] = list(
+            zip(range(_SHOWN_AGES), cast("Floats", self.survival), rates.fecundity.values, strict=False)
+        )
         if len(rates.ages) > _SHOWN_AGES:
             rows.append(("...", "", ""))
         return html_table(repr(self), ("age", "survival", name), rows)
@@ -404,7 +504,7 @@ def _copy_of(
         return same_dims and np.array_equal(floats("a schedule", given), own, equal_nan=True)
 
     stand_in = np.zeros(len(original.ages)) if fecundity is None and original.assumes("fecundity") else fecundity
-    new = checked(LifeHistory(survival, stand_in, egg_survival=egg_survival))
+    new = checked(LifeHistory(survival, cast("Values", stand_in), egg_survival=egg_survival))
     ages = len(new.ages)
     if ages != len(original.ages):
         return new

@@ -22,7 +22,9 @@ _RULES = {
 }
 
 
-def schedules(fecundity: Values, columns: dict[str, Values], first_age: int, plus_group: bool) -> tuple[Values, Values]:
+def schedules(
+    fecundity: Values, columns: dict[str, Values | None], first_age: int, plus_group: bool
+) -> tuple[Values, Values]:
     """Return survival and fecundity from age 0, given fecundity and the one column that is not None."""
     given = [name for name, value in columns.items() if value is not None]
     if len(given) != 1:

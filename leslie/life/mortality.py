@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._core.batch import Batch
 from .._core.errors import InputError, one_of, screening
 from .._core.notices import notify, public
-from .._core.parameters import FINITE, NOT_NEGATIVE, POSITIVE, Floats, Parameter, Values, number, single
+from .._core.parameters import FINITE, NOT_NEGATIVE, POSITIVE, Batched, Floats, Parameter, Values, number, single
 from .._core.quantities import describe
 from ._estimators import ESTIMATORS, chen_watanabe_pole
 from .growth import t0_from_birth_length
 from .traits import MAX_AGE, matures_in_time, oldest
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 describe(
     natural_mortality=("instantaneous natural mortality, M", "1/year"),
@@ -30,7 +34,22 @@ class EstimatorNotApplicable(InputError):
 
 
 def available(**traits: Values) -> list[str]:
-    """Return the names of the estimators that these traits allow; with no traits, of all."""
+    """Return the names of the estimators that these traits allow; with no traits, of all.
+
+    Parameters
+    ----------
+    **traits
+        Any of `age_at_maturity` and `max_age` (years); von Bertalanffy's `linf` (cm), `k` (per year) and `t0` (years)
+        or `birth_length` (cm); `weight_a` and `weight_b` (g = a·cm^b); and `temperature` (°C).
+
+    Returns
+    -------
+    The names, as `estimate` and `by_age` take them.
+
+    See Also
+    --------
+    compare : The values of all those estimators.
+    """
     given = set(_given(traits))
     if {"birth_length", "linf", "k"} <= given:
         given.add("t0")
@@ -38,8 +57,27 @@ def available(**traits: Values) -> list[str]:
 
 
 @public
-def estimate(estimator: str, /, *, age: Values = None, **traits: Values) -> Values:
-    """Return M by the named estimator. One that varies with age needs `age`; `by_age` gives its whole schedule.
+def estimate(estimator: str, /, *, age: Values | None = None, **traits: Values) -> Batched:
+    """Return natural mortality, M, by the named estimator.
+
+    Parameters
+    ----------
+    estimator
+        Its name, such as "hoenig". `available` lists them.
+    age
+        In years. Only an estimator that varies with age needs it.
+    **traits
+        Any of `age_at_maturity` and `max_age` (years); von Bertalanffy's `linf` (cm), `k` (per year) and `t0` (years)
+        or `birth_length` (cm); `weight_a` and `weight_b` (g = a·cm^b); and `temperature` (°C).
+
+    Returns
+    -------
+    M, instantaneous, per year. Yearly survival is exp(−M).
+
+    See Also
+    --------
+    by_age : The whole schedule of M by age.
+    compare : Every estimator that the traits allow.
 
     Examples
     --------
@@ -57,8 +95,32 @@ def estimate(estimator: str, /, *, age: Values = None, **traits: Values) -> Valu
 
 
 @public
-def by_age(estimator: str, /, *, max_age: Values, **traits: Values) -> Values:
-    """Return M at each whole age from 0 to `max_age`, as a DataArray that `LifeHistory.from_traits` takes."""
+def by_age(estimator: str, /, *, max_age: Values, **traits: Values) -> xr.DataArray:
+    """Return natural mortality, M, at each whole age from 0 to `max_age`.
+
+    Parameters
+    ----------
+    estimator
+        Its name, such as "hoenig". `available` lists them.
+    max_age
+        The last age, in years. It is also the trait of that name, for an estimator that uses it.
+    **traits
+        Any of `age_at_maturity` and `max_age` (years); von Bertalanffy's `linf` (cm), `k` (per year) and `t0` (years)
+        or `birth_length` (cm); `weight_a` and `weight_b` (g = a·cm^b); and `temperature` (°C).
+
+    Returns
+    -------
+    M, instantaneous, per year, by `age`. `LifeHistory.from_traits` takes it as `natural_mortality`.
+
+    See Also
+    --------
+    estimate : M as one value.
+
+    Examples
+    --------
+    >>> by_age("jensen_growth", max_age=2, k=0.2).values.round(2).tolist()
+    [0.3, 0.3, 0.3]
+    """
     parts = _checked(estimator, {"max_age": max_age, **traits})
     last = number("max_age", max_age, MAX_AGE)
     batch = Batch(*parts.values(), last)
@@ -69,10 +131,23 @@ def by_age(estimator: str, /, *, max_age: Values, **traits: Values) -> Values:
 
 
 @public
-def compare(**traits: float) -> Values:
-    """Return M by `estimator` and `age` for one species, by every estimator that its traits allow.
+def compare(**traits: float) -> xr.DataArray:
+    """Return natural mortality, M, for one species, by every estimator that its traits allow.
 
-    The ages run to `max_age`, or without it to 20. Where an estimator has no value, it is NaN, with a warning.
+    Parameters
+    ----------
+    **traits
+        Any of `age_at_maturity` and `max_age` (years); von Bertalanffy's `linf` (cm), `k` (per year) and `t0` (years)
+        or `birth_length` (cm); `weight_a` and `weight_b` (g = a·cm^b); and `temperature` (°C). Each is one number.
+
+    Returns
+    -------
+    M, instantaneous, per year, by `estimator` and `age`. The ages run to `max_age`, or without it to 20. Where an
+    estimator has no value, it is NaN, with a warning.
+
+    See Also
+    --------
+    available : Only the estimators' names.
     """
     given = {
         name: single(name, value, FINITE if name in ("t0", "temperature") else POSITIVE)
@@ -97,8 +172,24 @@ def compare(**traits: float) -> Values:
 
 
 @public
-def chen_watanabe_mean(*, from_age: Values, to_age: Values, k: Values, t0: Values) -> Values:
-    """Return the mean of Chen and Watanabe's first phase between two ages."""
+def chen_watanabe_mean(*, from_age: Values, to_age: Values, k: Values, t0: Values) -> Batched:
+    """Return the mean natural mortality between two ages, in the first phase of Chen and Watanabe (1989).
+
+    In that phase, before senescence, M at age x is k/(1 − exp(−k·(x − t0))).
+
+    Parameters
+    ----------
+    from_age, to_age
+        The ends of the span, in years. The second must be above the first; 0 and 1 give the first year of life.
+    k
+        Von Bertalanffy's growth coefficient, per year.
+    t0
+        That curve's age of length 0, in years. It must be below 0.
+
+    Returns
+    -------
+    The mean M, instantaneous, per year.
+    """
     parts = _checked("chen_watanabe", {"k": k, "t0": t0})
     ages = number("from_age", from_age, NOT_NEGATIVE), number("to_age", to_age, POSITIVE)
     batch = Batch(*parts.values(), *ages)
@@ -124,11 +215,11 @@ def _limits_of_the_estimator() -> Iterator[None]:
         raise EstimatorNotApplicable(str(error)) from None
 
 
-def _given(traits: dict[str, Values]) -> dict[str, Values]:
+def _given(traits: Mapping[str, Values | None]) -> dict[str, Values]:
     return {one_of("a trait", name, TRAITS): value for name, value in traits.items() if value is not None}
 
 
-def _checked(name: str, traits: dict[str, Values]) -> dict[str, Parameter]:
+def _checked(name: str, traits: Mapping[str, Values | None]) -> dict[str, Parameter]:
     estimator = ESTIMATORS[one_of("the mortality estimator", name, list(ESTIMATORS))]
     given = _given(traits)
     if {"t0", "birth_length"} <= set(given):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -25,6 +26,9 @@ from .._core.parameters import (
 )
 from .vital_rates import NO_EGG_STAGE, VitalRates
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 OLDEST_AGE = 10_000
 MAX_AGE = Rule(1.0, OLDEST_AGE, f"between 1 and {OLDEST_AGE:,}")
 
@@ -46,8 +50,23 @@ def after_gestation(share: Floats, gestation: Floats, ages: Floats) -> Floats:
     return (1 - part) * np.take_along_axis(share, younger, -1) + part * np.take_along_axis(share, older, -1)
 
 
-def maturity_ogive(*, age_50: Values, age_95: Values, max_age: Values) -> Values:
+def maturity_ogive(*, age_50: Values, age_95: Values, max_age: Values) -> xr.DataArray:
     """Return the logistic mature share by age, from the ages at which 50% and 95% are mature.
+
+    The share at age x is 1/(1 + exp(−ln 19·(x − age_50)/(age_95 − age_50))), and 0 at age 0.
+
+    Parameters
+    ----------
+    age_50
+        The age at which half of the females are mature, in years.
+    age_95
+        The age at which 95% are, in years. It must be above `age_50`.
+    max_age
+        The last age of the schedule, in years. It is rounded to a whole year.
+
+    Returns
+    -------
+    The mature share, from 0 to 1, by `age` from 0. `LifeHistory.from_traits` takes it as `maturity`.
 
     Examples
     --------
@@ -84,15 +103,15 @@ def matures_in_time(maturity: Parameter, max_age: Parameter) -> Parameter:
 
 def schedules(
     *,
-    age_at_maturity: Values,
+    age_at_maturity: Values | None,
     max_age: Values,
-    fecundity: Values,
-    survival: Values,
-    natural_mortality: Values,
-    first_year_survival: Values,
+    fecundity: Values | None,
+    survival: Values | None,
+    natural_mortality: Values | None,
+    first_year_survival: Values | None,
     egg_stage: bool,
-    egg_survival: Values,
-    maturity: Values,
+    egg_survival: Values | None,
+    maturity: Values | None,
     gestation: Values | None = None,
 ) -> VitalRates:
     """Return the rates by age, noting those that had to be assumed."""
@@ -128,7 +147,7 @@ def schedules(
         alive = deaths.holding(np.exp(-deaths.values))
     else:
         alive, has_age_0 = _trait("survival", survival, PROBABILITY, len(ages))
-    assumed = set()
+    assumed: set[str] = set()
     if fecundity is None:
         per_mature = constant("fecundity", 1.0)
         assumed.add("fecundity")
@@ -177,7 +196,7 @@ def schedules(
     )
 
 
-def _trait(name: str, value: Values, rule: Rule, ages: int) -> tuple[Parameter, bool]:
+def _trait(name: str, value: Values | Parameter | None, rule: Rule, ages: int) -> tuple[Parameter, bool]:
     """Check a trait that may vary with age, and say whether it gives age 0 a value of its own."""
     if not isinstance(value, Parameter) and not (is_labelled(value) and "age" in value.dims):
         return number(name, value, rule), False

@@ -43,13 +43,42 @@ _NO_VECTORS = "λ is 0 or is shared by separate groups of stages, so its eigenve
 
 @public
 def analyze(
-    life_or_matrix: Any, *, fishing: Fishing | None = None, reproduction: Any = None, initial: Values = None
+    life_or_matrix: LifeHistory | Values,
+    *,
+    fishing: Fishing | None = None,
+    reproduction: Values | None = None,
+    initial: Values | None = None,
 ) -> xr.Dataset:
     """Analyse a life history or any non-negative projection matrix, one or a stack.
 
-    `reproduction` is the F of A = U + F, which a matrix needs unless it has the Leslie form. `initial`, the numbers in
-    each stage, adds the `transients`; a life history adds its `elasticities`. What is undefined is NaN, with the
-    reason in that variable's attribute `undefined`.
+    What is undefined is NaN, with the reason in that variable's attribute `undefined`. Times are in the matrix's steps,
+    which are years for a life history.
+
+    Parameters
+    ----------
+    life_or_matrix
+        A life history, or a square matrix whose columns are the stages that animals leave. A stack has the matrices
+        along its last two axes.
+    fishing
+        A fishing mortality and the ages that it falls on. By default there is none. It needs a life history.
+    reproduction
+        The entries of the matrix that are births: the F of A = U + F, where U is survival. A matrix needs it unless it
+        has the Leslie form, and a life history does not take it.
+    initial
+        The numbers in each stage, of which only the proportions matter. It adds the variables of `transients`.
+
+    Returns
+    -------
+    `dominant_eigenvalue` (λ), `growth_rate` (ln λ) and `damping_ratio`; by `stage`, `stable_distribution` and
+    `reproductive_value`; by `to_stage` and `from_stage`, `matrix`, `sensitivity`, `elasticity` and
+    `fundamental_matrix`; `net_reproductive_rate`; `generation_time_r0`, `generation_time_age_difference` and
+    `generation_time_cohort`; `life_expectancy` and `life_expectancy_variance`; and `is_irreducible`, `is_primitive` and
+    `is_ergodic`. A life history adds the variables of `elasticities`.
+
+    See Also
+    --------
+    transients : Growth before the structure is stable.
+    ltre : Why two matrices differ in λ.
 
     Examples
     --------
@@ -156,12 +185,41 @@ def _nonzero(values: Floats) -> Floats:
 
 @public
 def transients(
-    life_or_matrix: Any, initial: Values = None, *, fishing: Fishing | None = None, reproduction: Any = None
+    life_or_matrix: LifeHistory | Values,
+    initial: Values | None = None,
+    *,
+    fishing: Fishing | None = None,
+    reproduction: Values | None = None,
 ) -> xr.Dataset:
     """Return the bounds on transient growth (Stott et al. 2011) and, given `initial` by stage, its own indices.
 
     All are relative to a population that starts at the stable structure. `momentum` is the final size, relative to the
     first, if reproduction fell or rose at once to replacement; without `initial` it starts from the stable structure.
+
+    Parameters
+    ----------
+    life_or_matrix
+        A life history, or a square matrix whose columns are the stages that animals leave. A stack has the matrices
+        along its last two axes.
+    initial
+        The numbers in each stage, of which only the proportions matter. Without it there are only the bounds and
+        `momentum`.
+    fishing
+        A fishing mortality and the ages that it falls on. By default there is none. It needs a life history.
+    reproduction
+        The entries of the matrix that are births: the F of A = U + F, where U is survival. A matrix needs it unless it
+        has the Leslie form, and a life history does not take it. Only `momentum` uses it.
+
+    Returns
+    -------
+    Bounds over all starting structures: `reactivity_upper` and `reactivity_lower`, for the first step; `inertia_upper`
+    and `inertia_lower`, for the long run; `max_amplification_upper` and `max_attenuation_lower`, for any time; and
+    `kreiss_upper` and `kreiss_lower`. Then `momentum`. With `initial`, also `reactivity`, `inertia`,
+    `max_amplification`, `max_attenuation` and `keyfitz_delta`, the distance from the stable structure. None has a unit.
+
+    See Also
+    --------
+    analyze : Growth once the structure is stable.
     """
     parts = Decomposition(life_or_matrix, fishing, reproduction, initial)
     parts.batch.explain(parts.perron.value)
@@ -170,8 +228,27 @@ def transients(
 
 
 @public
-def ltre(treatment: Any, reference: Any) -> xr.Dataset:
+def ltre(treatment: LifeHistory | Values, reference: LifeHistory | Values) -> xr.Dataset:
     """Return a fixed-design life table response experiment: each entry's difference times its sensitivity midway.
+
+    It shows which entries account for a difference in λ, the multiplier a time step. The sensitivities are those of the
+    mean of the two matrices.
+
+    Parameters
+    ----------
+    treatment
+        The life history or matrix whose difference is to be explained.
+    reference
+        The one that it is compared with. It must have as many stages.
+
+    Returns
+    -------
+    `contributions` by `to_stage` and `from_stage`; `contributions_sum`; and `lambda_difference`, the treatment's λ less
+    the reference's, which that sum approximates.
+
+    See Also
+    --------
+    analyze : The sensitivities of one matrix.
 
     Examples
     --------

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,11 +11,14 @@ from .._core.batch import Batch
 from .._core.errors import InputError, first, shown
 from .._core.memory import require_room
 from .._core.notices import public
-from .._core.parameters import Floats, Parameter, Values, floats, is_labelled
+from .._core.parameters import Batched, Floats, Parameter, Values, floats, is_labelled
 from .._core.quantities import describe
 from ..life import Fishing, LifeHistory
 from ..life.operands import Model
 from .solve import rate_of
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 describe(dominant_eigenvalue=("asymptotic multiplier a time step, λ", "1"))
 
@@ -44,8 +47,27 @@ def survival_and_reproduction(model: Model) -> tuple[Floats, Floats]:
 
 
 @public
-def leslie_matrix(life: LifeHistory, fishing: Fishing | None = None) -> Values:
-    """Return the pre-breeding matrix, of shape (..., n, n): classes 1..w, or 0..w with an egg stage.
+def leslie_matrix(life: LifeHistory, fishing: Fishing | None = None) -> Floats | xr.DataArray:
+    """Return the Leslie matrix of a census just before breeding.
+
+    Its classes are the ages 1 to w, the last, or 0 to w with an egg stage. The first row is fecundity times first-year
+    survival, or times egg survival for an egg-layer. Survival is below the diagonal.
+
+    Parameters
+    ----------
+    life
+        A life history, or a batch of them.
+    fishing
+        A fishing mortality and the ages that it falls on. By default there is none.
+
+    Returns
+    -------
+    An array of shape (..., n, n), for n classes, whose columns are the classes that animals leave. For a labelled batch
+    it is a DataArray by `to_age` and `from_age`.
+
+    See Also
+    --------
+    post_breeding_matrix : The matrix of a census just after breeding.
 
     Examples
     --------
@@ -99,8 +121,23 @@ class Matrices:
 
 
 @public
-def dominant_eigenvalue(life_or_matrix: Any) -> Values:
+def dominant_eigenvalue(life_or_matrix: LifeHistory | Values) -> Batched:
     """Return λ of a life history, of any non-negative square matrix, or of a stack of either.
+
+    Parameters
+    ----------
+    life_or_matrix
+        A life history, or a square matrix whose columns are the stages that animals leave. A stack has the matrices
+        along its last two axes.
+
+    Returns
+    -------
+    λ, the factor by which a population of stable structure is multiplied in a time step. It is 1 for a level one.
+
+    See Also
+    --------
+    growth_rate : ln λ of a life history, with or without fishing.
+    analyze : The stable structure, sensitivities and more.
 
     Examples
     --------

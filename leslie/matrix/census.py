@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._core.errors import InputError
 from .._core.memory import require_room
 from .._core.notices import notify, public
-from .._core.parameters import Floats, Values
+from .._core.parameters import Batched, Floats, Values
 from ..life import Fishing, LifeHistory
 from ..life.operands import Model
 from .build import Matrices
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 def is_leslie(matrix: Floats) -> Any:
@@ -23,8 +26,28 @@ def is_leslie(matrix: Floats) -> Any:
 
 
 @public
-def post_breeding_matrix(life: LifeHistory, fishing: Fishing | None = None) -> Values:
-    """Return the matrix of the classes 0..w, after a class of new eggs for an egg-layer. Its first row is S_x·f_(x+1).
+def post_breeding_matrix(life: LifeHistory, fishing: Fishing | None = None) -> Floats | xr.DataArray:
+    """Return the matrix of a census just after breeding, which has the same λ as `leslie_matrix`.
+
+    Its classes are the ages 0 to w, the last, after a class of new eggs for an egg-layer. Its first row is survival at
+    age x times fecundity at age x + 1, since a mother must live through the year to breed.
+
+    Parameters
+    ----------
+    life
+        A life history, or a batch of them.
+    fishing
+        A fishing mortality and the ages that it falls on. By default there is none.
+
+    Returns
+    -------
+    An array of shape (..., n, n), for n classes, whose columns are the classes that animals leave. For a labelled batch
+    it is a DataArray by `to_age` and `from_age`.
+
+    See Also
+    --------
+    from_post_breeding_matrix : The way back.
+    leslie_matrix : The matrix of a census just before breeding.
 
     Examples
     --------
@@ -48,8 +71,26 @@ def post_breeding_matrix(life: LifeHistory, fishing: Fishing | None = None) -> V
 
 
 @public
-def from_post_breeding_matrix(matrix: Any, *, egg_stage: bool = False) -> LifeHistory:
-    """Return the life history of a post-breeding Leslie matrix whose first class is the newborn, or the new eggs."""
+def from_post_breeding_matrix(matrix: Values, *, egg_stage: bool = False) -> LifeHistory:
+    """Return the life history of a post-breeding Leslie matrix whose first class is the newborn, or the new eggs.
+
+    Parameters
+    ----------
+    matrix
+        A square matrix or a stack, with entries only in the first row, the subdiagonal and the last diagonal cell,
+        which makes a plus group. The first row is the mother's survival times her fecundity, not fecundity alone.
+    egg_stage
+        Whether the first class is new eggs, which hatch a year later.
+
+    Returns
+    -------
+    A life history with the same λ. If the last class breeds and its survival is not in the matrix, that is taken from
+    the class before, with a warning.
+
+    See Also
+    --------
+    post_breeding_matrix : The way back.
+    """
     matrices = Matrices(matrix)
     values = matrices.over(matrices.batch)
     if matrices.n < 2 + egg_stage or not np.all(is_leslie(values)):
@@ -77,7 +118,7 @@ def from_post_breeding_matrix(matrix: Any, *, egg_stage: bool = False) -> LifeHi
     ):
         survival, fecundity = survival[..., :-1], fecundity[..., :-1]
 
-    def labelled(schedule: Floats) -> Values:
+    def labelled(schedule: Floats) -> Batched:
         schedule = schedule[..., int(egg_stage) :]
         return (
             matrices.batch.array(schedule, "schedule", age=np.arange(schedule.shape[-1]))

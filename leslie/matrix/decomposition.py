@@ -23,7 +23,11 @@ class Decomposition:
     """Dense stacks of the batch's shape. `reproduction` is NaN where it is unknown."""
 
     def __init__(
-        self, life_or_matrix: Any, fishing: Fishing | None = None, reproduction: Any = None, initial: Values = None
+        self,
+        life_or_matrix: Any,
+        fishing: Fishing | None = None,
+        reproduction: Any = None,
+        initial: Values | None = None,
     ) -> None:
         self.notes: list[str] = []
         self.model: Model | None = None

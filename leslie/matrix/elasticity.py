@@ -10,7 +10,7 @@ from .._core.batch import Batch
 from .._core.laziness import elementwise
 from .._core.memory import require_room
 from .._core.notices import public
-from .._core.parameters import Values
+from .._core.parameters import Batched
 from .._core.quantities import describe
 from ..life import Fishing, LifeHistory
 from ..life.operands import Model
@@ -85,6 +85,26 @@ def elasticities(life: LifeHistory, fishing: Fishing | None = None) -> xr.Datase
     Adults start at `first_adult_age`: the first age that is at least half mature or, where only fecundity is known,
     the first with a twentieth of its peak.
 
+    An elasticity is the proportional change in λ, the yearly multiplier, for a proportional change in a rate. S0 is
+    survival from age 0 to 1.
+
+    Parameters
+    ----------
+    life
+        A life history, or a batch of them.
+    fishing
+        A fishing mortality and the ages that it falls on. By default there is none.
+
+    Returns
+    -------
+    `survival_elasticity` and `fecundity_elasticity` by `age`; the sums `fertility_elasticity`,
+    `juvenile_survival_elasticity` and `adult_survival_elasticity`; `growth_rate`, per year; and `first_adult_age` and
+    `generation_time_age_difference`, in years.
+
+    See Also
+    --------
+    analyze : Elasticities to the entries of any matrix.
+
     Examples
     --------
     >>> result = elasticities(LifeHistory([0.5, 0.8, 0.0], [0, 0, 4]))
@@ -99,8 +119,24 @@ def elasticities(life: LifeHistory, fishing: Fishing | None = None) -> xr.Datase
 
 
 @elementwise("generation_time")
-def generation_time(life: LifeHistory, fishing: Fishing | None = None) -> Values:
-    """Return the mean age of the mothers of the newborn at the stable ages, counted from the egg where there is one."""
+def generation_time(life: LifeHistory, fishing: Fishing | None = None) -> Batched:
+    """Return the mean age of the mothers of the newborn at the stable ages, counted from the egg where there is one.
+
+    Parameters
+    ----------
+    life
+        A life history, or a batch of them.
+    fishing
+        A fishing mortality and the ages that it falls on. By default there is none.
+
+    Returns
+    -------
+    The generation time, in years.
+
+    See Also
+    --------
+    analyze : This, as `generation_time_age_difference`, and two other definitions.
+    """
     model = Model(life, fishing)
     model.life.use_as_it_stands("a generation time")
     time = vital_rate_elasticities(model)["generation_time_age_difference"][1]

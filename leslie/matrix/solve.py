@@ -10,7 +10,7 @@ import numpy as np
 
 from .._core.laziness import elementwise
 from .._core.notices import notify
-from .._core.parameters import Floats, Parameter, Values, number
+from .._core.parameters import Batched, Floats, Parameter, Values, number
 from .._core.quantities import describe
 from ..life import Fishing, LifeHistory
 from ..life.operands import Model
@@ -46,10 +46,28 @@ def first_year_for(model: Model, r: Parameter) -> Floats:
 
 
 @elementwise("growth_rate")
-def growth_rate(life: LifeHistory, fishing: Fishing | None = None) -> Values:
-    """Return r = ln λ: r_predicted with `fishing`, and without it r_conditional, never r_intrinsic.
+def growth_rate(life: LifeHistory, fishing: Fishing | None = None) -> Batched:
+    """Return the growth rate r = ln λ, where λ is the yearly multiplier of a population with stable ages.
 
-    λ is the positive root of Euler–Lotka, or a plus group's survival if that is higher. With neither, r is −infinity.
+    It is r_predicted with `fishing`, and without it r_conditional, never r_intrinsic: it holds at the density where the
+    vital rates were measured. λ is the positive root of the Euler–Lotka equation, or a plus group's survival if that is
+    higher. With neither, r is −infinity.
+
+    Parameters
+    ----------
+    life
+        A life history, or a batch of them.
+    fishing
+        A fishing mortality and the ages that it falls on. By default there is none.
+
+    Returns
+    -------
+    r, per year. It is 0 for a level population.
+
+    See Also
+    --------
+    dominant_eigenvalue : λ itself, also of a plain matrix.
+    solve_first_year_survival : The first-year survival that gives a chosen r.
 
     Examples
     --------
@@ -64,10 +82,28 @@ def growth_rate(life: LifeHistory, fishing: Fishing | None = None) -> Values:
 
 
 @elementwise("first_year_survival")
-def solve_first_year_survival(life: LifeHistory, r: Values, fishing: Fishing | None = None) -> Values:
+def solve_first_year_survival(life: LifeHistory, r: Values, fishing: Fishing | None = None) -> Batched:
     """Return the natural first-year survival at which `life` grows at rate `r`.
 
     A value above 1 means that the other vital rates cannot give that growth (Vaughan & Saila 1976).
+
+    Parameters
+    ----------
+    life
+        A life history, or a batch of them. It must have a fecundity. Its own first-year survival is not used.
+    r
+        The growth rate, per year: ln λ, and not the yearly multiplier λ.
+    fishing
+        The fishing under which the population grows at that rate. By default there is none.
+
+    Returns
+    -------
+    S0, survival from age 0 to 1, before fishing.
+
+    See Also
+    --------
+    solve_recruitment_product : For an egg-layer whose fecundity is unknown.
+    LifeHistory.with_first_year_survival : Put the answer into the life history.
 
     Examples
     --------
@@ -128,10 +164,27 @@ def check_first_year(model: Model, first_year: Floats) -> None:
 
 
 @elementwise("recruitment_product")
-def solve_recruitment_product(life: LifeHistory, r: Values, fishing: Fishing | None = None) -> Values:
+def solve_recruitment_product(life: LifeHistory, r: Values, fishing: Fishing | None = None) -> Batched:
     """Return the peak fecundity × egg survival × S0, before fishing, at which `life` grows at rate `r`.
 
     Survivals are at most 1, so this is also the least fecundity, in female eggs a year, that can give that growth.
+
+    Parameters
+    ----------
+    life
+        A life history, or a batch of them. An egg-layer need not have a fecundity.
+    r
+        The growth rate, per year: ln λ, and not the yearly multiplier λ.
+    fishing
+        The fishing under which the population grows at that rate. By default there is none.
+
+    Returns
+    -------
+    The product, in daughters a year that reach age 1, per female at peak fecundity. S0 is survival from age 0 to 1.
+
+    See Also
+    --------
+    solve_first_year_survival : S0 alone, where the other two are known.
 
     Examples
     --------
@@ -171,11 +224,36 @@ def _peak_times_egg(model: Model) -> Floats:
 
 @elementwise("fishing_mortality")
 def solve_fishing_mortality(
-    life: LifeHistory, r: Values = 0.0, *, from_age: Values = None, to_age: Values = None, selectivity: Values = None
-) -> Values:
+    life: LifeHistory,
+    r: Values = 0.0,
+    *,
+    from_age: Values | None = None,
+    to_age: Values | None = None,
+    selectivity: Values | None = None,
+) -> Batched:
     """Return the F on the given ages that brings growth down to `r`; infinity if no F is enough.
 
     It holds at the density where the vital rates of `life` were measured, and at no other.
+
+    Parameters
+    ----------
+    life
+        A life history, or a batch of them.
+    r
+        The growth rate, per year: ln λ, and not the yearly multiplier λ. The default, 0, holds the population level.
+    from_age, to_age
+        The first and last ages fished, in whole years. With neither, and no `selectivity`, every year of life is
+        fished, a year in the egg too.
+    selectivity
+        A multiple of F for each age from 0. It is 1 unless given.
+
+    Returns
+    -------
+    The fishing mortality F, instantaneous, per year. There is no solution where unfished growth is already below `r`.
+
+    See Also
+    --------
+    leslie.management.critical_fishing_mortality : The limit on F where density dependence is allowed for.
 
     Examples
     --------

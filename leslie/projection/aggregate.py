@@ -21,6 +21,29 @@ def project_aggregate(
 ) -> xr.Dataset:
     """Project N' = N·exp(r_intrinsic·(1 − N/K) − F), eq. 6 of Gedamke et al. 2007, which has no delay to maturity.
 
+    N is this year's abundance, and N' the next year's. The two rates and K may have a `year` dimension.
+
+    Parameters
+    ----------
+    r_intrinsic
+        The growth rate without fishing as abundance goes to zero, per year.
+    carrying_capacity
+        K, the unfished equilibrium, in the units of `initial`.
+    initial
+        N at the start.
+    years
+        The number of yearly steps.
+    fishing_mortality
+        F, instantaneous, per year, on all animals alike. By default there is none.
+
+    Returns
+    -------
+    `total` by `year`, from the start, in the units of `initial`.
+
+    See Also
+    --------
+    project : The model with ages.
+
     Examples
     --------
     >>> round(float(project_aggregate(r_intrinsic=0.4, carrying_capacity=100, initial=50, years=1).total[1]), 2)

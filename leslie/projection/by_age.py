@@ -48,7 +48,7 @@ def side_by_side(schedules: list[Parameter]) -> Parameter:
     return batch.parameter("weights", np.concatenate(np.broadcast_arrays(*map(batch.aligned, schedules)), axis=-1))
 
 
-def _from_age_0(life: VitalRates, name: str, value: Values, youngest: int) -> Parameter:
+def _from_age_0(life: VitalRates, name: str, value: Values | None, youngest: int) -> Parameter:
     """Check a number for each age, from 0 or from `youngest`, and return it from age 0."""
     ages = len(life.ages)
     if is_labelled(value) and "age" in value.dims:

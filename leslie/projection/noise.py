@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -71,15 +72,21 @@ class Noise(Input[CheckedNoise]):
     Parameters
     ----------
     recruitment_sd
-        σ, where S0 is multiplied each year by exp(ε − σ²/2), which keeps its mean.
+        σ, the standard deviation of a normal deviate ε. Each year S0, survival from age 0 to 1, is multiplied by
+        exp(ε − σ²/2), which keeps its mean. The default, 0, is no variation.
     survival_sd
-        Of one deviate a year added to the logit of survival at every age past 0.
+        The standard deviation of one normal deviate a year, added to the logit of survival at every age past 0. It
+        is not that of survival itself. The default, 0, is no variation.
     autocorrelation
-        From one year to the next, of each of those two series. Both are stationary from the start.
+        From one year to the next, of each of those two series, from −1 to 1. Both are stationary from the start.
     catastrophe_probability, catastrophe_survival
-        With this yearly chance, every survival is multiplied by this fraction.
+        With this yearly chance, every survival is multiplied by this fraction. Give both, or neither for none.
     demographic
         Whole animals: binomial survivors and Poisson recruits. Abundance must then be a count, not an index.
+
+    See Also
+    --------
+    RandomMatrices : Chance as a choice among whole matrices.
     """
 
     _: KW_ONLY
@@ -138,14 +145,30 @@ def _series(name: str, values: Values | Parameter, rule: Rule) -> Parameter:
 
 
 class RandomMatrices:
-    """Matrices, or life histories, of which each year draws one independently; equally without `probabilities`."""
+    """Matrices, or life histories, of which each year draws one independently; equally without `probabilities`.
+
+    Parameters
+    ----------
+    matrices
+        A list or a stack of square matrices of one size, or of life histories, with no missing entry. A year takes one
+        whole matrix, so rates that vary together stay together.
+    probabilities
+        The yearly chance of each. They must sum to 1.
+
+    See Also
+    --------
+    stochastic_growth_rate : Their growth rate in the long run.
+    Noise : Chance in the rates of one life history.
+    """
 
     matrices: Floats
     probabilities: Floats
     stages: Any
     """The labels of the stages."""
 
-    def __init__(self, matrices: Any, probabilities: Values = None) -> None:
+    def __init__(
+        self, matrices: Sequence[LifeHistory | Values] | LifeHistory | Values, probabilities: Values | None = None
+    ) -> None:
         if isinstance(matrices, list | tuple):
             matrices = [leslie_matrix(item) if isinstance(item, LifeHistory) else item for item in matrices]
         stack = Matrices(leslie_matrix(matrices) if isinstance(matrices, LifeHistory) else matrices)

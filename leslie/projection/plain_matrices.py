@@ -62,7 +62,7 @@ def project_matrix(source: Any, request: Request) -> Trajectories:
     return result
 
 
-def numbers_by_stage(name: str, value: Values, stages: int) -> Parameter:
+def numbers_by_stage(name: str, value: Values | None, stages: int) -> Parameter:
     """Check a number for each stage."""
     checked = schedule(name, value, NOT_NEGATIVE, 1, "stage")
     if checked.rows.shape[1] != stages:

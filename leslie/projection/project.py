@@ -26,16 +26,16 @@ if TYPE_CHECKING:
 
 @public
 def project(
-    life: Any,
+    life: LifeHistory | RandomMatrices | Values,
     /,
     *,
     years: int,
-    initial: Values = None,
-    initial_by_age: Values = None,
+    initial: Values | None = None,
+    initial_by_age: Values | None = None,
     density: Response | None = None,
     fishing: Fishing | Catch | None = None,
     by_age: bool = False,
-    weights: Values = None,
+    weights: Values | None = None,
     noise: Noise | None = None,
     replicates: int | None = None,
     seed: int | None = None,
@@ -44,20 +44,45 @@ def project(
 
     Parameters
     ----------
-    initial, initial_by_age
-        One of them: the number in each class, or a total. A total is spread over the stable ages of the unfished
-        matrix that grows as density has it at that total, or that stays level if the total is above K.
+    life
+        A life history, a square matrix whose columns are the stages that animals leave, or `RandomMatrices`. Only a
+        life history takes `density`, `fishing` and `noise`.
+    years
+        The number of yearly steps. The result has one more year, since it includes the start.
+    initial
+        The starting total. A list is a batch of totals, and not the numbers by age. A total is spread over the stable
+        ages of the unfished matrix that grows as density has it at that total, or that stays level if the total is
+        above the carrying capacity.
+    initial_by_age
+        In place of `initial`, the number in each class. A live-bearer's classes start at age 1, and an egg-layer's at
+        0.
     density
-        Sets S0 each year, as `Logistic` does. Without it, growth is exponential.
+        Sets S0, first-year survival, each year, as `Logistic` does. Without it, growth is exponential.
     fishing
-        A `Fishing` rate, or a `Catch`, which adds each year's `fishing_mortality` and `shortfall`.
+        A `Fishing` rate, or a `Catch`, which adds each year's `fishing_mortality` and `shortfall`. By default there is
+        none.
     by_age
         Adds `abundance` by age, `catch` and `S0`. The last two are NaN in the final year, which starts no step.
     weights
         A value for each age, such as mass or `life.maturity`. Adds `weighted_total`, and with `by_age`,
         `weighted_catch`. For matrices they choose the stages that count toward a threshold or a target.
-    noise, replicates, seed
-        Every member of the batch gets its own random years, and `replicates` adds a dimension of that many.
+    noise
+        The kinds of chance; none by default. Every member of the batch gets its own random years.
+    replicates
+        Adds a `replicate` dimension of that many trajectories.
+    seed
+        A whole number that fixes the random years, whatever the threads. Without it each call differs.
+
+    Returns
+    -------
+    `total` by `year`, in the units of the start, and the variables that the arguments add. For a life history the total
+    counts females aged 1 and up.
+
+    See Also
+    --------
+    project_aggregate : The model without ages.
+    quasi_extinction : The risk of falling below a threshold.
+    years_to_reach : The time to a target.
 
     Examples
     --------
@@ -67,7 +92,7 @@ def project(
     >>> round(float(run.total.sel(year=10)), 3)
     744.267
     """
-    arguments = {"life": life, "density": density, "fishing": fishing, "noise": noise}
+    arguments: dict[str, Any] = {"life": life, "density": density, "fishing": fishing, "noise": noise}
     arguments |= {"years": years, "initial": initial, "initial_by_age": initial_by_age, "by_age": by_age}
     arguments |= {"weights": weights, "replicates": replicates, "seed": seed}
     if any(map(is_lazy, (life, density, fishing, noise, initial, initial_by_age, weights))):
@@ -78,7 +103,7 @@ def project(
     return result
 
 
-def _warn_if_totals_look_like_classes(life: Any, initial: Values) -> None:
+def _warn_if_totals_look_like_classes(life: LifeHistory | RandomMatrices | Values, initial: Values | None) -> None:
     """Warn of a bare list of totals that is as long as the classes. A labelled one says what it is."""
     if not isinstance(initial, list | tuple | np.ndarray) or np.ndim(initial) != 1 or len(initial) < 2:
         return

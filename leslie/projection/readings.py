@@ -7,7 +7,7 @@ stages that count, it applies to `weighted_total`.
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -31,14 +31,14 @@ RED_LIST_HORIZON = 100
 _DECLINES = ((0.8, "Critically Endangered"), (0.5, "Endangered"), (0.3, "Vulnerable"))
 
 
-def _series(trajectory: Any) -> xr.DataArray:
+def _series(trajectory: xr.Dataset | xr.DataArray) -> xr.DataArray:
     series = trajectory["total"] if is_dataset(trajectory) and "total" in trajectory else trajectory
     if not is_labelled(series) or "year" not in series.dims:
         raise InputError("expected the result of project, or a DataArray with a year dimension")
     return series.transpose(..., "year")
 
 
-def _counted(trajectory: Any, level: str) -> xr.DataArray:
+def _counted(trajectory: xr.Dataset | xr.DataArray, level: str) -> xr.DataArray:
     """Return the series that a target or a threshold applies to."""
     if not is_dataset(trajectory) or "weighted_total" not in trajectory:
         return _series(trajectory)
@@ -85,19 +85,49 @@ def first_year_below(totals: Floats, threshold: Any) -> Floats:
     return np.where(below.any(axis=-1), below.argmax(axis=-1), np.inf)
 
 
-def r_achieved(trajectory: Any) -> xr.DataArray:
-    """Return ln(N(t+1)/N(t)) of `total`, labelled with the year t. It is r_predicted only once the ages are stable."""
+def r_achieved(trajectory: xr.Dataset | xr.DataArray) -> xr.DataArray:
+    """Return ln(N(t+1)/N(t)) of `total`, labelled with the year t. It is r_predicted only once the ages are stable.
+
+    Parameters
+    ----------
+    trajectory
+        The result of `project`, or any DataArray of abundance N with a `year` dimension.
+
+    Returns
+    -------
+    The growth rate, per year, for every year but the last.
+
+    See Also
+    --------
+    growth_rate : The rate at stable ages.
+    """
     series = _series(trajectory)
     with np.errstate(divide="ignore", invalid="ignore"):
-        growth = np.log(series.shift(year=-1) / series)
-    return _named(growth.isel(year=slice(None, -1)), "r_achieved")  # type: ignore[no-any-return,attr-defined]
+        growth = cast("xr.DataArray", np.log(series.shift(year=-1) / series))
+    return _named(growth.isel(year=slice(None, -1)), "r_achieved")
 
 
 @public
-def years_to_reach(trajectory: Any, target: Values) -> Values:
+def years_to_reach(trajectory: xr.Dataset | xr.DataArray, target: Values) -> float | xr.DataArray:
     """Return the years from the start until the total first reaches `target`; infinity if it does not in time.
 
     What is counted is as for `quasi_extinction`.
+
+    Parameters
+    ----------
+    trajectory
+        The result of `project`, or one of its variables by `year`.
+    target
+        An abundance in the units of what is counted, and not a share of the carrying capacity. A bare array has one for
+        each member of the batch, never one for each year.
+
+    Returns
+    -------
+    Whole years for each trajectory: 0 if it starts at or above the target, and NaN if it is missing.
+
+    See Also
+    --------
+    recovery_probability : The share of trajectories that have reached it by each year.
     """
     series = _counted(trajectory, "target")
     reached = series >= _level("target", target, series)
@@ -129,21 +159,64 @@ def _by_year(series: xr.DataArray, happened: Any, over: str) -> xr.Dataset:
 
 
 @public
-def quasi_extinction(trajectory: Any, threshold: Values, *, over: str = "replicate") -> xr.Dataset:
+def quasi_extinction(
+    trajectory: xr.Dataset | xr.DataArray, threshold: Values, *, over: str = "replicate"
+) -> xr.Dataset:
     """Return the `probability` of having been strictly below `threshold` by each year, and its `standard_error`.
 
     It counts `total`, or for matrices that were projected with `weights`, `weighted_total`. Pass either variable to
     choose; a life history that was projected with `weights` warns until you do. The attribute `counted` says which.
+
+    Parameters
+    ----------
+    trajectory
+        The result of `project`, or one of its variables by `year`.
+    threshold
+        An abundance in the units of what is counted, and not a share of the start. A bare array has one for each member
+        of the batch, never one for each year.
+    over
+        The dimension whose trajectories are counted, such as "draw" for draws of uncertain parameters.
+
+    Returns
+    -------
+    `probability` by `year`, from 0 to 1, and its Monte Carlo `standard_error`. It never falls, since a trajectory that
+    has crossed once stays counted. Trajectories that are NaN are left out, with a warning.
+
+    See Also
+    --------
+    recovery_probability : The same for reaching a target.
     """
     series = _counted(trajectory, "threshold")
     return _by_year(series, series < _level("threshold", threshold, series), over)
 
 
 @public
-def recovery_probability(trajectory: Any, target: Values, *, over: str = "replicate") -> xr.Dataset:
+def recovery_probability(
+    trajectory: xr.Dataset | xr.DataArray, target: Values, *, over: str = "replicate"
+) -> xr.Dataset:
     """Return the `probability` of having reached `target` by each year, and its `standard_error`.
 
     What is counted is as for `quasi_extinction`.
+
+    Parameters
+    ----------
+    trajectory
+        The result of `project`, or one of its variables by `year`.
+    target
+        An abundance in the units of what is counted, and not a share of the carrying capacity. A bare array has one for
+        each member of the batch, never one for each year.
+    over
+        The dimension whose trajectories are counted, such as "draw" for draws of uncertain parameters.
+
+    Returns
+    -------
+    `probability` by `year`, from 0 to 1, and its Monte Carlo `standard_error`. It never falls, since a trajectory that
+    has crossed once stays counted. Trajectories that are NaN are left out, with a warning.
+
+    See Also
+    --------
+    quasi_extinction : The same for falling below a threshold.
+    years_to_reach : The time that each trajectory takes.
     """
     series = _counted(trajectory, "target")
     return _by_year(series, series >= _level("target", target, series), over)
@@ -168,10 +241,25 @@ def red_list_category(decline: float) -> str:
     return next((name for least, name in _DECLINES if decline >= least), "below the thresholds")
 
 
-def three_generation_decline(trajectory: Any, generation_time: float) -> Values:
+def three_generation_decline(trajectory: xr.Dataset | xr.DataArray, generation_time: float) -> float | xr.DataArray:
     """Return each trajectory's decline over three generations (10 to 100 years), as IUCN criterion A asks.
 
     The criterion counts mature animals: project with `weights=life.maturity`, and `weighted_total` is used.
+
+    Parameters
+    ----------
+    trajectory
+        The result of `project`, or one of its variables by `year`. It must span the three generations.
+    generation_time
+        The length of one generation, and not of three, in years.
+
+    Returns
+    -------
+    1 − N(end)/N(start), for abundance N: 0.3 is a decline of 30%, and growth is negative.
+
+    See Also
+    --------
+    generation_time : The generation time of a life history.
     """
     counted = is_dataset(trajectory) and "weighted_total" in trajectory
     series = _series(trajectory["weighted_total"] if counted else trajectory)

@@ -57,13 +57,13 @@ class Request(NamedTuple):
     """The arguments of `project`, and what only the engine itself asks of a projection."""
 
     years: Any
-    initial: Values = None
-    initial_by_age: Values = None
+    initial: Values | None = None
+    initial_by_age: Values | None = None
     by_age: bool = False
-    weights: Values = None
+    weights: Values | None = None
     replicates: Any = None
     seed: Any = None
-    member: Values = None
+    member: Values | None = None
     """Each member's index in a larger run, if this is part of one."""
     deviations: Deviations | None = None
     abundance_sums: Mapping[str, WeightedSum] = _NO_SUMS

@@ -53,6 +53,29 @@ def stochastic_growth_rate(
 
     Each replicate runs 1,500 years, or as many as a float can hold, of which the first third is discarded. There is no
     density dependence, so the rate holds at the density where the vital rates were measured.
+
+    Parameters
+    ----------
+    source
+        `RandomMatrices`, with no `noise` or `fishing`; or one life history, not a batch.
+    noise
+        The random environment, which a life history needs. It must not be demographic.
+    fishing
+        A fishing mortality and the ages that it falls on. By default there is none.
+    replicates
+        The number of runs, at least 2. More give a smaller standard error.
+    seed
+        A whole number that fixes the random years, whatever the threads. Without it each call differs.
+
+    Returns
+    -------
+    A record of mean log growth, per year: `simulated`, with its `standard_error`; `tuljapurkar`, the approximation for
+    small noise, which is NaN if the mean matrix is periodic; and `deterministic`, with no variation. It also has the
+    `seed`.
+
+    See Also
+    --------
+    growth_rate : The rate in a constant environment.
     """
     replicates, seed = whole("replicates", replicates, 2, 10**7), checked_seed(seed)
     if isinstance(source, RandomMatrices) and noise is None and fishing is None:

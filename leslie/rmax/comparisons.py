@@ -9,7 +9,7 @@ import numpy as np
 from .._core.batch import Batch
 from .._core.errors import InputError, one_of
 from .._core.notices import public
-from .._core.parameters import NOT_NEGATIVE, POSITIVE, Values, is_labelled, number
+from .._core.parameters import NOT_NEGATIVE, POSITIVE, Batched, Values, is_labelled, number
 from .._core.quantities import describe
 from ..life import LifeHistory, mortality
 from ..life._estimators import ESTIMATORS
@@ -54,15 +54,40 @@ def cortes_comparison(
     age_at_maturity: Values,
     max_age: Values,
     fecundity: Values,
-    natural_mortality: Values = "lowest_of_seven",
-    maturity: Values = None,
+    natural_mortality: Values | str = "lowest_of_seven",
+    maturity: Values | None = None,
     **traits: Values,
 ) -> xr.Dataset:
-    """Return the six methods of Cortés 2016, in his order, and each species' `pace`.
+    """Return rmax by the six methods of Cortés 2016, in his order, and each species' `pace`.
 
     First breeding is a year after maturity. Euler–Lotka takes mortality, fecundity and the ogive `maturity` age by age,
-    and the other five the adults' means. `natural_mortality` is a number, a DataArray by age, or the name of an
-    estimator, whose other `traits` are then needed. The first method is the published error.
+    and the other five the adults' means. The first method is the published error.
+
+    Parameters
+    ----------
+    age_at_maturity
+        In years. Do not add the year to first breeding.
+    max_age
+        w, the last age that breeds, in years.
+    fecundity
+        m, in daughters per female per year: litter size / years between litters / 2. It may be a DataArray by `age`.
+    natural_mortality
+        M, instantaneous, per year: a number, a DataArray by age, or the name of an estimator. The default takes the
+        lowest of seven estimators.
+    maturity
+        The mature share at each age from 0, in place of a step at `age_at_maturity`.
+    **traits
+        The other traits that the estimator needs, as in `leslie.mortality`.
+
+    Returns
+    -------
+    `without_juvenile_mortality`, `eberhardt`, `skalski`, `rebound_doubled`, `demographic_invariant`, `euler_lotka` and
+    the adults' `natural_mortality`, each per year. `pace` is "slow" for a Euler–Lotka rate up to 0.05, "medium" up to
+    0.15, and "fast" above.
+
+    See Also
+    --------
+    cortes_summary : A summary over species.
     """
     if isinstance(natural_mortality, str):
         natural_mortality = mortality.by_age(
@@ -111,8 +136,20 @@ def cortes_comparison(
     return batch.dataset({name: ((), values) for name, values in variables.items()})
 
 
-def cortes_summary(comparison: Any) -> pd.DataFrame:
-    """Return his Table 2 for a `cortes_comparison`: a row a method, over the species that have all six."""
+def cortes_summary(comparison: xr.Dataset) -> pd.DataFrame:
+    """Return Table 2 of Cortés 2016 for a comparison, over the species that have all six methods.
+
+    Parameters
+    ----------
+    comparison
+        The result of `cortes_comparison` for a batch of species.
+
+    Returns
+    -------
+    A row for each method. `median`, `percentile_2.5`, `percentile_97.5`, `mean`, `minimum`, `maximum`, and by pace
+    `median_slow`, `median_medium` and `median_fast`, are per year. `method_1_over_this` is a ratio of medians, and
+    `species` their number.
+    """
     import pandas as pd
 
     rates = pd.DataFrame({name: np.ravel(comparison[name]) for name in SIX_METHODS}).dropna()
@@ -129,7 +166,7 @@ def cortes_summary(comparison: Any) -> pd.DataFrame:
     return pd.DataFrame(table).assign(species=len(rates)).rename_axis("method")
 
 
-def adult_mortality(estimator: str, **traits: Values) -> Values:
+def adult_mortality(estimator: str, **traits: Values) -> Batched:
     """Return one M from any estimator: for one that varies with age, that of the adults' mean survival."""
     if not ESTIMATORS[one_of("the mortality estimator", estimator, list(ESTIMATORS))].varies_with_age:
         return mortality.estimate(estimator, **traits)
@@ -137,8 +174,12 @@ def adult_mortality(estimator: str, **traits: Values) -> Values:
         raise InputError(
             f"the mortality estimator {estimator} varies with age, so its adult mean needs age_at_maturity and max_age"
         )
-    ages = {name: traits[name] for name in ("age_at_maturity", "max_age")}
-    life = LifeHistory.from_traits(**ages, fecundity=1.0, natural_mortality=mortality.by_age(estimator, **traits))
+    life = LifeHistory.from_traits(
+        age_at_maturity=traits["age_at_maturity"],
+        max_age=traits["max_age"],
+        fecundity=1.0,
+        natural_mortality=mortality.by_age(estimator, **traits),
+    )
     found = -np.log(life.adult_survival)
     return found if any(map(is_labelled, traits.values())) or not is_labelled(found) else found.values
 
@@ -149,12 +190,35 @@ def pardo_comparison(
     age_at_maturity: Values,
     max_age: Values,
     fecundity: Values,
-    natural_mortality: Values = "reciprocal_lifespan",
+    natural_mortality: Values | str = "reciprocal_lifespan",
     **traits: Values,
 ) -> xr.Dataset:
     """Return the `previous` rmax (the published error, with M = 1.65/maturity) beside the `updated` one.
 
-    `natural_mortality`, for the updated value, is a number or the name of an estimator.
+    The update is that of Pardo et al. 2016, which allows for deaths before maturity.
+
+    Parameters
+    ----------
+    age_at_maturity
+        a, in years. It need not be whole.
+    max_age
+        In years. Only an estimator of mortality uses it.
+    fecundity
+        m, in daughters per female per year: litter size / years between litters / 2.
+    natural_mortality
+        M for the updated value, instantaneous, per year, or the name of an estimator. The default is 2/(age at
+        maturity + maximum age).
+    **traits
+        The other traits that the estimator needs, as in `leslie.mortality`.
+
+    Returns
+    -------
+    `previous`, `updated` and the latter's `natural_mortality`, each per year; and `overstatement`, previous over
+    updated, which is NaN unless the updated rate is above 0.
+
+    See Also
+    --------
+    pardo : The updated value alone.
     """
     if isinstance(natural_mortality, str):
         natural_mortality = adult_mortality(

@@ -11,7 +11,7 @@ import numpy as np
 from .._core.batch import Batch
 from .._core.errors import one_of
 from .._core.laziness import elementwise
-from .._core.parameters import NOT_NEGATIVE, POSITIVE, POSITIVE_PROBABILITY, Floats, Parameter, Values, number
+from .._core.parameters import NOT_NEGATIVE, POSITIVE, POSITIVE_PROBABILITY, Batched, Floats, Parameter, Values, number
 from .._core.quantities import describe
 from .._simd.compiling import Kernel
 from ..life.traits import matures_in_time
@@ -35,7 +35,7 @@ _RULES = {
 class _Traits:
     """The checked arguments of one call. The first is the age at maturity or at first breeding."""
 
-    def __init__(self, **given: Values) -> None:
+    def __init__(self, **given: Values | None) -> None:
         self.parts = {
             name: number(name, value, _RULES.get(name, POSITIVE), copy=False)
             for name, value in given.items()
@@ -66,7 +66,7 @@ class _Traits:
         (roots,) = self.batch.run(kernel, (age, constant, extra), (1,), scratch=1, cost=60)
         return roots[..., 0]
 
-    def result(self, r: Floats, name: str = "rmax") -> Values:
+    def result(self, r: Floats, name: str = "rmax") -> Batched:
         """Flag what is doubtful, and label the rest."""
         self.batch.explain(r)
         self.batch.notify(
@@ -88,8 +88,27 @@ def _log(values: Floats) -> Floats:
 
 
 @elementwise("rmax")
-def pardo(*, age_at_maturity: Values, max_age: Values, fecundity: Values) -> Values:
-    """Return `myers` with M = 2/(age at maturity + maximum age), as Pardo et al. 2016 have it.
+def pardo(*, age_at_maturity: Values, max_age: Values, fecundity: Values) -> Batched:
+    """Return the maximum rate of increase, from maturity, lifespan and fecundity.
+
+    This is `myers` with natural mortality M = 2/(age at maturity + maximum age), as Pardo et al. 2016 have it.
+
+    Parameters
+    ----------
+    age_at_maturity
+        a, in years. It need not be whole.
+    max_age
+        In years, and not below the age at maturity. It only sets M, and does not end breeding.
+    fecundity
+        m, in daughters per female per year: litter size / years between litters / 2.
+
+    Returns
+    -------
+    rmax, per year. A negative value means that these traits cannot sustain a population.
+
+    See Also
+    --------
+    myers : With a natural mortality of your own.
 
     Examples
     --------
@@ -102,9 +121,37 @@ def pardo(*, age_at_maturity: Values, max_age: Values, fecundity: Values) -> Val
 
 @elementwise("rmax")
 def myers(
-    *, age_at_maturity: Values, fecundity: Values, natural_mortality: Values, survival_to_maturity: Values = None
-) -> Values:
-    """Solve l·m = e^(ra) − p·e^(r(a−1)) (Myers, Mertz & Fowlow 1997)."""
+    *, age_at_maturity: Values, fecundity: Values, natural_mortality: Values, survival_to_maturity: Values | None = None
+) -> Batched:
+    """Return the maximum rate of increase, from maturity, fecundity and mortality.
+
+    Solves l·m = e^(ra) − e^(−M)·e^(r(a−1)) for r (Myers, Mertz & Fowlow 1997). There is no last age.
+
+    Parameters
+    ----------
+    age_at_maturity
+        a, in years. It need not be whole.
+    fecundity
+        m, in daughters per female per year: litter size / years between litters / 2.
+    natural_mortality
+        M, instantaneous, per year.
+    survival_to_maturity
+        l, the share of the newborn that reach age a, above 0 and at most 1. The default is exp(−M·a).
+
+    Returns
+    -------
+    rmax, per year. A negative value means that these traits cannot sustain a population.
+
+    See Also
+    --------
+    pardo : With M from the lifespan.
+    eberhardt : With a last age.
+
+    Examples
+    --------
+    >>> round(myers(age_at_maturity=4, fecundity=2.5, natural_mortality=0.25), 3)
+    0.223
+    """
     t = _Traits(
         age_at_maturity=age_at_maturity,
         fecundity=fecundity,
@@ -115,10 +162,28 @@ def myers(
 
 
 @elementwise("without_juvenile_mortality")
-def without_juvenile_mortality(*, age_at_maturity: Values, fecundity: Values, natural_mortality: Values) -> Values:
-    """Solve `myers` with l left out.
+def without_juvenile_mortality(*, age_at_maturity: Values, fecundity: Values, natural_mortality: Values) -> Batched:
+    """Return the erroneous rmax that leaves out survival to maturity.
 
-    This is the published error, and overstates rmax: use it only to audit old figures.
+    Solves m = e^(ra) − e^(−M)·e^(r(a−1)) for r, as if every daughter matured. This is the published error, and
+    overstates rmax: use it only to audit old figures.
+
+    Parameters
+    ----------
+    age_at_maturity
+        a, in years. It need not be whole.
+    fecundity
+        m, in daughters per female per year: litter size / years between litters / 2.
+    natural_mortality
+        M, instantaneous, per year.
+
+    Returns
+    -------
+    The overstated rate, per year.
+
+    See Also
+    --------
+    myers : The correct equation.
     """
     t = _Traits(age_at_maturity=age_at_maturity, fecundity=fecundity, natural_mortality=natural_mortality)
     mortality = t["natural_mortality"]
@@ -130,8 +195,28 @@ def without_juvenile_mortality(*, age_at_maturity: Values, fecundity: Values, na
 @elementwise("rmax")
 def from_spawners_per_spawner(
     *, age_at_maturity: Values, spawners_per_spawner: Values, natural_mortality: Values
-) -> Values:
-    """Solve α̃ = e^(ra) − p·e^(r(a−1)), for α̃ spawners per spawner *a year* at low abundance."""
+) -> Batched:
+    """Return the maximum rate of increase, from the slope of a stock-recruitment curve at the origin.
+
+    Solves α̃ = e^(ra) − e^(−M)·e^(r(a−1)) for r.
+
+    Parameters
+    ----------
+    age_at_maturity
+        a, in years. It need not be whole.
+    spawners_per_spawner
+        α̃, the spawners that each spawner produces *a year* at low abundance, and not in its lifetime.
+    natural_mortality
+        M, instantaneous, per year.
+
+    Returns
+    -------
+    rmax, per year. A negative value means that these traits cannot sustain a population.
+
+    See Also
+    --------
+    annual_spawners_per_spawner : α̃ from the lifetime figure.
+    """
     t = _Traits(
         age_at_maturity=age_at_maturity, spawners_per_spawner=spawners_per_spawner, natural_mortality=natural_mortality
     )
@@ -141,12 +226,29 @@ def from_spawners_per_spawner(
 
 @elementwise("spawners_per_spawner")
 def annual_spawners_per_spawner(
-    *, lifetime: Values, natural_mortality: Values, convention: str = "myers", age_at_maturity: Values = None
-) -> Values:
-    """Return α̃ = α̂·(1 − p) from lifetime spawners per spawner α̂.
+    *, lifetime: Values, natural_mortality: Values, convention: str = "myers", age_at_maturity: Values | None = None
+) -> Batched:
+    """Return spawners per spawner a year, α̃ = α̂·(1 − e^(−M)), from the lifetime figure.
 
-    `convention="pardo_supplement"` divides that by l, as eq. 15 of that supplement does. α̂ = 1 then no longer gives r
-    = 0.
+    Parameters
+    ----------
+    lifetime
+        α̂, the spawners that each spawner produces in its life, at low abundance.
+    natural_mortality
+        M, instantaneous, per year.
+    convention
+        "myers" is the equation above. "pardo_supplement" divides it by survival to maturity, exp(−M·a), as eq. 15 of
+        that supplement does; α̂ = 1 then no longer gives a growth rate of 0.
+    age_at_maturity
+        a, in years. Only "pardo_supplement" uses it, and needs it.
+
+    Returns
+    -------
+    α̃, per year.
+
+    See Also
+    --------
+    from_spawners_per_spawner : rmax from α̃.
     """
     divided = one_of("convention", convention, ["myers", "pardo_supplement"]) != "myers"
     t = _Traits(
@@ -164,9 +266,33 @@ def eberhardt(
     max_age: Values,
     fecundity: Values,
     natural_mortality: Values,
-    survival_to_maturity: Values = None,
-) -> Values:
-    """Solve l·m·e^(−ra)·(1 − e^(−(M+r)(w−a+1))) / (1 − e^(−(M+r))) = 1 (Eberhardt et al. 1982; Cortés's method 2)."""
+    survival_to_maturity: Values | None = None,
+) -> Batched:
+    """Return the maximum rate of increase, where breeding ends at a last age.
+
+    Solves l·m·e^(−ra)·(1 − e^(−(M+r)(w−a+1))) / (1 − e^(−(M+r))) = 1 for r (Eberhardt et al. 1982; Cortés's method 2).
+
+    Parameters
+    ----------
+    age_at_first_breeding
+        a, in years. It need not be whole. Cortés 2016 takes it as a year after maturity.
+    max_age
+        w, the last age that breeds, in years.
+    fecundity
+        m, in daughters per female per year: litter size / years between litters / 2.
+    natural_mortality
+        M, instantaneous, per year.
+    survival_to_maturity
+        l, the share of the newborn that reach age a, above 0 and at most 1. The default is exp(−M·a).
+
+    Returns
+    -------
+    rmax, per year. A negative value means that these traits cannot sustain a population.
+
+    See Also
+    --------
+    skalski : With no last age.
+    """
     t = _Traits(
         age_at_first_breeding=age_at_first_breeding,
         max_age=max_age,
@@ -179,9 +305,36 @@ def eberhardt(
 
 @elementwise("rmax")
 def skalski(
-    *, age_at_first_breeding: Values, fecundity: Values, natural_mortality: Values, survival_to_maturity: Values = None
-) -> Values:
-    """Solve `myers` at the age of first breeding (Skalski et al. 2008; Cortés's method 3)."""
+    *,
+    age_at_first_breeding: Values,
+    fecundity: Values,
+    natural_mortality: Values,
+    survival_to_maturity: Values | None = None,
+) -> Batched:
+    """Return the maximum rate of increase, from first breeding, fecundity and mortality.
+
+    Solves l·m = e^(ra) − e^(−M)·e^(r(a−1)) for r, which is `myers` at the age of first breeding (Skalski et al. 2008;
+    Cortés's method 3).
+
+    Parameters
+    ----------
+    age_at_first_breeding
+        a, in years. It need not be whole. Cortés 2016 takes it as a year after maturity.
+    fecundity
+        m, in daughters per female per year: litter size / years between litters / 2.
+    natural_mortality
+        M, instantaneous, per year.
+    survival_to_maturity
+        l, the share of the newborn that reach age a, above 0 and at most 1. The default is exp(−M·a).
+
+    Returns
+    -------
+    rmax, per year. A negative value means that these traits cannot sustain a population.
+
+    See Also
+    --------
+    eberhardt : With a last age.
+    """
     t = _Traits(
         age_at_first_breeding=age_at_first_breeding,
         fecundity=fecundity,
@@ -199,11 +352,32 @@ def rebound(
     natural_mortality: Values,
     mortality_multiple: Values = 2,
     fecundity_multiple: Values = 1,
-) -> Values:
+) -> Batched:
     """Return the rebound potential of Smith, Au & Show 1998, a proxy for rmax.
 
     It is the growth, once fishing stops, of a population that was level under a total mortality of
     `mortality_multiple`·M. Fecundity cancels out. Cortés's method 4 is twice this, with multiples 1.5 and 1.25.
+
+    Parameters
+    ----------
+    age_at_maturity
+        a, in years. It need not be whole.
+    max_age
+        w, the last age that breeds, in years.
+    natural_mortality
+        M, instantaneous, per year.
+    mortality_multiple
+        Total mortality, natural and fishing together, as a multiple of M. The default, 2, is fishing equal to M.
+    fecundity_multiple
+        Fecundity during the rebound, as a multiple of that under fishing. The default leaves it as it was.
+
+    Returns
+    -------
+    The rebound potential, per year. It is not doubled.
+
+    See Also
+    --------
+    cortes_comparison : This beside five other methods.
     """
     t = _Traits(
         age_at_maturity=age_at_maturity,
@@ -219,19 +393,65 @@ def rebound(
 
 
 @elementwise("rmax")
-def demographic_invariant(*, age_at_first_breeding: Values, natural_mortality: Values, invariant: Values = 1) -> Values:
-    """Solve r·(a + p/(e^r − p)) = invariant (Niel & Lebreton 2005; Cortés's method 5)."""
+def demographic_invariant(
+    *, age_at_first_breeding: Values, natural_mortality: Values, invariant: Values = 1
+) -> Batched:
+    """Return the maximum rate of increase, from first breeding and mortality alone.
+
+    Solves r·(a + p/(e^r − p)) = invariant for r, with adult survival p = exp(−M) (Niel & Lebreton 2005; Cortés's method
+    5). The term in brackets is the generation time.
+
+    Parameters
+    ----------
+    age_at_first_breeding
+        a, in years. It need not be whole. Cortés 2016 takes it as a year after maturity.
+    natural_mortality
+        M, instantaneous, per year.
+    invariant
+        The product of rmax and generation time, which the method takes to be the same in all species.
+
+    Returns
+    -------
+    rmax, per year.
+
+    See Also
+    --------
+    cortes_comparison : This beside five other methods.
+    """
     t = _Traits(age_at_first_breeding=age_at_first_breeding, natural_mortality=natural_mortality, invariant=invariant)
     r = t.root(solve_invariant, t.age, np.log(t["invariant"]), t["natural_mortality"])
     return t.result(np.where((t["natural_mortality"] == 0) & (t["invariant"] <= 1) & (t.age >= 0.5), 0.0, r))
 
 
 @elementwise("f_extinct")
-def f_extinct(*, age_at_maturity: Values, fecundity: Values, natural_mortality: Values, from_age: Values = 0) -> Values:
+def f_extinct(
+    *, age_at_maturity: Values, fecundity: Values, natural_mortality: Values, from_age: Values = 0
+) -> Batched:
     """Solve l·m = e^(F(a − from_age))·(1 − e^(−(M+F))) for the F that ends in extinction (Myers & Mertz 1998).
 
     Where fishing starts at maturity or later, the broods before it are safe, and if they replace the parents the answer
     is infinity. A negative answer means that the population declines unfished.
+
+    Here l is survival to maturity, exp(−M·a).
+
+    Parameters
+    ----------
+    age_at_maturity
+        a, in years. It need not be whole.
+    fecundity
+        m, in daughters per female per year: litter size / years between litters / 2.
+    natural_mortality
+        M, instantaneous, per year.
+    from_age
+        The age at first capture, in years. By default fishing starts at birth, and the answer is the rmax of `myers`.
+
+    Returns
+    -------
+    The fishing mortality F, instantaneous, per year.
+
+    See Also
+    --------
+    leslie.management.extinction_fishing_mortality : The limit for a whole life history with a density response.
     """
     t = _Traits(
         age_at_maturity=age_at_maturity, fecundity=fecundity, natural_mortality=natural_mortality, from_age=from_age

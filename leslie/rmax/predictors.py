@@ -8,7 +8,7 @@ from .._core.batch import Batch
 from .._core.errors import InputError, one_of
 from .._core.laziness import elementwise
 from .._core.notices import notify
-from .._core.parameters import POSITIVE, Values, number
+from .._core.parameters import POSITIVE, Batched, Values, number
 
 # (intercept, slope) of ln rmax. The signs are inferred from the paper's statements and medians. That of the bony
 # fishes' litter slope, ±0.0004, cannot be, so it is taken as no effect.
@@ -22,9 +22,31 @@ _NOT_SIGNIFICANT = {("litter_size", "bony_fish"), ("litter_size", "shark"), ("ma
 
 @elementwise("rmax")
 def from_one_trait(
-    group: str, *, litter_size: Values = None, mass: Values = None, age_at_maturity: Values = None
-) -> Values:
-    """Predict rmax of a "bony_fish", "shark" or "mammal" from its largest whole litter, mass in kg, or maturity.
+    group: str, *, litter_size: Values | None = None, mass: Values | None = None, age_at_maturity: Values | None = None
+) -> Batched:
+    """Predict the maximum rate of increase from exactly one trait, by Table 1 of Hutchings et al. 2012.
+
+    ln rmax is a straight line in the age at maturity, or in the logarithm of litter size or mass. The lines for sharks
+    and mammals were fitted to values that omit juvenile mortality, so they run high, and warn.
+
+    Parameters
+    ----------
+    group
+        "bony_fish", "shark" or "mammal".
+    litter_size
+        The largest whole litter, of both sexes. It is not daughters a year.
+    mass
+        Body mass in kg, and not in g.
+    age_at_maturity
+        In years.
+
+    Returns
+    -------
+    rmax, per year.
+
+    See Also
+    --------
+    pardo : From three traits, by a demographic equation.
 
     Examples
     --------

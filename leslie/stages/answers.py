@@ -142,8 +142,8 @@ def stochastic_analysis(model: CheckedModel, seed: int | None, sequence: Sequenc
         mean, error = stochastic.mean_and_error(runs)
         variables |= {name: (dims, mean), f"{name}_standard_error": (dims, error)}
     result = Batch().dataset(variables, {"rate": model.rate_names} | dict.fromkeys(_MATRIX, stages))
-    for name, variable in result.data_vars.items():
-        variable.attrs["long_name"] = f"{str(name).replace('_', ' ')}, in the random environment"
+    for label, variable in result.data_vars.items():
+        variable.attrs["long_name"] = f"{str(label).replace('_', ' ')}, in the random environment"
     return result if sequence is not None else result.assign_attrs(seed=seed)
 
 
