@@ -5,17 +5,38 @@ import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from timing import Row, at_most, best, seconds
+from workloads import draws, projection
 
 from leslie import Fishing, LifeHistory, Logistic, field, project, study
 
-LESLIE = [str(Path(sys.executable).with_name("leslie"))]
+LESLIE = [sys.executable, "-m", "leslie"]
 SKATE = study.example("barndoor_skate")
+MILLION = """
+[life_history]
+age_at_maturity = { uniform = [4, 8] }
+max_age = 25
+fecundity = { uniform = [4, 8] }
+survival = { uniform = [0.8, 0.9] }
+
+[density]
+r_intrinsic = { uniform = [0.05, 0.15] }
+carrying_capacity = 1000
+
+[projection]
+years = 100
+initial = 100
+fishing_mortality = 0.03
+
+[uncertainty]
+draws = 1_000_000
+"""
 # A child inherits the peak memory of the process that starts it, so a small one goes between.
 _METER = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
@@ -36,37 +57,56 @@ def metered(*arguments: object) -> tuple[float, float]:
 
 
 def start_up() -> Iterator[Row]:
-    """Measure help, and the skate with an empty cache and a warm one."""
-    imports = partial(launch, sys.executable, "-c", "import numba, xarray")
+    """Measure help, and some commands with an empty cache. None of them leaves anything there for a later run."""
     times = best(partial(launch, *LESLIE, "--help"), partial(launch, sys.executable, "-c", "import numpy"))
     yield at_most("`leslie --help`", "`import numpy`", *times, 3)
-    yield at_most(
-        "`leslie run` of the skate, second time",
-        "`import numba, xarray`",
-        *best(partial(launch, *LESLIE, "run", SKATE), imports),
-        2,
-    )
 
-    def first_run() -> None:
+    def first_run(*arguments: object) -> None:
         with tempfile.TemporaryDirectory() as cache:
-            launch(*LESLIE, "run", SKATE, NUMBA_CACHE_DIR=cache)
+            launch(*LESLIE, *arguments, NUMBA_CACHE_DIR=cache)
 
-    yield at_most("the same, first time", "`import numba, xarray`", *best(first_run, imports, rounds=3), 15)
+    imports = partial(launch, sys.executable, "-c", "import numba, xarray")
+    with tempfile.TemporaryDirectory() as name:
+        species = _species_table(Path(name), 100)
+        life_table = Path(name) / "life.csv"
+        life_table.write_text("age,lx,mx\n" + "".join(f"{age},{0.8**age},{1.2 * (age > 4)}\n" for age in range(26)))
+        commands = {
+            "`leslie run` of the skate": (("run", SKATE), 2.5),
+            "`leslie run` of `risk_and_harvest`": (("run", study.example("risk_and_harvest")), 8),
+            "`leslie rmax` of 100 species": (("rmax", species), 2.5),
+            "`leslie analyze` of a life table": (("analyze", life_table), 2.5),
+        }
+        for work, (arguments, limit) in commands.items():
+            times = best(partial(first_run, *arguments), imports, rounds=3)
+            yield at_most(f"first {work} ({seconds(times[0])})", "`import numba, xarray`", *times, limit)
+
+
+def _species_table(folder: Path, rows: int) -> Path:
+    random = np.random.default_rng(3)
+    traits = np.column_stack([np.arange(rows), *(random.uniform(*span, rows) for span in ((2, 12), (15, 40), (2, 30)))])
+    np.savetxt(folder / "t.csv", traits, "%.6g", ",", header="species,amat,amax,litter size", comments="")
+    return folder / "t.csv"
+
+
+def million_draws() -> Iterator[Row]:
+    """Measure a scenario of a million uncertain life histories, beside the projection of as many."""
+    survival, fecundity, r = draws(1_000_000)
+    alone = projection(LifeHistory(survival, fecundity), r)
+    times = best(partial(study.run, tomllib.loads(MILLION)), alone, rounds=4)
+    work = "`study.run` of a million draws × 25 ages × 100 years"
+    yield at_most(f"{work} ({seconds(times[0])})", "`project` of as many", *times, 2)
+    with tempfile.TemporaryDirectory() as name:
+        (Path(name) / "s.toml").write_text(MILLION)
+        yield at_most("the same, peak memory", "1 GB", metered("run", Path(name) / "s.toml")[1], 1e9, 1, "the memory")
 
 
 def large_runs() -> Iterator[Row]:
     """Measure a long species table and ten million draws, all of them simulated."""
-    random = np.random.default_rng(3)
     with tempfile.TemporaryDirectory() as name:
         folder, found = Path(name), []
         for rows in (10, 10_000, 100_000):
-            traits = np.column_stack(
-                [np.arange(rows), *(random.uniform(*span, rows) for span in ((2, 12), (15, 40), (2, 30)))]
-            )
-            np.savetxt(folder / "t.csv", traits, "%.6g", ",", header="species,amat,amax,litter size", comments="")
-            found.append(
-                np.min([metered("rmax", folder / "t.csv", "--output", folder / "out.csv") for _ in range(3)], axis=0)
-            )
+            table = _species_table(folder, rows)
+            found.append(np.min([metered("rmax", table, "--output", folder / "out.csv") for _ in range(3)], axis=0))
         for column, of in enumerate(("the time", "the memory")):
             yield at_most("`leslie rmax` of 100,000 rows", "10,000 rows", found[2][column], found[1][column], 11, of)
 

@@ -13,7 +13,7 @@ from timing import Row, at_most, best, faster, peak_bytes
 from workloads import AGES, DENSE, SIZE, YEARS, draws, projection
 
 import leslie
-from leslie import Fishing, LifeHistory, Logistic, Noise, project
+from leslie import Catch, Fishing, LifeHistory, Logistic, Noise, project
 
 
 def projections() -> Iterator[Row]:
@@ -23,7 +23,7 @@ def projections() -> Iterator[Row]:
     plain, peer = projection(life, r), partial(peers.logistic, survival, fecundity, r, 1000, 100, 0.03, YEARS)
     assert_allclose(plain().total, peer(), rtol=1e-10)
     ours, theirs = best(plain, peer)
-    yield faster("logistic projection, 100,000 × 25 ages × 100 years", "vectorised NumPy", ours, theirs, 20)
+    yield faster("logistic projection, 100,000 × 25 ages × 100 years", "vectorised NumPy", ours, theirs, 22)
     # An age-year is three multiply-adds: Euler–Lotka, births, and survival into the total.
     yield Row(
         "the same, as arithmetic",
@@ -38,7 +38,11 @@ def projections() -> Iterator[Row]:
         "a following age": (projection(LifeHistory(survival, fecundity, follows_first_year={1: 0.5}), r), 1.5),
         "selective fishing": (projection(life, r, fishing=Fishing(0.03, selectivity=graded)), 1.5),
         "F by year": (projection(life, r, fishing=Fishing(by_year)), 1.5),
-        "selective fishing and F by year": (projection(life, r, fishing=Fishing(by_year, selectivity=graded)), None),
+        "selective fishing and F by year": (projection(life, r, fishing=Fishing(by_year, selectivity=graded)), 2.5),
+        "selective fishing and each member's own F by year": (
+            projection(life, r, fishing=Fishing(by_year * xr.DataArray(10 * r, dims="member"), selectivity=graded)),
+            None,
+        ),
         "two following ages": (
             projection(LifeHistory(survival, fecundity, follows_first_year={1: 0.5, 2: 0.2}), r),
             None,
@@ -67,6 +71,21 @@ def projections() -> Iterator[Row]:
         "one thread",
         f"{multiply_adds_a_second(2) / multiply_adds_a_second(1):.1f}× faster",
     )
+
+
+def catches() -> Iterator[Row]:
+    """Measure the projection under a catch, at a knife edge and with a selectivity."""
+    survival, fecundity, r = draws()
+    life = LifeHistory(survival, fecundity)
+    ages = np.arange(AGES + 1)
+    for name, selectivity in (("at a knife edge", 1.0 * (ages >= 3)), ("with a selectivity", ages / AGES)):
+        rule = Catch(2, from_age=3) if name == "at a knife edge" else Catch(2, selectivity=selectivity)
+        call = projection(life, r, fishing=rule)
+        peer = partial(peers.logistic_under_catch, survival, fecundity, r, 1000, 100, 2, selectivity, YEARS)
+        assert_allclose(call().total, peer(), rtol=1e-10)
+        yield faster(
+            f"the projection under a catch, {name}", "NumPy with Newton's method", *best(call, peer, rounds=2), 15
+        )
 
 
 def profile() -> Iterator[Row]:

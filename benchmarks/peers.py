@@ -43,6 +43,49 @@ def logistic(
     return totals.T
 
 
+def logistic_under_catch(
+    survival: Any, fecundity: Any, r: Any, capacity: float, initial: float, catch: float, selectivity: Any, years: int
+) -> Any:
+    """Project as `logistic` does, with each year's F by Newton's method on Baranov's equation, from last year's."""
+    s, f = np.ascontiguousarray(survival[:, 1:].T), np.ascontiguousarray(fecundity[:, 1:].T)
+    alive = np.ones_like(s)
+    np.cumprod(s[:-1], axis=0, out=alive[1:])
+    net = alive * f
+    n = alive * np.exp(-r * (1 - initial / capacity) * np.arange(len(s))[:, None])
+    n *= initial / n.sum(axis=0)
+    first = int(np.argmax(selectivity[1:] > 0))
+    v, mortality = selectivity[1 + first :, None], -np.log(s[first:])
+    # At a knife edge one exponential serves every age.
+    exponent = v[:1] if np.all(v == v[0]) else v
+    totals, lotka, rate = np.empty((years + 1, len(r))), np.empty(len(r)), np.zeros(len(r))
+    totals[0] = initial
+    for year in range(years):
+        z = np.exp(r * (totals[year] / capacity - 1))
+        np.multiply(net[-1], z, out=lotka)
+        for row in net[-2::-1]:
+            lotka += row
+            lotka *= z
+        recruits = np.einsum("ij,ij->j", f, n) / lotka
+        exposed = n[first:] * v
+        for _ in range(50):
+            left = s[first:] * np.exp(-exponent * rate)
+            total = mortality + exponent * rate
+            mean = (1 - left) / total
+            stock = np.einsum("ij,ij->j", exposed, mean)
+            left -= mean
+            left /= total
+            step = (catch - rate * stock) / (stock + rate * np.einsum("ij,ij,ij->j", exposed, v, left))
+            rate += step
+            if np.all(np.abs(step) < 1e-7 * rate):
+                break
+        n *= s
+        n[first:] *= np.exp(-exponent * rate)
+        n[1:] = n[:-1]
+        n[0] = recruits
+        n.sum(axis=0, out=totals[year + 1])
+    return totals.T
+
+
 def logistic_of_one(matrix: Any, r: float, capacity: float, start: Any, years: int) -> Any:
     """Loop over A @ n, with S0 by Brent's method on Euler–Lotka. `matrix` has S0 = 1."""
     a, fecundity, ages = matrix.copy(), matrix[0], np.arange(1, len(matrix) + 1)

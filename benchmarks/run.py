@@ -14,11 +14,13 @@ def main() -> None:
 
     groups = [
         kernels.projections,
+        kernels.catches,
         kernels.profile,
         kernels.scaling,
         kernels.roots,
         kernels.small_calls,
         commands.start_up,
+        commands.million_draws,
         commands.large_runs,
         commands.direct_fit,
     ]

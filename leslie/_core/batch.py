@@ -10,6 +10,7 @@ import numpy as np
 
 from . import threads
 from .errors import MISSING_INPUT, Index, InputError, reject, screened, share
+from .execution import is_uncompiled
 from .notices import notify, notify_where
 from .parameters import Batched, Floats, Parameter
 from .quantities import attributes
@@ -22,6 +23,8 @@ Operands = TypeVar("Operands", bound=tuple[Any, ...])
 LANES = 16
 _CHUNK_COST = 4_000_000  # age-steps a kernel call: a few milliseconds, so that Ctrl-C is seen
 _THREADED_COST = 400_000
+_UNCOMPILED_MEMBERS = 10_000
+_UNCOMPILED_VALUES = 10_000_000
 _GATHERED_VALUES = 100_000  # bounds the copy made for a parameter that spans only some batch axes
 
 
@@ -150,15 +153,20 @@ class Batch:
             kernel(*_own_rows(inputs), *outputs, np.empty(space), *settings)
             return [out[0] for out in outputs]
 
-        if self.size * cost <= _THREADED_COST and all(map(self._is_direct, self.parameters)):
+        def work(start: int, stop: int) -> None:
+            rows = _each_parameter(inputs, lambda p: self._rows(p, start, stop))
+            kernel(*rows, *[out[start:stop] for out in outputs], np.empty(space), *settings)
+
+        if is_uncompiled():
+            # Each operation is then a call of NumPy's, which must be on many members to be worth making.
+            members = min(max(_UNCOMPILED_VALUES // (scratch + sum(widths) + 1), LANES), _UNCOMPILED_MEMBERS)
+            step = max(math.ceil(self.size / max(math.ceil(self.size / members), 1)), 1)
+            for start in range(0, self.size, step):
+                work(start, min(start + step, self.size))
+        elif self.size * cost <= _THREADED_COST and all(map(self._is_direct, self.parameters)):
             if self.size:
                 kernel(*_own_rows(inputs), *outputs, np.empty(space), *settings)
         else:
-
-            def work(start: int, stop: int) -> None:
-                rows = _each_parameter(inputs, lambda p: self._rows(p, start, stop))
-                kernel(*rows, *[out[start:stop] for out in outputs], np.empty(space), *settings)
-
             threads.in_chunks(work, self.size, self._chunk_size(cost))
         shaped = [out.reshape(*self.shape, out.shape[1]) for out in outputs]
         missing = self.missing()

@@ -5,35 +5,17 @@ With NUMBA_DISABLE_JIT=1, or inside `uncompiled()`, numba is never loaded and a 
 
 from __future__ import annotations
 
-import os
-import threading
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable
 from typing import Any, cast
 
 import numpy as np
 
 from .._core.batch import LANES
+from .._core.execution import is_uncompiled, uncompiled
 from .lanes import Block, Scratch
 from .linking import helper, link, routine
 
 __all__ = ["Kernel", "helper", "routine", "uncompiled"]
-
-_requests_for_python = int(os.environ.get("NUMBA_DISABLE_JIT", "").strip() not in ("", "0"))
-_requests_lock = threading.Lock()
-
-
-@contextmanager
-def uncompiled() -> Iterator[None]:
-    """Run every kernel as plain Python meanwhile, in all of this process's threads."""
-    global _requests_for_python
-    with _requests_lock:
-        _requests_for_python += 1
-    try:
-        yield
-    finally:
-        with _requests_lock:
-            _requests_for_python -= 1
 
 
 class Kernel:
@@ -65,7 +47,7 @@ class Kernel:
         return variant
 
     def __call__(self, *arguments: Any) -> None:
-        if _requests_for_python:
+        if is_uncompiled():
             return self.run_uncompiled(*arguments)
         compiled = self._compiled_by_types.get(self._types_of(arguments))
         if compiled is None:
@@ -77,7 +59,7 @@ class Kernel:
 
         That spares the check of their types, which for large named tuples takes longer than a small job.
         """
-        if _requests_for_python or len(self._compiled_by_types) != 1:
+        if is_uncompiled() or len(self._compiled_by_types) != 1:
             return self(*arguments)
         (compiled,) = self._compiled_by_types.values()
         return compiled(*arguments)

@@ -111,11 +111,15 @@ def where(mask: LaneMask, chosen: Lanes, otherwise: Lanes) -> Lanes:
 
 def at_most(value: Lanes, limit: Lanes) -> Lanes:
     """Return `value`, lowered to `limit` where it is above. NaN in `value` stays, and NaN in `limit` is no limit."""
+    if type(value) is Wide and type(limit) is not Wide and limit == limit:
+        return np.minimum(value, limit)
     return where(limit < value, limit, value)
 
 
 def at_least(value: Lanes, limit: Lanes) -> Lanes:
     """Return `value`, raised to `limit` where it is below. NaN in `value` stays, and NaN in `limit` is no limit."""
+    if type(value) is Wide and type(limit) is not Wide and limit == limit:
+        return np.maximum(value, limit)
     return where(limit > value, limit, value)
 
 

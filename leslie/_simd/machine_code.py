@@ -27,6 +27,7 @@ _STAND_INS: dict[Any, Callable[..., Any]] = {
     elementary.exp: series.exp,
     elementary.exp_near_zero: series.exp_near_zero,
     elementary.expm1: series.expm1,
+    elementary.expm1_near_zero: series.expm1_near_zero,
     elementary.log: series.log,
 }
 

@@ -60,6 +60,19 @@ def expm1(x: Lanes) -> Lanes:
     return (scale * _small_expm1(x - k * _LN2_HIGH - k * _LN2_LOW) + (scale - 1.0)) * (1.0 + halved)
 
 
+@routine
+def _expm1_out_of_line(x: Lanes) -> Lanes:
+    return expm1(x)
+
+
+@helper
+def expm1_near_zero(x: Lanes) -> Lanes:
+    """Return the very bits of `expm1`, in half its time where every lane is small enough that k is 0."""
+    if any_lane(abs(x) > 0.34):
+        return _expm1_out_of_line(x)
+    return _small_expm1(x)
+
+
 @helper
 def log(x: Lanes) -> Lanes:
     """Return k·ln 2 + 2·atanh((m − 1)/(m + 1)), where x = m·2**k and m is near 1."""

@@ -1,6 +1,5 @@
 """`leslie run`."""
 
-from contextlib import nullcontext
 from pathlib import Path
 
 from . import terminal
@@ -32,10 +31,11 @@ def run(
     threads
         The number of threads. The result does not depend on it.
     """
+    from .._core.execution import uncompiled
     from .._core.threads import set_threads
-    from .._simd.compiling import uncompiled
     from ..study.scenario import runner
     from ..study.scenario.reading import Scenario
+    from ..study.scenario.workload import is_small
     from .delivery import Delivery
 
     set_threads(threads)
@@ -43,6 +43,6 @@ def run(
     deliver = Delivery(out, checked.files, report=report, netcdf=True)
     if scheduler and not checked.is_random and checked.with_distributions.random_matrices is None:
         terminal.say("the scenario has no draws to share out, so the scheduler is not used")
-    with uncompiled() if checked.is_small else nullcontext():
+    with uncompiled(is_small(checked)):
         result = runner.run(checked, scheduler=scheduler, progress=terminal.progress)
     deliver(result)

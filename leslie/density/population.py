@@ -138,12 +138,16 @@ class Population(Checked):
         """The highest S0 that the population has at any abundance, after any Allee effect and any cap."""
         if self.response is None:
             return self.batch.numbers(self.life.first_year_survival)[0]
-        return np.minimum(self._first_year_survival_at(self.best_crowding), self._cap) * self._first_year_ratio
+        return np.minimum(self._first_year_survival_at_best, self._cap) * self._first_year_ratio
 
     @property
     def is_held_by_cap(self) -> Mask:
         """Where the cap on S0, and not r_intrinsic, sets the fastest growth."""
-        return self._first_year_survival_at(self.best_crowding) > self._cap
+        return self._first_year_survival_at_best > self._cap
+
+    @cached_property
+    def _first_year_survival_at_best(self) -> Floats:
+        return self._first_year_survival_at(self.best_crowding)
 
     def _first_year_survival_at(self, crowding: Floats) -> Floats:
         asked = self._formula(crowding)
@@ -212,11 +216,13 @@ class Population(Checked):
         if self.baseline is not self.life:  # a life better than its baseline stays level above K
             for _ in range(_BISECTIONS):
                 high = np.where(self._formula(high) > wanted, 2 * high, high)
-        for _ in range(_BISECTIONS):
-            middle = (low + high) / 2
-            grows = self._formula(middle) > wanted
-            low = np.where(grows, middle, low)
-            high = np.where(grows, high, middle)
+        formula = self.required_response().formula
+        width = high - low
+        with np.errstate(all="ignore"):
+            for _ in range(_BISECTIONS):
+                width = width / 2
+                middle = high - width
+                high = high - width * ~(formula(middle, *self._formula_arguments) > wanted)
         is_unknown = np.isnan(wanted + self.r_intrinsic + self.carrying_capacity)
         return np.where(is_unknown, np.nan, np.where(is_reached, high, 0.0))
 
@@ -267,9 +273,12 @@ class Population(Checked):
 def per_recruit(model: Model, r: Floats | float = 0.0) -> Floats:
     """Return the numbers at ages 1 and up for each female of age 1, at the stable ages of growth at the rate `r`."""
     rates = model.rates()
-    survival = np.broadcast_to(rates.survival * np.exp(-np.asarray(r))[..., None], (*model.batch.shape, model.ages))
+    survival = rates.survival * np.exp(-np.asarray(r))[..., None] if np.any(r) else rates.survival
+    survival = np.broadcast_to(survival, (*model.batch.shape, model.ages))
     alive = np.cumprod(np.concatenate([np.ones_like(survival[..., :1]), survival[..., 1:-1]], axis=-1), axis=-1)
     ages = model.life.ages[1:]
+    if not model.life.plus_group:
+        return alive  # nobody stays at the last age, or passes it
     staying = np.where(ages == rates.last, survival[..., 1:], 0.0)
     return alive * (ages <= rates.last) / np.maximum(1 - staying, 1e-150)
 

@@ -74,7 +74,7 @@ class Regression(Record):
         The fitted rate, the lower limit and the upper, per year, with the abundances along the last axis. The interval
         is of the curve, and not of a new observation.
         """
-        powers = np.asarray(abundance, dtype=float)[:, None] ** np.arange(self.coefficients.shape[-1])
+        powers = np.atleast_1d(np.asarray(abundance, dtype=float))[:, None] ** np.arange(self.coefficients.shape[-1])
         fitted = self.coefficients @ powers.T
         variance = np.einsum("ni,...ij,nj->...n", powers, self.covariance, powers)
         margin = t_quantile(self.confidence, self.degrees_of_freedom) * np.sqrt(np.maximum(variance, 0))

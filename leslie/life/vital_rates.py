@@ -122,17 +122,15 @@ class VitalRates(Checked):
         """
         batch = self.batch
         survival = batch.aligned(self.survival)
-        first_adult_age = batch.aligned(self.first_adult_age)[..., 0]
-        last = batch.aligned(self.max_age)[..., 0]
-        total = np.zeros(batch.shape)
-        count = np.zeros(batch.shape)
+        last = batch.aligned(self.max_age)
+        is_adult = self.ages >= np.maximum(batch.aligned(self.first_adult_age), 1)
+        survival, used = np.broadcast_arrays(survival, is_adult & (self.ages < last + self.plus_group))
+        total = np.broadcast_to(np.einsum("...a,...a->...", survival, used), batch.shape)
+        count = np.broadcast_to(np.einsum("...a->...", used, dtype=int), batch.shape)
         final = np.full(batch.shape, np.nan)
-        for age in range(1, len(self.ages)):  # an age at a time, to make no temporary as large as a schedule
-            is_adult = age >= first_adult_age
-            used = is_adult & (age < last + self.plus_group)
-            total += used * survival[..., age]
-            count += used
-            np.copyto(final, survival[..., age], where=is_adult & (age == last) & (survival[..., age] > 0))
+        if not count.all():
+            own = np.where(is_adult & (self.ages == last), survival, 0.0).sum(axis=-1)
+            final[...] = np.where(own > 0, own, np.nan)
         return batch.parameter("adult_survival", np.divide(total, count, out=final, where=count > 0)[..., None])
 
     def natural_survival(self, batch: Batch) -> Floats:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
@@ -96,6 +97,10 @@ class Stock:
     def _model(self, life: VitalRates, fishing: CheckedFishing | None) -> Model:
         return Model(life, fishing, *self.batch.parameters)
 
+    @cached_property
+    def _births_at_capacity(self) -> Floats:
+        return self._population.births_per_female(self._model(self._population.at_capacity(), None))
+
     def extinction_rate(self) -> Floats:
         """Return the F past which there is no equilibrium; NaN if there is none even unfished."""
         return fishing_for(self._model(self._population.at_best_density(), self.fishing), LEVEL)
@@ -114,7 +119,7 @@ class Stock:
 
         abundance = crowding * population.carrying_capacity
         if not self.response.sets_growth_rate:  # crowding is then B/B_K
-            at_capacity = population.births_per_female(self._model(population.at_capacity(), None))
+            at_capacity = self._births_at_capacity
             abundance = np.where(crowding == 0, 0.0, abundance * at_capacity / population.births_per_female(model))
 
         older = level_ages * (abundance / level_ages.sum(axis=-1))[..., None]

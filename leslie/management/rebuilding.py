@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,22 +13,28 @@ import numpy as np
 from .._core.batch import Batch
 from .._core.display import Record
 from .._core.errors import InputError
+from .._core.inputs import checked
 from .._core.notices import collected_notices, notify, public
-from .._core.parameters import OPEN_PROBABILITY, POSITIVE, Mask, Values, number, single
+from .._core.parameters import OPEN_PROBABILITY, POSITIVE, Floats, Values, number, single
 from ..density.population import Population
 from ..density.responses import Response
 from ..life import Catch, Fishing, LifeHistory
+from ..projection.calendar import varies
 from ..projection.life_histories import project_population
 from ..projection.noise import CheckedNoise, Noise
 from ..projection.request import Request, Trajectories, WeightedSum, checked_seed
 from .limits import ONLY_AT_THAT_DENSITY
 from .yields import HIGHEST_RATE
 
-_LADDER = np.append(0.0, np.geomspace(2.0**-12, 1.0, 25))  # as shares of the most that is tried
+# The harvests that are tried in turn, as shares of the most.
+_RATES = np.geomspace(2.0**-12, 1.0, 25)
+_CATCHES = np.geomspace(2.0**-4, 1.0, 5)
 # How narrow the last bracket is, as a share of the same: for one trajectory, and for a probability.
 _EXACT = 5e-11
 _CLOSE = 5e-7
+_CLOSE_SHARE = 1e-4  # of the level itself, which the Monte Carlo error of a probability dwarfs
 _MORE_THAN_ANY_STOCK = 1e300
+_JUST_MET = 1e-300
 
 
 @dataclass(frozen=True, repr=False)
@@ -118,55 +125,63 @@ class _Goal:
     def project(self, rule: Fishing | Catch) -> Trajectories:
         return project_population(self.population, rule, self.noise, self.request)
 
-    def is_met(self, rule: Fishing | Catch) -> Mask:
-        """Say, for each possible trajectory, whether it ends at the target or above and supplies any catch."""
+    def margins(self, rule: Fishing | Catch) -> Floats:
+        """Return how far above its target each possible trajectory ends, as a share. One that falls short ends at 0."""
         run = self.project(rule)
         last = run["total" if self.request.weights is None else "weighted_total"][..., -1:]
         if isinstance(rule, Catch):
             last = np.where((run["shortfall"] > 0).any(axis=-1, keepdims=True), 0 * last, last)
         ends = run.batch.parameter("the projection", last)
-        gaps = np.subtract(*Batch(ends, self.target).numbers(ends, self.target)).ravel()
-        return gaps[~np.isnan(gaps)] >= 0
+        reached, target = Batch(ends, self.target).numbers(ends, self.target)
+        with np.errstate(over="ignore"):
+            shares = np.minimum((reached - target) / target, _MORE_THAN_ANY_STOCK).ravel()
+        return shares[~np.isnan(shares)]
 
 
-def _highest(is_met: Callable[[float], Mask], most: float, wanted: float, years: int) -> _Highest:
-    """Raise the harvest from 0 until the goal is missed, and bisect. The level is infinity if even `most` meets it.
+def _highest(margins: Callable[[float], Floats], ladder: Floats, wanted: float, years: int) -> _Highest:
+    """Raise the harvest from 0 until the goal is missed, and close in. The level is infinity if no rung misses it.
 
-    The share of trajectories is a step function of the harvest, so a search with slopes would gain nothing.
+    The share of trajectories that meet the goal is a step function of the harvest. So the search is on the margin of
+    the one that decides whether enough of them do, which is continuous.
     """
-    unfished = is_met(0.0)
+    from scipy.optimize import brentq
+
+    unfished = margins(0.0)
     if not unfished.size:
         raise InputError("every trajectory is NaN, so there is nothing to rebuild")
+    chances: dict[float, float] = {}
+
+    @cache
+    def deciding_margin(level: float) -> float:
+        found = np.sort(margins(level) if level else unfished)[::-1]
+        chances[level] = float(np.mean(found >= 0))
+        enough = int(np.searchsorted(np.arange(1, len(found) + 1) / len(found), wanted))
+        # A margin of exactly 0 meets the goal, and must not end the search as a root would.
+        return float(found[enough]) or _JUST_MET
+
     level = math.nan
-    chance = unfished.mean()
-    if chance < wanted:
+    if deciding_margin(0.0) < 0:
         notify(
             "does_not_rebuild",
-            f"even with no fishing, the chance of being at the target after {years} years is only {chance:.0%}",
+            f"even with no fishing, the chance of being at the target after {years} years is only {chances[0]:.0%}",
         )
     else:
-        low = 0.0
-        high = math.inf
         with collected_notices():
-            for rung in most * _LADDER[1:]:
-                if (found := is_met(rung).mean()) < wanted:
-                    high = rung
-                    break
-                low = rung
-                chance = found
-            while most * (_EXACT if unfished.size == 1 else _CLOSE) < high - low < math.inf:
-                middle = (low + high) / 2
-                if (found := is_met(middle).mean()) < wanted:
-                    high = middle
-                else:
-                    low = middle
-                    chance = found
-        level = float(low) if high < math.inf else math.inf
+            high = next((rung for rung in ladder.tolist() if deciding_margin(rung) < 0), math.inf)
+            level = max(tried for tried in chances if tried < high)
+            if high < math.inf:
+                width, share = (_EXACT, 1e-15) if unfished.size == 1 else (_CLOSE, _CLOSE_SHARE)
+                brentq(deciding_margin, level, high, xtol=max(width * ladder[-1], _JUST_MET), rtol=share, maxiter=500)
+                high = min(tried for tried, chance in chances.items() if chance < wanted)
+                level = max(tried for tried in chances if tried < high)
+    chance = chances[0.0 if math.isnan(level) else level]
+    if not math.isnan(level) and high == math.inf:
+        level = math.inf
     return _Highest(
         level=level,
         probability=float(chance),
         standard_error=math.sqrt(chance * (1 - chance) / unfished.size),
-        unfished_probability=float(unfished.mean()),
+        unfished_probability=chances[0.0],
         trajectories=unfished.size,
     )
 
@@ -242,10 +257,10 @@ def rebuilding_fishing_mortality(
     )
     goal = _Goal(life, density, noise, request, target)
 
-    def is_met(rate: float) -> Mask:
-        return goal.is_met(Fishing(rate, from_age=from_age, to_age=to_age, selectivity=selectivity))
+    def margins(rate: float) -> Floats:
+        return goal.margins(Fishing(rate, from_age=from_age, to_age=to_age, selectivity=selectivity))
 
-    return Rebuilding(*_highest(is_met, HIGHEST_RATE, wanted, years), seed=request.seed if noise else None)
+    return Rebuilding(*_highest(margins, HIGHEST_RATE * _RATES, wanted, years), seed=request.seed if noise else None)
 
 
 @public
@@ -323,10 +338,16 @@ def rebuilding_catch(
 
     # No constant catch can be more than the first year can supply.
     first_year = request._replace(caught_sums={"supply": WeightedSum(weights)})
+    everything = rule(_MORE_THAN_ANY_STOCK)
+    inputs = [*goal.population.parameters, *checked(everything).parameters]
+    if noise is not None:
+        inputs += (checked(noise) if isinstance(noise, Noise) else noise).parameters
+    if not any(map(varies, inputs)):
+        first_year = first_year._replace(years=1)
     with collected_notices():
-        supply = project_population(goal.population, rule(_MORE_THAN_ANY_STOCK), noise, first_year)["supply"][..., 0]
+        supply = project_population(goal.population, everything, noise, first_year)["supply"][..., 0]
     most = float(np.fmax.reduce(supply, axis=None, initial=0.0))
-    found = _highest(lambda amount: goal.is_met(rule(amount)), most, wanted, years)
+    found = _highest(lambda amount: goal.margins(rule(amount)), most * _CATCHES, wanted, years)
     if found.level == math.inf:
         found = found._replace(level=most)
     return RebuildingCatch(*found, seed=request.seed if noise else None)

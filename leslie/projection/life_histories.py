@@ -35,6 +35,8 @@ _NONE_GIVEN = DeviationOperands(_UNUSED, _UNUSED, _UNUSED)
 # The cost of an age in a year, against the plain case's, which sets how many members a kernel call takes.
 _COST_OF_WHOLE_ANIMALS = 100
 _COST_OF_MORTALITY = 10
+_NOT_SHARED = np.zeros((0, 0))
+_MOST_SHARED_VALUES = 1_000_000
 
 
 def project_life(
@@ -97,9 +99,13 @@ def _selectivity_bands(fishing: CheckedFishing, ages: int) -> NDArray[np.int64]:
         return np.array([0, ages], dtype=np.int64)
     if fishing.from_age.shape or fishing.to_age.shape or fishing.selectivity.shape:
         return np.arange(ages + 1, dtype=np.int64)
+    return np.array([0, *(np.flatnonzero(np.diff(_selected(fishing, ages))) + 1), ages], dtype=np.int64)
+
+
+def _selected(fishing: CheckedFishing, ages: int) -> Floats:
+    """Return the selectivity by age, where every member has the same."""
     age = np.arange(ages)
-    selected = fishing.selectivity.values * ((age >= fishing.from_age.values) & (age <= fishing.to_age.values))
-    return np.array([0, *(np.flatnonzero(np.diff(selected)) + 1), ages], dtype=np.int64)
+    return fishing.selectivity.values * ((age >= fishing.from_age.values) & (age <= fishing.to_age.values))
 
 
 class _Run:
@@ -189,10 +195,27 @@ class _Run:
             starts_from_total=self.request.initial is not None,
             first_year_survival_acts=self.population.first_year_survival_acts,
             bands=_selectivity_bands(self.fishing, len(self.life.ages)),
+            spared=self._spared_by_year() if self._shares_fishing else _NOT_SHARED,
             timings=np.array([own.timing for own in self.abundance_sums.values()], dtype=float),
             caught_sums=len(self.caught_sums),
+            survival_varies=self.noise is not None and self.noise.survival_varies,
             needs_mortality=self.needs_mortality,
         )
+
+    @property
+    def _shares_fishing(self) -> bool:
+        """Whether F by year acts through a selectivity that is the same for all, with no member's life cut short."""
+        fishing = self.fishing
+        return (
+            fishing.rate.dims == ("year",)
+            and fishing.selectivity.values.size > 1
+            and not (fishing.from_age.shape or fishing.to_age.shape or fishing.selectivity.shape or fishing.takes_eggs)
+            and not (self.life.max_age.shape and self.life.plus_group)
+            and fishing.rate.values.size * len(self.life.ages) <= _MOST_SHARED_VALUES
+        )
+
+    def _spared_by_year(self) -> Floats:
+        return np.exp(-self.fishing.rate.values * _selected(self.fishing, len(self.life.ages)))
 
     def features(self) -> dict[str, Any]:
         """Return the constants of `_year/features.py`."""
@@ -216,6 +239,7 @@ class _Run:
             "DEVIATIONS_ARE_GIVEN": self.request.deviations is not None,
             "WHOLE_ANIMALS": whole_animals,
             "FISHING_CHANGES": self.takes_catch or varies(self.fishing.rate),
+            "FISHING_IS_SHARED": self._shares_fishing,
             "TAKES_CATCH": self.takes_catch,
             "OBSERVES_MORE": self.needs_mortality or bool(self.abundance_sums),
         }

@@ -55,6 +55,11 @@ class CheckedNoise(Checked):
         return NoiseOperands(**{name: getattr(self, name) for name in NoiseOperands._fields})
 
     @cached_property
+    def survival_varies(self) -> bool:
+        """Whether survival past the first year has deviations of its own."""
+        return bool(np.any(self.survival_sd.values != 0))
+
+    @cached_property
     def survival_deviates(self) -> bool:
         """Whether chance acts on survival past the first year."""
         return bool(np.any(self.survival_sd.values > 0) or np.any(self.catastrophe_probability.values > 0))

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._core.errors import InputError
 from .._core.notices import notify, public
-from .._core.parameters import NOT_NEGATIVE, POSITIVE, Floats, Values, is_dataset, is_labelled, number, single
+from .._core.parameters import NOT_NEGATIVE, POSITIVE, Floats, Mask, Values, is_dataset, is_labelled, number, single
 from .._core.quantities import attributes, describe
 
 if TYPE_CHECKING:
@@ -75,14 +75,17 @@ def _named(values: Any, name: str) -> Any:
 
 def first_year_at(totals: Floats, target: Any) -> Floats:
     """Return the first index along the last axis at which `totals` reach `target`; infinity if none."""
-    reached = totals >= target
-    return np.where(reached.any(axis=-1), reached.argmax(axis=-1), np.where(np.isnan(totals[..., -1]), np.nan, np.inf))
+    return _first_true(totals >= target, np.where(np.isnan(totals[..., -1]), np.nan, np.inf))
 
 
 def first_year_below(totals: Floats, threshold: Any) -> Floats:
     """Return the first index along the last axis at which `totals` are strictly below `threshold`; infinity if none."""
-    below = totals < threshold
-    return np.where(below.any(axis=-1), below.argmax(axis=-1), np.inf)
+    return _first_true(totals < threshold, np.inf)
+
+
+def _first_true(holds: Mask, otherwise: float | Floats) -> Floats:
+    first = holds.argmax(axis=-1)
+    return np.where((first > 0) | holds[..., 0], first, otherwise)
 
 
 def r_achieved(trajectory: xr.Dataset | xr.DataArray) -> xr.DataArray:

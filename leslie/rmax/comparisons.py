@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core.batch import Batch
 from .._core.errors import InputError, one_of
-from .._core.notices import public
+from .._core.notices import notify, public
 from .._core.parameters import NOT_NEGATIVE, POSITIVE, Batched, Values, is_labelled, number
 from .._core.quantities import describe
 from ..life import LifeHistory, mortality
@@ -224,6 +224,8 @@ def pardo_comparison(
         natural_mortality = adult_mortality(
             natural_mortality, age_at_maturity=age_at_maturity, max_age=max_age, **traits
         )
+    elif traits:
+        notify("key_without_effect", f"{', '.join(traits)} can have no effect, since natural_mortality is a number")
     given = {
         "age_at_maturity": age_at_maturity,
         "max_age": max_age,

@@ -6,7 +6,6 @@ import ast
 import keyword
 import re
 import unicodedata
-import warnings
 from collections.abc import Callable, Iterator
 from functools import reduce
 from typing import NamedTuple, TypeAlias
@@ -52,11 +51,9 @@ def parse(text: str, place: str) -> Formula:
         raise InputError(f"{place} has {len(text):,} characters; a formula may have {MOST_CHARACTERS:,}")
     spelled = " ".join(text.replace("^", "**").replace("−", "-").split())
     try:
-        if "#" in spelled:  # Python would take the rest for a comment
+        if set(spelled) & set("#\\"):  # Python would take these for a comment and an escape
             raise SyntaxError
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")
-            tree = ast.parse(spelled, mode="eval").body
+        tree = ast.parse(spelled, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         reserved = [word for word in re.findall(r"\w+", spelled) if keyword.iskeyword(word)]
         advice = f"'{reserved[0]}' is a reserved word, and cannot be a name" if reserved else _ALLOWED

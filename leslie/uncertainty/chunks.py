@@ -6,9 +6,12 @@ import logging
 import pkgutil
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 from .._core.errors import InputError
+from .._core.execution import is_uncompiled, uncompiled
+from .._core.threads import side_by_side
 
 Result = TypeVar("Result")
 
@@ -19,11 +22,18 @@ _VERSION = "leslie:__version__"
 
 
 def in_order(
-    work: Callable[[int, int], Result], spans: Sequence[tuple[int, int]], scheduler: str | None = None
+    work: Callable[[int, int], Result],
+    spans: Sequence[tuple[int, int]],
+    scheduler: str | None = None,
+    *,
+    together: int = 1,
 ) -> Iterator[Result]:
-    """Yield `work(start, stop)` for each span. The order makes the total the same wherever they ran."""
+    """Yield `work(start, stop)` for each span. The order makes the total the same wherever they ran.
+
+    Without a cluster, up to `together` run at once on threads.
+    """
     if scheduler is None:
-        yield from (work(*span) for span in spans)
+        yield from side_by_side([partial(work, *span) for span in spans], together)
         return
     with _client(scheduler) as client:
         _check_versions(client)
@@ -31,7 +41,7 @@ def in_order(
         running: deque[Any] = deque()
         ahead = 4 * sum(client.nthreads().values())  # bounds the results that wait in the cluster's memory
         for span in spans:
-            running.append(client.submit(_with_version, version, work, *span, pure=False))
+            running.append(client.submit(_on_worker, version, is_uncompiled(), work, *span, pure=False))
             if len(running) > ahead:
                 yield _result(client, running.popleft())
         while running:
@@ -80,12 +90,13 @@ def _check_versions(client: Any) -> None:
             raise InputError(f"the Dask {place} has leslie {version}, and needs {ours}, as here")
 
 
-def _with_version(version: str, work: Callable[[int, int], Result], start: int, stop: int) -> Result:
+def _on_worker(version: str, is_plain: bool, work: Callable[[int, int], Result], start: int, stop: int) -> Result:
     """Run on a worker, which may have joined since the versions were checked."""
     found = pkgutil.resolve_name(_VERSION)
     if found != version:
         raise InputError(f"a Dask worker has leslie {found}, and needs {version}, as here")
-    return work(start, stop)
+    with uncompiled(is_plain):
+        return work(start, stop)
 
 
 def _result(client: Any, future: Any) -> Any:

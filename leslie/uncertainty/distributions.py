@@ -12,6 +12,7 @@ import numpy as np
 from .._core.errors import InputError
 from .._core.parameters import ANY_NUMBER, NOT_NEGATIVE, POSITIVE, Floats, single
 from .._core.quantile_table import FrozenDistribution, QuantileTable, RandomVariable, quantile_function
+from .families import Family
 
 
 class _WithDensity(Protocol):
@@ -56,15 +57,6 @@ class Distribution:
         The value that each of those shares of the distribution lies at or below.
         """
         return quantile_function(self.source)(cast("Floats", self.low + probability * (self.high - self.low)))
-
-    def tabulated(self) -> Distribution:
-        """Return it with its quantiles read from a table, which is quicker and within 1e-4 of its spread.
-
-        Returns
-        -------
-        A distribution to draw from, with the same description.
-        """
-        return Distribution(QuantileTable(self), self.text)
 
     @property
     def only_value(self) -> float | None:
@@ -121,8 +113,16 @@ class _Fixed:
     def ppf(self, probability: Any) -> Any:
         return self.value + 0 * probability
 
-    def cdf(self, value: float) -> float:
-        return float(value >= self.value)
+    def cdf(self, value: Floats) -> Floats:
+        return np.asarray(np.greater_equal(value, self.value), dtype=float)
+
+    def logpdf(self, value: Floats) -> Floats:
+        return np.where(np.equal(value, self.value), 0.0, -np.inf)
+
+
+def tabulated(distribution: Distribution) -> Distribution:
+    """Return one that is only to be drawn from, with its quantiles read from a table: quicker, and nearly the same."""
+    return Distribution(QuantileTable(distribution), distribution.text)
 
 
 def as_distribution(name: str, value: Any) -> Distribution:
@@ -152,9 +152,7 @@ def _without_spread(frozen: Any) -> _Fixed | None:
 
 
 def _named(text: str, family: str, *shape: float, loc: float = 0.0, scale: float = 1.0) -> Distribution:
-    from scipy import stats
-
-    return Distribution(getattr(stats, family)(*shape, loc=loc, scale=scale) if scale else _Fixed(loc), text)
+    return Distribution(Family(family, shape, loc, scale) if scale else _Fixed(loc), text)
 
 
 def _ordered(kind: str, **values: float) -> list[float]:

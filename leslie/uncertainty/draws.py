@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import warnings
 import zlib
 from collections.abc import Mapping
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 MOST_DRAWS = 10**9
+_WARNINGS_LOCK = threading.Lock()  # chunks run on threads, and the filters of warnings are shared by all
 
 
 class Sampler:
@@ -65,7 +67,7 @@ class Sampler:
         from scipy.stats import qmc
 
         engine = qmc.Sobol(len(self.distributions), rng=np.random.default_rng(self.seed))
-        with warnings.catch_warnings():
+        with _WARNINGS_LOCK, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The balance properties")  # best at a power of 2, but sound at any size
             points = (engine.fast_forward(start) if start else engine).random(stop - start)
         return points.T + 2.0**-31

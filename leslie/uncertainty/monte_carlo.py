@@ -6,15 +6,18 @@ own choosing, and says what kind of result it is by the method of `Chunk` that i
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._core.errors import MISSING_INPUT, Rejection, first
+from .._core.execution import is_uncompiled
 from .._core.notices import BatchNotice, Notice, collected_notices
 from .._core.parameters import Floats, Mask
+from .brackets import Bracketed, Brackets, Missed
 from .chunks import in_order
 from .quantiles import Quantiles
 from .tally import Cause, Events, Loss, NoticeCount, Tally
@@ -23,6 +26,9 @@ Progress = Callable[[int, int], None]
 """Told the draws done and the draws in all, after each chunk."""
 
 _THINNED_POINTS = 2_000
+_FEWEST_TO_BRACKET = 4_000
+_GROWTH = 32  # the brackets are narrowed each time that the draws have grown so many times
+_CHUNKS_AT_ONCE = 4  # each holds up to about 100 MB
 
 
 class Chunk:
@@ -32,7 +38,8 @@ class Chunk:
     those in `usable` where that is given.
     """
 
-    def __init__(self, start: int, stop: int, exact: bool) -> None:
+    def __init__(self, start: int, stop: int, exact: bool, brackets: Mapping[Hashable, Brackets]) -> None:
+        self._brackets = brackets
         self.start = start
         self.stop = stop
         self.size = stop - start
@@ -60,16 +67,20 @@ class Chunk:
         """Gather the quantiles of a number, and add it to the sample. A draw that is NaN is passed over."""
         values = np.broadcast_to(np.asarray(draws), self.size)
         known = self._usable(usable) & ~np.isnan(values)
-        self.tally.numbers[key] = Quantiles.of(values[known][None], self._points)
-        self.keep_sample(key, np.where(known, values, np.nan))
+        self.tally.numbers[key] = self._gathered(key, values[:, None], known)
+        if self.start == 0:
+            self.keep_sample(key, np.where(known, values, np.nan))
 
     def keep_series(self, key: Hashable, draws: Floats, usable: Mask | None = None) -> None:
         """Gather the quantiles at each point of the last axis. A draw that ends in NaN is passed over."""
         values = np.broadcast_to(draws, (self.size, draws.shape[-1]))
         known = self._usable(usable) & ~np.isnan(values[:, -1])
-        if not known.all():
-            values = values[known]
-        self.tally.series[key] = Quantiles.of(values.T, self._points)
+        self.tally.series[key] = self._gathered(key, values, known)
+
+    def _gathered(self, key: Hashable, values: Floats, known: Mask) -> Quantiles | Bracketed:
+        if key in self._brackets:
+            return Bracketed.of(values, known, self._brackets[key])
+        return Quantiles.of((values if known.all() else values[known]).T, self._points)
 
     def keep_sample(self, key: Hashable, draws: Floats) -> None:
         """Keep the draws whole if this is the first chunk, which is the sample."""
@@ -117,7 +128,9 @@ def simulate(
     chunk_size
         The most draws to hold at once. It must depend on the job alone, for the result to be the same anywhere.
     exact
-        Whether to hold every value for the quantiles. If not, they are thinned, with a bound on the error.
+        Whether to hold every value for the quantiles. If not, only the median and the central 95% can be asked for.
+        They are still exact where the first chunk is large enough to bracket them, and otherwise have a bound on their
+        error.
     scheduler
         The address of a Dask cluster to run the chunks on.
     progress
@@ -130,16 +143,33 @@ def simulate(
     25.0
     """
     spans = [(start, min(start + chunk_size, draws)) for start in range(0, draws, chunk_size)]
-    total = Tally()
-    for tally in in_order(partial(_run_chunk, work, exact), spans, scheduler):
-        total.add(tally)
-        if progress:
-            progress(total.draws, draws)
-    return total
+
+    def run(total: Tally, some: Sequence[tuple[int, int]], *, exact: bool) -> Tally:
+        task = partial(_run_chunk, work, exact, total.brackets())
+        together = 1 if is_uncompiled() else _CHUNKS_AT_ONCE  # plain Python holds the interpreter's lock
+        for tally in in_order(task, some, scheduler, together=together):
+            total.add(tally)
+            if progress:
+                progress(total.draws, draws)
+        return total
+
+    if not exact and chunk_size >= _FEWEST_TO_BRACKET and not is_uncompiled():
+        total = run(Tally(), spans[:1], exact=True)
+        done = 1
+        with suppress(Missed):
+            while done < len(spans):
+                total.narrow(_FEWEST_TO_BRACKET)
+                run(total, spans[done : done * _GROWTH], exact=False)
+                done *= _GROWTH
+            total.require_hits()
+            return total
+    return run(Tally(), spans, exact=exact)
 
 
-def _run_chunk(work: Callable[[Chunk], None], exact: bool, start: int, stop: int) -> Tally:
-    chunk = Chunk(start, stop, exact)
+def _run_chunk(
+    work: Callable[[Chunk], None], exact: bool, brackets: Mapping[Hashable, Brackets], start: int, stop: int
+) -> Tally:
+    chunk = Chunk(start, stop, exact, brackets)
     with collected_notices() as notices:
         work(chunk)
     chunk.tally.notice_counts = _count_notices(notices, chunk.possible)

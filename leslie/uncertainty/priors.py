@@ -173,6 +173,8 @@ def production_shape(depletion_at_msy: float) -> float:
 
 def lifetime_spawners(population: Population) -> Floats:
     """Return α̂, the net reproductive rate at the density where growth is fastest."""
+    if not population.life.has_followers and population.baseline is population.life:
+        return population.highest_first_year_survival / population.first_year_survival_at_capacity
     best = with_followers_fixed(population.at_best_density())
     level = first_year_for(Model(best, None, *population.parameters), constant("r", 0.0))
     return population.highest_first_year_survival / level

@@ -59,6 +59,12 @@ class Quantiles:
 
     def at(self, probabilities: Sequence[float] | Floats) -> Floats:
         """Return shape (series, probabilities): the least value with at least that share at or below it."""
+        if len({weight for _, weight in self.parts}) == 1:
+            ordered, weight = self.parts[0]
+            if len(self.parts) > 1:
+                ordered = np.sort(np.concatenate([points for points, _ in self.parts], axis=1), axis=1)
+            places = np.ceil(np.asarray(probabilities) * self.count * (1 - 1e-12) / weight) - 1
+            return ordered[:, np.clip(places, 0, ordered.shape[1] - 1).astype(int)]
         weights = np.concatenate([np.full(points.shape[1], weight) for points, weight in self.parts])
         wanted = np.asarray(probabilities) * self.count * (1 - 1e-12)
         found = np.empty((len(self.parts[0][0]), len(wanted)))

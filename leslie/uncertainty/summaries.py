@@ -88,6 +88,14 @@ def summarise(values: Values, *, confidence: float = 0.95, over: str = "draw") -
     return Summary(found[0], found[1], found[2], confidence, len(array), impossible)
 
 
+def _ranks(values: Floats) -> Floats:
+    """Return ranks from 1, the mean for a tie. SciPy's would cost the import of `scipy.stats`."""
+    if np.isnan(values).any():
+        return np.full(len(values), np.nan)
+    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - (counts - 1) / 2)[places]
+
+
 def drivers(inputs: Mapping[str, Values] | xr.Dataset, result: Values) -> dict[str, float]:
     """Return each input's rank correlation with `result`, the strongest first.
 
@@ -104,8 +112,6 @@ def drivers(inputs: Mapping[str, Values] | xr.Dataset, result: Values) -> dict[s
     -------
     Spearman's correlation, from −1 to 1, by the input's name.
     """
-    from scipy.stats import rankdata
-
     outcome = floats("result", result)
     known = ~np.isnan(outcome)
 
@@ -114,7 +120,7 @@ def drivers(inputs: Mapping[str, Values] | xr.Dataset, result: Values) -> dict[s
             raise InputError(
                 f"{name} has shape {values.shape} and the result {outcome.shape}; each must have one value a draw"
             )
-        ranks = rankdata(values[known]) - (known.sum() + 1) / 2
+        ranks = _ranks(values[known]) - (known.sum() + 1) / 2
         return ranks / (np.linalg.norm(ranks) or 1)
 
     ranked = standardised("result", outcome)

@@ -6,12 +6,14 @@ from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._core.notices import Notice
 from .._core.parameters import Floats
+from .brackets import Bracketed, Brackets, brackets_of
 from .quantiles import Quantiles
 
 
@@ -64,8 +66,8 @@ class Tally:
     """Results by their keys. The `sample` is the first chunk's draws, whole."""
 
     draws: int = 0
-    numbers: dict[Hashable, Quantiles] = field(default_factory=dict)
-    series: dict[Hashable, Quantiles] = field(default_factory=dict)
+    numbers: dict[Hashable, Quantiles | Bracketed] = field(default_factory=dict)
+    series: dict[Hashable, Quantiles | Bracketed] = field(default_factory=dict)
     sums: dict[Hashable, Floats] = field(default_factory=dict)
     events: dict[Hashable, Events] = field(default_factory=dict)
     sample: dict[Hashable, Floats] = field(default_factory=dict)
@@ -77,10 +79,13 @@ class Tally:
         self.draws += other.draws
         self.sample |= other.sample
         self.left_out.update(other.left_out)
-        for key, quantiles in other.numbers.items():
-            self.numbers.setdefault(key, Quantiles()).add(quantiles)
-        for key, quantiles in other.series.items():
-            self.series.setdefault(key, Quantiles()).add(quantiles)
+        for own, more in ((self.numbers, other.numbers), (self.series, other.series)):
+            for key, gathered in more.items():
+                known = own.setdefault(key, Quantiles())
+                if isinstance(known, Bracketed):
+                    known.add(cast(Bracketed, gathered))
+                else:
+                    known.add(cast(Quantiles, gathered))
         for key, sums in other.sums.items():
             self.sums[key] = self.sums.get(key, 0) + sums
         for key, events in other.events.items():
@@ -88,9 +93,32 @@ class Tally:
                 events = Events(earlier.counts + events.counts, earlier.trials + events.trials)
             self.events[key] = events
         for key, count in other.notice_counts.items():
-            if known := self.notice_counts.get(key):
-                count = NoticeCount(known.notice, known.draws + count.draws)
+            if before := self.notice_counts.get(key):
+                count = NoticeCount(before.notice, before.draws + count.draws)
             self.notice_counts[key] = count
+
+    def narrow(self, fewest: int) -> None:
+        """Bracket each quantile as closely as the draws so far allow, where there are at least `fewest` of them."""
+        for own in (self.numbers, self.series):
+            for key, gathered in own.items():
+                if isinstance(gathered, Bracketed):
+                    gathered.require_a_hit()
+                    own[key] = gathered.narrowed()
+                elif gathered.exact and gathered.count >= fewest and len(gathered.parts) == 1:
+                    ordered = gathered.parts[0][0]
+                    own[key] = Bracketed.of(ordered.T, np.ones(gathered.count, dtype=bool), brackets_of(ordered))
+
+    def _bracketed(self) -> dict[Hashable, Bracketed]:
+        return {key: own for key, own in (self.numbers | self.series).items() if isinstance(own, Bracketed)}
+
+    def brackets(self) -> dict[Hashable, Brackets]:
+        """Return the brackets that later chunks are to be sifted by."""
+        return {key: own.brackets for key, own in self._bracketed().items()}
+
+    def require_hits(self) -> None:
+        """Raise `Missed` unless every bracketed quantile is in its bracket."""
+        for own in self._bracketed().values():
+            own.require_a_hit()
 
     def lost(self, loss: Loss) -> dict[str, int]:
         """Return how many draws each rule cost."""

@@ -58,7 +58,7 @@ def test_an_events_probability_is_cumulative_over_the_possible_draws(tally):
 def test_notices_are_one_for_each_code_and_count_only_possible_draws():
     assert simulate(work, DRAWS, chunk_size=50).notices() == [
         Notice("general", "of every draw"),
-        Notice("odd", "three (one of 1 such draws in 100)"),
+        Notice("odd", "three (the only such draw in 100)"),
         Notice("high", "81 is high (one of 27 such draws in 100)"),
     ]
 
@@ -68,3 +68,25 @@ def test_the_sample_is_the_first_chunk_and_progress_follows_each_chunk():
     tally = simulate(work, 10, chunk_size=4, progress=lambda done, total: seen.append((done, total)))
     np.testing.assert_array_equal(tally.sample["value"], [np.nan, np.nan, 2, 3])
     assert seen == [(4, 10), (8, 10), (10, 10)]
+
+
+def series_of(indices):
+    """Smooth, tied, constant, half infinite, and with some draws missing."""
+    shares = (indices * 0.6180339887498949) % 1
+    columns = [np.tan(3 * shares), np.floor(4 * shares), 0 * shares, np.where(shares > 0.5, np.inf, shares)]
+    return np.column_stack([*columns, np.where(indices % 7, shares, np.nan)])
+
+
+@pytest.mark.parametrize("drifts", [False, True])
+def test_bracketed_quantiles_are_exact_unless_the_first_draws_mislead(drifts):
+    def values(indices):
+        return series_of(indices) + (indices[:, None] if drifts else 0)
+
+    draws = 200_001
+    tally = simulate(lambda chunk: chunk.keep_series("x", values(chunk.indices)), draws, chunk_size=5000, exact=False)
+    usable = values(np.arange(draws))[np.arange(draws) % 7 > 0]
+    levels = np.array([0.5, 0.025, 0.975])
+    error = tally.quantile_error
+    assert (error > 0) == drifts
+    lowest, highest = (np.quantile(usable, levels + side, axis=0, method="inverted_cdf").T for side in (-error, error))
+    assert np.all((lowest <= tally.series["x"].at(levels)) & (tally.series["x"].at(levels) <= highest))

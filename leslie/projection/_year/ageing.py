@@ -9,7 +9,7 @@ from ..._simd.elementary import exp_near_zero
 from ..._simd.lanes import Block, Lanes, floor, scrambled, splat, where
 from ..._simd.random import binomials, poissons, uniform
 from ...life._kernels import Life
-from .features import FISHING_CHANGES, WHOLE_ANIMALS
+from .features import FISHING_CHANGES, FISHING_IS_SHARED, WHOLE_ANIMALS
 from .harvest import SteadyFishing
 from .layout import Plan, Rows
 from .rates import Young
@@ -91,7 +91,11 @@ def advance(
     """
     sums = Sums(splat(0.0), splat(0.0))
     spared = splat(1.0)
-    if FISHING_CHANGES:
+    if FISHING_IS_SHARED:
+        for age in range(life.oldest, 0, -1):
+            sums = _grow_older(age, age, splat(plan.spared[chance.year, age]), sums, life, rows, chance)
+        spared = splat(plan.spared[chance.year, 0])
+    elif FISHING_CHANGES:
         fully_fished = exp_near_zero(-rate)
         for band in range(len(plan.bands) - 2, -1, -1):
             selectivity = life.selectivity[plan.bands[band]]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..._core.parameters import Floats
 from ..._simd.blocks import read_one
 from ..._simd.compiling import helper, routine
-from ..._simd.elementary import INF, expm1
+from ..._simd.elementary import INF, expm1_near_zero
 from ..._simd.lanes import Block, Lanes, any_lane, at_least, at_most, splat, where
 from ..._simd.roots import MOST_STEPS
 from ...life._kernels import Life, fish
@@ -64,7 +64,7 @@ def baranov_catch(stock: Stock, bands: NDArray[np.int64], rate: Lanes) -> tuple[
         if not any_lane(selectivity > 0.0):
             continue
         fishing = at_least(rate * selectivity, _LEAST_RATE)
-        fished = -expm1(-fishing)
+        fished = -expm1_near_zero(-fishing)
         spared = 1.0 - fished
         mean_stock = splat(0.0)  # Σ w·n·(1 − exp(−Z))/Z, the mean over the year
         mean_stock_slope = splat(0.0)  # in Z

@@ -74,7 +74,7 @@ def project(inputs: Inputs[Floats], out: Outputs[Floats], scratch: Floats, plan:
                 steady = apply_steady_fishing(inputs.fishing.rate, life, first)
 
             recruitment = density_sets_first_year_survival(total, response, baseline, rows, first_year_survival)
-            deviations = deviations_of_year(environment, inputs.deviations, keys, rows, first, year)
+            deviations = deviations_of_year(environment, inputs.deviations, keys, rows, plan, first, year)
             young = apply_rates_and_deviations(recruitment, deviations, baseline, life, rows, plan, year)
             harvest = harvest_rule_gives_fishing_mortality(inputs, steady, life, rows, plan, first, year, rate)
             observe(total, young.survival, harvest, life, rows, plan, out, Moment(first, year, plan.years))

@@ -99,9 +99,13 @@ class Plan(NamedTuple):
     first_year_survival_acts: bool
     bands: NDArray[np.int64]
     """The first age of each run of ages that share a selectivity, and then the number of ages."""
+    spared: Floats
+    """exp(−F·v) by year and age, where all members share it."""
     timings: Floats
     """For each sum of the numbers, the share of the year that has gone when it is taken."""
     caught_sums: int
+    survival_varies: bool
+    """Whether survival has deviations of its own, and not only catastrophes."""
     needs_mortality: bool
     """Whether anything takes the logarithm of survival: a catch, or a sum taken during the year."""
 

@@ -108,7 +108,13 @@ def start_series(noise: NoiseOperands[Floats], rows: Rows, first: int) -> None:
 
 @helper
 def deviations_of_year(
-    environment: Environment, given: DeviationOperands[Floats], keys: Lanes, rows: Rows, first: int, year: int
+    environment: Environment,
+    given: DeviationOperands[Floats],
+    keys: Lanes,
+    rows: Rows,
+    plan: Plan,
+    first: int,
+    year: int,
 ) -> Deviations:
     """Return exp(σ·ε − σ²/2) for S0, exp(σ·ε) for the odds of survival, and what a catastrophe leaves."""
     one = splat(1.0)
@@ -119,14 +125,17 @@ def deviations_of_year(
     recruitment = exp(sd * (_autoregression(rows.recruitment_series, deviate, environment, year) - 0.5 * sd))
     if not SURVIVAL_DEVIATES:
         return Deviations(recruitment, one, one)
-    deviate = _standard_normal(given.survival, rows.survival_series, keys, _SURVIVAL, rows, first, year)
+    odds = one
+    if plan.survival_varies:
+        deviate = _standard_normal(given.survival, rows.survival_series, keys, _SURVIVAL, rows, first, year)
+        odds = exp(environment.survival_sd * _autoregression(rows.survival_series, deviate, environment, year))
     if DEVIATIONS_ARE_GIVEN:
         luck = read_one(given.catastrophe, first, year, rows.spare)
     else:
         luck = uniform(keys, year * _COUNTERS + _CATASTROPHE)
     return Deviations(
         recruitment=recruitment,
-        survival_odds=exp(environment.survival_sd * _autoregression(rows.survival_series, deviate, environment, year)),
+        survival_odds=odds,
         catastrophe=where(luck < environment.catastrophe_probability, environment.catastrophe_survival, 1.0),
     )
 
@@ -157,15 +166,19 @@ def apply_rates_and_deviations(
     if year == 0 or INPUTS_CHANGE or SURVIVAL_DEVIATES:
         last_changed = life.oldest
     for age in range(1, last_changed + 1):
-        natural = natural_survival(life, age, first_year_survival)
+        natural = natural_survival(life, age, first_year_survival) if HAS_FOLLOWERS else life.natural[age]
         if SURVIVAL_DEVIATES:
-            odds = deviations.survival_odds
-            natural = deviations.catastrophe * natural * odds / (1.0 + at_most(natural, 1.0) * (odds - 1.0))
+            if plan.survival_varies:
+                odds = deviations.survival_odds
+                natural = deviations.catastrophe * natural * odds / (1.0 + at_most(natural, 1.0) * (odds - 1.0))
+            else:
+                natural = deviations.catastrophe * natural
         rows.survival[age] = natural * life.spared[age]
         if OBSERVES_MORE:  # noqa: SIM102
             if plan.needs_mortality:
-                rows.mortality[age] = -log(at_most(natural, 1.0))
-                rows.dying[age] = 1.0 - at_most(natural, 1.0)
+                natural = at_most(natural, 1.0)
+                rows.mortality[age] = -log(natural)
+                rows.dying[age] = 1.0 - natural
     return Young(
         expected_survival=first_year_survival,
         survival=first_year_survival * deviations.recruitment,

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ..._core.errors import InputError
+from ..._core.execution import uncompiled
 from ..._core.notices import collected_notices
 from ..._core.parameters import Floats
 from ...life import Fishing, LifeHistory
@@ -59,7 +60,7 @@ def analyze_table(
         "--fishing-mortality": fishing,
         "--reproduction": reproduction,
     }
-    with collected_notices() as notices:
+    with collected_notices() as notices, uncompiled():  # one life table is never worth compiling for
         grid = best_grid(path, _ANY_QUANTITIES, options)
         if stages := _table_of_durations(grid, options, is_asked=durations is not None):
             for flag in (flag for flag, value in for_ages.items() if value is not None):

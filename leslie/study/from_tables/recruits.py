@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from ..._core.errors import InputError
+from ..._core.execution import uncompiled
 from ..._core.notices import collected_notices, notify
 from ..._core.parameters import Floats
 from ...field.recruits import CURVES, StockRecruitment, rmax_from_recruits, stock_recruitment
@@ -32,7 +33,7 @@ def recruits_table(
     """Return each curve that fits, with `curve` first, and given `age_at_maturity` the rmax of each."""
 
     def estimate(table: Table) -> RecruitsResult:
-        with collected_notices() as notices:
+        with collected_notices() as notices, uncompiled():
             series = recruits_of(table)
             pairs = paired(series, lag=lag, zeros=zeros)
             fits = _fits(pairs.spawners, pairs.recruits, curve)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.errors import MISSING_INPUT, InputError, one_of, screening
+from ..._core.execution import uncompiled
 from ..._core.notices import collected_notices
 from ..._core.parameters import NOT_NEGATIVE, Floats, single, whole
 from ...life._estimators import ESTIMATORS
@@ -28,6 +29,8 @@ ERRONEOUS_LABEL = "erroneous: omits survival to maturity"
 Ranges = dict[str, tuple[Floats, Floats, Floats]]
 """The minimum, any likeliest value, and the maximum of each trait."""
 Methods = Callable[[dict[str, Floats]], dict[str, Floats]]
+
+_MOST_UNCOMPILED = 200_000  # species times draws: plain Python is then done before compiled code could be loaded
 
 
 def rmax_table(
@@ -77,7 +80,9 @@ def rmax_table(
     traits, ranges = _traits(table, traits_used(estimator), errors)
     if "age_at_maturity" not in traits:
         table.match("age_at_maturity")
-    found = _screened(methods, traits, errors)
+    is_small = len(table) * (draws if ranges else 1) <= _MOST_UNCOMPILED
+    with uncompiled(is_small):
+        found = _screened(methods, traits, errors)
     unsolved = np.isnan([found[name] for name in METHODS]).all(axis=0)
     if unsolved.all() and not errors:
         raise InputError(
@@ -96,7 +101,8 @@ def rmax_table(
         "rmax",
         *(name for name in METHODS if not np.isnan(found[name]).all() or (name == "pardo" and "max_age" in traits)),
     ]
-    drawn = _with_ranges(methods, traits, ranges, found, shown, good, draws, seed, progress) if ranges else {}
+    with uncompiled(is_small):
+        drawn = _with_ranges(methods, traits, ranges, found, shown, good, draws, seed, progress) if ranges else {}
     notes = _notes(traits, found | drawn, good, estimator)
     for row, text in unsuited_rows(table, found, traits).items():
         if good[row]:

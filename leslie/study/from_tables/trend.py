@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._core.column_names import words
 from ..._core.errors import InputError
+from ..._core.execution import uncompiled
 from ..._core.notices import collected_notices, notify
 from ..._core.parameters import Floats
 from ...field import CountGrowth, StateSpaceTrend, count_growth, state_space_trend, trend
@@ -126,7 +127,8 @@ def _generation_length(scenario: Path) -> float:
     from ...density.population import Population
     from ..scenario.reading import life_history_of
 
-    return float(Population.logistic(life_history_of(scenario), 0.0).generation_time)
+    with uncompiled():
+        return float(Population.logistic(life_history_of(scenario), 0.0).generation_time)
 
 
 def _each_year(horizon: int, probability: Callable[[Floats], Floats]) -> list[float]:

@@ -13,7 +13,7 @@ from ..._core.notices import Notice, collected_notices, notify
 from ..._core.parameters import Floats, Values, whole
 from ...life import LifeHistory
 from ...stages import EachYear
-from ...uncertainty.distributions import Distribution, student
+from ...uncertainty.distributions import Distribution, student, tabulated
 from ...uncertainty.draws import Sampler
 from ..findings import IndexTrend
 from . import model_building
@@ -34,11 +34,6 @@ if TYPE_CHECKING:
 MOST_DRAWS = 10**8
 FIT_DRAWS = 2048
 MOST_FIT_DRAWS = 100_000
-# Uncompiled, an age takes about 20 µs a year, and numba and its cache take half a second to load.
-_SMALL_AGE_YEARS = 30_000
-_YEARS_OF_SOLVING = 40
-_RED_LIST_YEARS = 100
-_MANY_AGES = 100
 
 
 @contextmanager
@@ -123,7 +118,7 @@ class Scenario:
         self.written_distributions = list(distributions_in(as_written) | uncertain)
         self.correlations = self._correlations(set(uncertain))
         if spec.stages is not None:
-            uncertain = {name: distribution.tabulated() for name, distribution in uncertain.items()}
+            uncertain = {name: tabulated(distribution) for name, distribution in uncertain.items()}
         self.sampler: Sampler | PosteriorSampler = Sampler(
             uncertain, self.seed, self.correlations, self.settings.quasi_random
         )
@@ -164,19 +159,6 @@ class Scenario:
             path = self.files[0].parent / path
             self.files.append(path)
         return path
-
-    @property
-    def is_small(self) -> bool:
-        """Whether plain Python would finish it before compiled code could be loaded."""
-        spec = self._spec
-        if self.is_random or spec.life_history is None or spec.harvest or spec.random_matrices:
-            return False
-        years = _YEARS_OF_SOLVING * (1 + len(spec.observed or ()))
-        if spec.life_table:
-            years += _YEARS_OF_SOLVING * len(spec.life_table.fishing_mortality)
-        if plan := spec.projection:
-            years += max(plan.years, _RED_LIST_YEARS) * (len(plan.fishing_alternatives) + 4 * len(plan.catch or ()))
-        return years * (spec.life_history.max_age or _MANY_AGES) <= _SMALL_AGE_YEARS
 
     def is_drawn(self, key: str) -> bool:
         """Say whether the input with this dotted key, or any item of it, is a distribution."""

@@ -15,6 +15,7 @@ from ...._core.parameters import Floats
 from ....projection.readings import first_year_below
 from ....stages import answers, growth, stochastic
 from ....uncertainty.monte_carlo import Progress
+from ....uncertainty.summaries import central
 from ....uncertainty.tally import Tally
 from ...estimate import Estimate, Level, Number, Risk, Series
 from ...findings import Draws
@@ -153,7 +154,7 @@ def _share_declining(tally: Tally) -> float | None:
     if known < possible:
         text = f"λ is of {known:,.0f} of {possible:,.0f} draws; in the rest {growth.NO_LIMIT}"
         notify("draws_left_out", text, share=1 - known / possible)
-    lowest, highest = tally.numbers[Quantity.DOMINANT_EIGENVALUE].at([0.0, 1.0])[0]
+    _, lowest, highest = tally.numbers[Quantity.DOMINANT_EIGENVALUE].at(central(0.95))[0]
     return declining / known if lowest < highest else None
 
 

@@ -1,0 +1,56 @@
+"""A small job runs as plain Python, so that nobody waits for it to compile, and gives the compiled result."""
+
+import json
+import subprocess
+import sys
+import tomllib
+
+import pytest
+from pytest import approx
+
+from leslie import study
+from leslie._core.execution import uncompiled
+from leslie.study.formats.plain import strict
+from leslie.study.scenario.reading import Scenario
+from leslie.study.scenario.workload import is_small
+
+RISK = study.example("risk_and_harvest")
+
+
+def numbers_in(value, key=""):
+    if isinstance(value, dict | list):
+        for name, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from numbers_in(item, f"{key}.{name}")
+    elif not isinstance(value, str):
+        yield key, value
+
+
+def test_the_whole_jobs_size_chooses_the_path():
+    assert is_small(Scenario(RISK))
+    assert not is_small(Scenario(RISK, draws=200_000))
+
+
+def test_the_two_paths_give_one_scenario_the_same_numbers():
+    scenario = tomllib.loads(RISK.read_text())
+    compiled = dict(numbers_in(strict(study.run(scenario, draws=200).summary)))
+    with uncompiled():
+        plain = dict(numbers_in(strict(study.run(scenario, draws=200).summary)))
+    # A smooth peak is found only to the square root of the rounding error, by either path.
+    at_peak = [key for key in compiled if key.startswith((".harvest.f_msy", ".harvest.abundance_at_msy"))]
+    assert [plain.pop(key) for key in at_peak] == approx([compiled.pop(key) for key in at_peak], rel=1e-6)
+    assert plain == approx(compiled, rel=1e-12, abs=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("command", "table"),
+    [
+        ("run", None),
+        ("rmax", "species,amat,amax,litter size\none,4,12,6\n"),
+        ("analyze", "age,lx,mx\n0,1,0\n1,0.5,1\n2,0.3,3\n"),
+    ],
+)
+def test_a_small_command_never_loads_numba(command, table, file):
+    arguments = [command, str(study.example("barndoor_skate") if table is None else file(table))]
+    script = f"import sys, leslie.cli; print(leslie.cli.status({json.dumps(arguments)}), 'numba' in sys.modules)"
+    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert ran.stdout.splitlines()[-1] == "0 False"
