@@ -14,11 +14,14 @@ from .._core.parameters import Floats
 from ..uncertainty.chunks import in_order
 from .convergence import agreement_of
 from .model import UNFISHED_SIZE, StateSpaceModel
-from .sampler import NothingFits, Sample, sample
+from .sampler import NothingFits, Sample, moved_on, sample
 
 RUNS = 2
 _FEWEST_PARTICLES = 512
 _MOST_PARTICLES = 1024
+# Runs that fail a check, or are worth under this share of their draws, are moved on, up to so many times.
+_EFFECTIVE_SHARE = 0.5
+_MOST_EXTENSIONS = 3
 _TRIAL_POINTS = 2048
 _PROGRESS_STEPS = 100
 
@@ -68,6 +71,13 @@ def posterior_of(
 
     runs = samples[:RUNS]
     agreement = agreement_of([_compared(model, run) for run in runs])
+    for attempt in range(1, _MOST_EXTENSIONS + 1):
+        is_enough = agreement.effective_draws >= _EFFECTIVE_SHARE * RUNS * each
+        if (agreement.is_close and is_enough and all(run.has_settled for run in runs)) or not model.dimensions:
+            break
+        extend = partial(_extend_run, model, runs, particles, [seed, attempt])
+        runs = list(in_order(extend, [(job, job + 1) for job in range(RUNS)], scheduler))
+        agreement = agreement_of([_compared(model, run) for run in runs])
     return Posterior(
         points=np.concatenate([run.points[:each] for run in runs]),
         runs_agree=agreement.is_close,
@@ -114,6 +124,15 @@ def _run_job(
             return sample(model, particles, draws, np.random.default_rng([seed, job]), report)
         except NothingFits:
             raise InputError(_why_nothing_fits(model)) from None
+
+
+def _extend_run(
+    model: StateSpaceModel, runs: list[Sample], particles: int, seed: list[int], job: int, _: int
+) -> Sample:
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1, user_api="blas"):
+        return moved_on(model, runs[job], particles, np.random.default_rng([*seed, job, 1]))
 
 
 def _why_nothing_fits(model: StateSpaceModel) -> str:

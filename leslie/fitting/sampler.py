@@ -61,6 +61,11 @@ class _Run:
     def forget_visits(self) -> None:
         self.visits = [deque(maxlen=_REMEMBERED_MOVES) for _ in range(2)]
 
+    def start_at(self, particles: Particles) -> None:
+        self.forget_visits()
+        for visits, half in zip(self.visits, _halves(particles), strict=True):
+            visits.append(half)
+
     def from_prior(self, count: int) -> Particles:
         """Draw from the prior, keeping those with any likelihood. Where they are very few, they are repeated."""
         kept: list[Particles] = []
@@ -179,9 +184,7 @@ def sample(
             has_settled=True,
             trajectories=run.trajectories,
         )
-    run.forget_visits()
-    for visits, half in zip(run.visits, _halves(current), strict=True):
-        visits.append(half)
+    run.start_at(current)
     power = 0.0
     for stage in range(_MOST_STAGES):
         rise = _rise(current.log_likelihood, 1 - power)
@@ -195,8 +198,22 @@ def sample(
             progress(0.6 * power**0.25)
         if power == 1:
             break
+    return _settled(run, current, draws, progress)
 
-    named = slice(0, len(target.names))
+
+def moved_on(target: Target, earlier: Sample, particles: int, random: np.random.Generator) -> Sample:
+    """Return as many draws as `earlier` has, after the final rounds of moves have been made once more."""
+    run = _Run(target, random)
+    run.trajectories = earlier.trajectories
+    current = Particles(earlier.points[:particles], earlier.log_likelihood[:particles])
+    run.start_at(current)
+    return _settled(run, current, len(earlier.points), None)
+
+
+def _settled(run: _Run, current: Particles, draws: int, progress: Callable[[float], None] | None) -> Sample:
+    """Move particles that are at the last power until they have settled, and then on for any further draws."""
+    particles = len(current.points)
+    named = slice(0, len(run.target.names))
     settled = False
     for final_round in range(1, _MOST_FINAL_ROUNDS + 1):
         before = current.points[:, named]

@@ -255,7 +255,7 @@ def _warn(fit: Fit, model: StateSpaceModel, posterior: Posterior, draws: dict[st
         why = "its draws move too slowly to settle" if posterior.runs_agree else "its independent runs disagree"
         notify(
             "fit_not_converged",
-            f"the fit has not converged: {why}, so do not use its figures; try 2,048 draws or more, narrow the prior "
+            f"the fit has not converged: {why}, so do not use its figures; narrow the priors of the size and "
             "of recruitment_sd, or look for indices that contradict each other or the catch",
         )
     if fit.initial_depletion.value > _LIKELY_START:
