@@ -154,7 +154,7 @@ class CountGrowth(Record):
 
         Returns
         -------
-        ln(current/threshold)/|μ|, in years; infinity where μ is 0. It is finite for a growing population too, few of
+        ln(current/threshold)/abs(μ), in years; infinity where μ is 0. It is finite for a growing population too, few of
         whose futures reach the threshold, so read it beside the probability.
         """
         distance = math.log(
