@@ -6,7 +6,7 @@ SCENARIOS = leslie/study/scenarios
 # Packages are compiled to bytecode as they are first imported, which is quicker than all of them at install.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test benchmarks
+.PHONY: demo test docs benchmarks
 
 demo: $(VENV)/.installed
 	mkdir -p demo
@@ -20,9 +20,16 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-test
 	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+# From scratch each time, since Sphinx reports a broken link only in a page that it reads afresh.
+docs: $(VENV)/.installed-docs
+	rm -rf site
+	$(BIN)/python -m sphinx -q --fail-on-warning --keep-going -c docs -d site/.doctrees . site
+	@echo "The manual is at $(CURDIR)/site/index.html"
 
 benchmarks: $(VENV)/.installed
 	-$(BIN)/python -m pip install -q matpopmod
@@ -38,4 +45,8 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/.installed-test: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q --no-compile -e '.[test]'
+	touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q --no-compile -e '.[docs]'
 	touch $@ $(VENV)/.installed
