@@ -46,6 +46,8 @@ html_math_renderer = "mathml"
 html_static_path = ["_static"]
 html_css_files = ["manual.css"]
 html_show_copyright = False
+html_show_search_summary = False  # a browser will not fetch the excerpts from a file on disk
+smartquotes = False  # they would turn a flag's two hyphens into a dash
 
 
 def heading(text: str) -> str:
