@@ -30,6 +30,7 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "nu
 # The source folder is the repository's root, so that a link means the same here as on GitHub.
 root_doc = "README"
 include_patterns = ["README.md", "CONTRIBUTING.md", "docs/**"]
+exclude_patterns = [".*", "site"]  # so that Sphinx does not walk through .venv
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
