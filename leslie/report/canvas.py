@@ -42,6 +42,7 @@ _LONGEST_TITLE = 70
 _PANEL_TITLE_WIDTH = 60
 _MISSING_GLYPH = re.compile(r"Glyph (\d+) .*missing from", re.DOTALL)
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
+_EARLIEST_CALENDAR_YEAR = 1000
 _TIME_AXES = ("Time (years)", "Year")
 
 
@@ -61,7 +62,8 @@ def axes(ax: Axes | None) -> Axes:
 
 def finish(ax: Axes, x: str, y: str, title: str | None = None, **legend: Any) -> Axes:
     """Label the axes. No text is taken for mathematics, so dollar signs stay."""
-    ax.set_xlabel(x, parse_math=False)
+    is_calendar = x == "Time (years)" and ax.dataLim.x0 >= _EARLIEST_CALENDAR_YEAR
+    ax.set_xlabel("Year" if is_calendar else x, parse_math=False)
     ax.set_ylabel(y, parse_math=False)
     if x in _TIME_AXES:
         _tick_whole_years(ax)

@@ -21,7 +21,7 @@ def numbers_in(value, key=""):
     if isinstance(value, dict | list):
         for name, item in value.items() if isinstance(value, dict) else enumerate(value):
             yield from numbers_in(item, f"{key}.{name}")
-    elif not isinstance(value, str):
+    elif not isinstance(value, str | None):
         yield key, value
 
 

@@ -201,7 +201,7 @@ def test_an_index_outside_the_years_of_the_catch_is_listed():
 
 
 FIXED = {"density": {"r_intrinsic": 0.15}, "unfished_size": 8000, "draws": 64}
-WEIGHED = SHARK | {"weight_at_age": list(range(1, 14))}
+WEIGHED = SHARK | {"weight_at_age": list(range(1, 14)), "linf": 200, "k": 0.2, "t0": -1}
 
 
 def test_a_quota_is_no_fleet_and_fleets_that_are_named_are_summed_whatever_they_hold(file):
@@ -240,6 +240,8 @@ KEYS = {
     "index_selectivity": ({}, {"survey": [0, 1] + [0] * 11}),
     "from_age": ({}, 2),
     "to_age": ({}, 9),
+    "from_length": ({}, 70),
+    "to_length": ({}, 170),
     "selectivity": ({}, [0, 0.5] + [1] * 11),
     "unfished_size": ({}, 9000),
     "initial_depletion": ({}, 0.9),

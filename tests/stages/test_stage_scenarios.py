@@ -187,7 +187,7 @@ def test_every_output_of_the_turtle_has_the_same_figures(command):
     assert xr.load_dataset("t.nc")["total"].values.tolist() == totals
     text = command("run", "turtle.toml", "-o", "t.csv").out
     assert pd.read_csv("t.csv")["total"].to_numpy() == approx(np.ravel(totals))
-    assert list(scenario_document(study.Result(ran.json)).lines(110))[:3] == text.splitlines()[:3]
+    assert " ".join(scenario_document(study.Result(ran.json)).lines(110)).split() == text.split()
     assert Path("t.html").read_text().count("<img") == 3
 
 

@@ -9,6 +9,7 @@ from species import small_shark, undoubted
 
 import leslie
 from leslie import Fishing, InputError, LifeHistory, Logistic, Noise, growth_rate, project, rmax, study
+from leslie._core.execution import uncompiled
 
 distributed = pytest.importorskip("distributed")
 pytestmark = [
@@ -118,3 +119,13 @@ def test_a_life_table_with_drawn_estimators_is_the_same_on_a_cluster(client, mon
     scenario = {"life_history": life, "life_table": {"fishing_mortality": 0.1, "from_length": 90}}
     there = study.run(scenario, draws=200, scheduler=client.scheduler.address)
     assert there.summary["life_table"] == study.run(scenario, draws=200).summary["life_table"]
+
+
+def test_harvest_limits_and_stage_models_on_a_cluster_give_the_numbers_of_this_process(client):
+    rates = {"s": {"beta": [8, 2], "each_year": True}, "births": {"uniform": [0.3, 0.5]}}
+    stages = {"survival": [[0, 0], [0.5, "s"]], "reproduction": [[0, "births"], [0, 0]], "rates": rates}
+    by_stage = {"stages": stages | {"initial": [20, 60], "years": 5}, "noise": {"demographic": True}}
+    for scenario, draws in ((study.example("risk_and_harvest"), 100), (by_stage, 20_000)):
+        with uncompiled():  # the workers take this path too, or their last digits would differ
+            here, there = (study.run(scenario, draws=draws, scheduler=at) for at in (None, client.scheduler.address))
+        assert str(here.summary) == str(there.summary)

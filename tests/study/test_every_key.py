@@ -251,7 +251,8 @@ def test_a_key_changes_a_result_or_is_refused_or_is_warned_of(seed, index):
 
 def test_the_random_scenarios_give_every_key_of_the_schema(index):
     given = {re.sub(r"\.\d+", "", key) for seed in SEEDS for key, _, _ in places(scenario_of(seed, index))}
-    tables = [name for name in schema.Spec.model_fields if name not in ("name", "fit")]  # tests/fitting has the fit's
+    # tests/fitting and tests/stages try the keys of their own tables.
+    tables = [name for name in schema.Spec.model_fields if name not in ("name", "fit", "stages")]
     known = {f"{table}.{key}" for table in tables for key in schema._section((table,)).model_fields}
     known |= {f"uncertainty.correlations.{key}" for key in schema.Correlation.model_fields}
     assert known - given == {"uncertainty.correlations"}

@@ -146,7 +146,7 @@ def test_draws_that_decline_are_kept_in_the_projection_and_the_limits(response):
     assert (found["harvest"]["f_msy"]["lower"], found["prior"]["dropped"]) == (0, 512)
 
 
-def test_a_run_gathered_in_chunks_is_within_its_stated_error(monkeypatch):
+def test_a_run_gathered_in_chunks_is_exact_or_within_its_stated_error(monkeypatch):
     scenario = SKATE | {
         "observed": seen(r={"uniform": [0.3, 0.42]}),
         "uncertainty": {"draws": 70_000},
@@ -154,6 +154,8 @@ def test_a_run_gathered_in_chunks_is_within_its_stated_error(monkeypatch):
     }
     exact = run(scenario)
     monkeypatch.setattr(draws, "_EXACT_VALUES", 0)
+    assert run(scenario) == exact
+    monkeypatch.setattr("leslie.uncertainty.monte_carlo._FEWEST_TO_BRACKET", 10**9)
     thinned = run(scenario)
     error = thinned["uncertainty"]["quantile_error"]
     assert exact["uncertainty"]["quantile_error"] == 0 < error < 0.001

@@ -12,6 +12,7 @@ from ...._core.errors import InputError, screening
 from ...._core.notices import collected_notices, notify
 from ....management.limits import ONLY_AT_THAT_DENSITY
 from ....management.yields import HIGHEST_RATE
+from ....uncertainty.chunks import in_order
 from ....uncertainty.monte_carlo import Chunk, simulate
 from ....uncertainty.tally import Tally
 from ...findings import Estimate, GrowthRates, HarvestLimits, Level, Limit, Number, RebuildingPlan, Unit, YieldCurve
@@ -72,7 +73,7 @@ def harvest(scenario: Scenario, centre: Chain, rates: GrowthRates, scheduler: st
         equilibrium=limits.equilibrium(centre, plan.fishing_mortality),
         slot_map=limits.slot_map(centre),
         hoenig_gruber=limits.hoenig_gruber_curve(centre, highest_rate),
-        rebuilding=_rebuilding(scenario, centre, rates),
+        rebuilding=_rebuilding(scenario, centre, rates, scheduler),
         fished_ages=fishing_ages_text(plan),
         fishing_mortality_is_drawn=scenario.is_drawn("harvest.fishing_mortality"),
         monte_carlo_error=0.5 / math.sqrt(tally.draws) if tally.draws else 0.0,
@@ -169,7 +170,7 @@ def _note_cycles(curve: YieldCurve) -> None:
         )
 
 
-def _rebuilding(scenario: Scenario, centre: Chain, rates: GrowthRates) -> RebuildingPlan | None:
+def _rebuilding(scenario: Scenario, centre: Chain, rates: GrowthRates, scheduler: str | None) -> RebuildingPlan | None:
     given = centre.spec.harvest
     if given.rebuild_years is None:
         return None
@@ -180,8 +181,7 @@ def _rebuilding(scenario: Scenario, centre: Chain, rates: GrowthRates) -> Rebuil
     target_is = level_of(scenario, "harvest.rebuild_target", given.rebuild_target, rates)
     _ = centre.dynamics  # which says whether it can be projected at all
     draws = min(scenario.draws, MOST_DRAWS)
-    with collected_notices(), screening():
-        plan = limits.rebuilding(Chain(scenario, scenario.sampler(0, draws)), draws, scenario.seed, target_is)
+    (plan,) = in_order(partial(_search, scenario, target_is), [(0, draws)], scheduler if scenario.is_random else None)
     if math.isnan(plan.fishing_mortality.highest):
         unfished = "the population falls short"
         if plan.trajectories > 1:
@@ -190,3 +190,9 @@ def _rebuilding(scenario: Scenario, centre: Chain, rates: GrowthRates) -> Rebuil
     if target_is is Level.HALF_CAPACITY:
         return replace(plan, target=rates.carrying_capacity.value / 2)  # the K that the rest of the result gives
     return plan
+
+
+def _search(scenario: Scenario, target_is: Level, start: int, stop: int) -> RebuildingPlan:
+    """Each step of the search needs every draw, so it is one task."""
+    with collected_notices(), screening():
+        return limits.rebuilding(Chain(scenario, scenario.sampler(start, stop)), stop - start, scenario.seed, target_is)
