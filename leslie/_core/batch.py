@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import threads
 from .errors import MISSING_INPUT, Index, InputError, reject, screened, share
@@ -115,6 +116,13 @@ class Batch:
         dims = tuple(self.dims[axis] for axis in kept)
         coords = {key: coord for key, coord in self.coords.items() if set(coord.dims) <= set(dims)}
         return Parameter(name, values.reshape([values.shape[axis] for axis in (*kept, -1)]), dims, coords)
+
+    def taken(self, p: Parameter, members: NDArray[np.intp]) -> Parameter:
+        """Return a parameter for some members alone, which are counted through the whole batch."""
+        if not p.shape:
+            return p
+        spread = np.broadcast_to(self.aligned(p), (*self.shape, p.rows.shape[1]))
+        return Parameter(p.name, spread[np.unravel_index(members, self.shape)])
 
     def require(self, bad: Any, rule: str, describe: Callable[[Index], str], p: Parameter) -> Parameter:
         """Refuse the members that break a rule among several parameters; under screening, blank them in `p`."""

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._core.batch import Batch
 from .._core.display import Record
@@ -22,7 +24,7 @@ from ..life import Catch, Fishing, LifeHistory
 from ..projection.calendar import varies
 from ..projection.life_histories import project_population
 from ..projection.noise import CheckedNoise, Noise
-from ..projection.request import Request, Trajectories, WeightedSum, checked_seed
+from ..projection.request import Request, WeightedSum, checked_seed
 from .limits import ONLY_AT_THAT_DENSITY
 from .yields import HIGHEST_RATE
 
@@ -34,6 +36,7 @@ _EXACT = 5e-11
 _CLOSE = 5e-7
 _CLOSE_SHARE = 1e-4  # of the level itself, which the Monte Carlo error of a probability dwarfs
 _MORE_THAN_ANY_STOCK = 1e300
+_MANY_TRAJECTORIES = 1000
 _JUST_MET = 1e-300
 
 
@@ -121,68 +124,119 @@ class _Goal:
         self.target = number("target", target, POSITIVE)
         if self.target.shape and not self.target.dims and request.replicates is not None:
             self.target = self.target.holding(self.target.values[..., None])
+        self._targets: Floats | None = None
 
-    def project(self, rule: Fishing | Catch) -> Trajectories:
-        return project_population(self.population, rule, self.noise, self.request)
+    def margins(self, rule: Fishing | Catch, among: NDArray[np.intp] | None = None) -> Floats:
+        """Return how far above its target each trajectory ends, as a share, or only those `among` them.
 
-    def margins(self, rule: Fishing | Catch) -> Floats:
-        """Return how far above its target each possible trajectory ends, as a share. One that falls short ends at 0."""
-        run = self.project(rule)
+        One that falls short of a catch ends at 0, and one that is impossible is NaN.
+        """
+        if among is not None and self._targets is None:
+            return self.margins(rule)[among]
+        run = project_population(self.population, rule, self.noise, self.request._replace(among=among))
         last = run["total" if self.request.weights is None else "weighted_total"][..., -1:]
         if isinstance(rule, Catch):
             last = np.where((run["shortfall"] > 0).any(axis=-1, keepdims=True), 0 * last, last)
-        ends = run.batch.parameter("the projection", last)
-        reached, target = Batch(ends, self.target).numbers(ends, self.target)
+        if among is not None and self._targets is not None:
+            reached = last.ravel()
+            target = self._targets[among]
+        else:
+            ends = run.batch.parameter("the projection", last)
+            reached, target = (own.ravel() for own in Batch(ends, self.target).numbers(ends, self.target))
+            if len(target) == run.batch.size:
+                self._targets = target
         with np.errstate(over="ignore"):
-            shares = np.minimum((reached - target) / target, _MORE_THAN_ANY_STOCK).ravel()
-        return shares[~np.isnan(shares)]
+            return np.minimum((reached - target) / target, _MORE_THAN_ANY_STOCK)
 
 
-def _highest(margins: Callable[[float], Floats], ladder: Floats, wanted: float, years: int) -> _Highest:
-    """Raise the harvest from 0 until the goal is missed, and close in. The level is infinity if no rung misses it.
+Margins = Callable[[float, NDArray[np.intp] | None], Floats]
+
+
+class _Search:
+    """The highest harvest that is known to meet the goal, and the lowest that is known to miss it.
 
     The share of trajectories that meet the goal is a step function of the harvest. So the search is on the margin of
     the one that decides whether enough of them do, which is continuous.
     """
-    from scipy.optimize import brentq
 
-    unfished = margins(0.0)
-    if not unfished.size:
-        raise InputError("every trajectory is NaN, so there is nothing to rebuild")
-    chances: dict[float, float] = {}
+    def __init__(self, margins: Margins, wanted: float) -> None:
+        self._margins = margins
+        self._wanted = wanted
+        self.low = 0.0
+        self.high = math.inf
+        self.at_low = margins(0.0, None)
+        self._at_high = self.at_low
+        if np.isnan(self.at_low).all():
+            raise InputError("every trajectory is NaN, so there is nothing to rebuild")
 
-    @cache
-    def deciding_margin(level: float) -> float:
-        found = np.sort(margins(level) if level else unfished)[::-1]
-        chances[level] = float(np.mean(found >= 0))
-        enough = int(np.searchsorted(np.arange(1, len(found) + 1) / len(found), wanted))
-        # A margin of exactly 0 meets the goal, and must not end the search as a root would.
-        return float(found[enough]) or _JUST_MET
+    def deciding(self, margins: Floats) -> float:
+        """Return the margin of the last trajectory that is needed. One of exactly 0 meets the goal, and is no root."""
+        ordered = np.sort(margins[~np.isnan(margins)])[::-1]
+        enough = int(np.searchsorted(np.arange(1, len(ordered) + 1) / len(ordered), self._wanted))
+        return float(ordered[enough]) or _JUST_MET
 
+    def trial(self, level: float, *, undecided_only: bool = False) -> float:
+        """Return the deciding margin at a harvest between the two that are known, and make it one of them."""
+        if level in (self.low, self.high):
+            return self.deciding(self.at_low if level == self.low else self._at_high)
+        if undecided_only:
+            # A trajectory that is on one side of its target at both ends is taken to stay there in between.
+            share = (level - self.low) / (self.high - self.low)
+            found = (1 - share) * self.at_low + share * self._at_high
+            if len(undecided := np.flatnonzero(~(np.sign(self.at_low) * np.sign(self._at_high) > 0))):
+                found[undecided] = self._margins(level, undecided)
+        else:
+            found = self._margins(level, None)
+        margin = self.deciding(found)
+        if margin > 0:
+            self.low = level
+            self.at_low = found
+        else:
+            self.high = level
+            self._at_high = found
+        return margin
+
+    def close_in(self, width: float, share: float) -> None:
+        """Narrow the two to `width`, or to a `share` of themselves. The last word is that of every trajectory."""
+        from scipy.optimize import brentq
+
+        if len(self.at_low) >= _MANY_TRAJECTORIES:
+            quick = copy.copy(self)
+            brentq(partial(quick.trial, undecided_only=True), self.low, self.high, xtol=width, rtol=share, maxiter=500)
+            if self.trial(quick.low) > 0:
+                return
+        brentq(self.trial, self.low, self.high, xtol=width, rtol=share, maxiter=500)
+
+
+def _chance(margins: Floats) -> float:
+    return float(np.mean(margins[~np.isnan(margins)] >= 0))
+
+
+def _highest(margins: Margins, ladder: Floats, wanted: float, years: int) -> _Highest:
+    """Raise the harvest from 0 until the goal is missed, and close in. The level is infinity if no rung misses it."""
+    search = _Search(margins, wanted)
+    unfished = _chance(search.at_low)
+    count = int(np.count_nonzero(~np.isnan(search.at_low)))
     level = math.nan
-    if deciding_margin(0.0) < 0:
+    if search.deciding(search.at_low) < 0:
         notify(
             "does_not_rebuild",
-            f"even with no fishing, the chance of being at the target after {years} years is only {chances[0]:.0%}",
+            f"even with no fishing, the chance of being at the target after {years} years is only {unfished:.0%}",
         )
     else:
         with collected_notices():
-            high = next((rung for rung in ladder.tolist() if deciding_margin(rung) < 0), math.inf)
-            level = max(tried for tried in chances if tried < high)
-            if high < math.inf:
-                width, share = (_EXACT, 1e-15) if unfished.size == 1 else (_CLOSE, _CLOSE_SHARE)
-                brentq(deciding_margin, level, high, xtol=max(width * ladder[-1], _JUST_MET), rtol=share, maxiter=500)
-                high = min(tried for tried, chance in chances.items() if chance < wanted)
-                level = max(tried for tried in chances if tried < high)
-    chance = chances[0.0 if math.isnan(level) else level]
-    if not math.isnan(level) and high == math.inf:
-        level = math.inf
+            level = math.inf
+            if any(search.trial(rung) < 0 for rung in ladder.tolist()):
+                width, share = (_EXACT, 1e-15) if count == 1 else (_CLOSE, _CLOSE_SHARE)
+                search.close_in(max(width * ladder[-1], _JUST_MET), share)
+                level = search.low
+    chance = _chance(search.at_low)
     return _Highest(
         level=level,
-        probability=float(chance),
-        standard_error=math.sqrt(chance * (1 - chance) / unfished.size),
-        unfished_probability=chances[0.0],
-        trajectories=unfished.size,
+        probability=chance,
+        standard_error=math.sqrt(chance * (1 - chance) / count),
+        unfished_probability=unfished,
+        trajectories=count,
     )
 
 
@@ -257,8 +311,8 @@ def rebuilding_fishing_mortality(
     )
     goal = _Goal(life, density, noise, request, target)
 
-    def margins(rate: float) -> Floats:
-        return goal.margins(Fishing(rate, from_age=from_age, to_age=to_age, selectivity=selectivity))
+    def margins(rate: float, among: NDArray[np.intp] | None) -> Floats:
+        return goal.margins(Fishing(rate, from_age=from_age, to_age=to_age, selectivity=selectivity), among)
 
     return Rebuilding(*_highest(margins, HIGHEST_RATE * _RATES, wanted, years), seed=request.seed if noise else None)
 
@@ -347,7 +401,7 @@ def rebuilding_catch(
     with collected_notices():
         supply = project_population(goal.population, everything, noise, first_year)["supply"][..., 0]
     most = float(np.fmax.reduce(supply, axis=None, initial=0.0))
-    found = _highest(lambda amount: goal.margins(rule(amount)), most * _CATCHES, wanted, years)
+    found = _highest(lambda amount, among: goal.margins(rule(amount), among), most * _CATCHES, wanted, years)
     if found.level == math.inf:
         found = found._replace(level=most)
     return RebuildingCatch(*found, seed=request.seed if noise else None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -61,6 +62,9 @@ def project_population(
     years = year_labels(request.years, run.parameters)
     widths = run.widths(len(years))
     batch, inputs = run.on_batch(sum(widths))
+    if (among := request.among) is not None:
+        inputs = changed_operands(inputs, partial(batch.taken, members=among))
+        batch = Batch(*parameters_in(inputs))
     plan = run.plan(len(years) - 1)
     specialised = kernel.project.specialised(**run.features())
 
@@ -71,9 +75,10 @@ def project_population(
     scratch = scratch_rows(plan.form.ages, run.own_parameters, len(plan.timings) + plan.caught_sums)
     outputs = Outputs(*batch.run(call, (inputs,), widths, scratch=scratch, cost=run.cost(len(years))))
     account_for_overflow(batch, outputs.total, years)
-    check_first_year_survival(population, batch, outputs, plan.years)
-    if run.noise is not None and run.noise.demographic:
-        check_abundance_is_a_count(population, batch, inputs)
+    if request.among is None:
+        check_first_year_survival(population, batch, outputs, plan.years)
+        if run.noise is not None and run.noise.demographic:
+            check_abundance_is_a_count(population, batch, inputs)
     return run.labelled(batch, outputs, years, plan.seed)
 
 

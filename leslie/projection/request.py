@@ -10,6 +10,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._core.batch import Batch
 from .._core.errors import InputError
@@ -71,6 +72,8 @@ class Request(NamedTuple):
     caught_sums: Mapping[str, WeightedSum] = _NO_SUMS
     last_ages: bool = False
     """Whether to keep the numbers of the last year, from age 0, for another projection to start from."""
+    among: NDArray[np.intp] | None = None
+    """The only members to project, in a search that has projected them all before and so warns of nothing."""
 
     def check(self, random: bool) -> None:
         """Refuse arguments that do not go together."""

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -17,6 +19,7 @@ from leslie import (
     management,
     project,
 )
+from leslie._core.execution import uncompiled
 
 LOW_DENSITY = small_shark(first_year_survival=0.519141083)
 EGGS = small_shark(fecundity=20, egg_survival=0.5, first_year_survival=0.2, plus_group=True)
@@ -118,3 +121,26 @@ def test_the_rebuilding_f_gives_its_probability_in_fresh_random_years():
                 small_shark(), LOGISTIC, target=500, years=2, initial=10
             ).fishing_mortality
         )
+
+
+@pytest.mark.parametrize("limit", ["fishing_mortality", "catch"])
+def test_projecting_only_the_undecided_trajectories_finds_the_same_limit(limit, monkeypatch):
+    def found():
+        return getattr(management, f"rebuilding_{limit}")(
+            small_shark(age_at_maturity=np.array([3, 4, 5])),
+            Logistic(0.12, 1000),
+            target=np.array([450, 500, 520]),
+            years=20,
+            initial=300,
+            probability=0.7,
+            noise=Noise(recruitment_sd=0.2),
+            replicates=400,
+            seed=1,
+        )
+
+    with uncompiled(), undoubted():
+        quick = found()
+        monkeypatch.setattr(management.rebuilding, "_MANY_TRAJECTORIES", math.inf)
+        whole = found()
+    assert getattr(quick, limit) == pytest.approx(getattr(whole, limit), rel=1e-3)
+    assert 0.7 <= quick.probability < 0.702

@@ -40,8 +40,7 @@ class SteadyFishing(NamedTuple):
 class Stock(NamedTuple):
     """What Baranov's equation needs of the start of a year, by age."""
 
-    numbers: Block
-    weights: Block
+    exposed: Block  # w·n
     selectivity: Block
     mortality: Block
     dying: Block
@@ -71,10 +70,9 @@ def baranov_catch(stock: Stock, bands: NDArray[np.int64], rate: Lanes) -> tuple[
         for age in range(max(bands[band], 1), bands[band + 1]):
             per_mortality = 1.0 / (stock.mortality[age] + fishing)
             dead = fished + spared * stock.dying[age]
-            mean_alive = dead * per_mortality
-            exposed = stock.weights[age] * stock.numbers[age]
-            mean_stock += exposed * mean_alive
-            mean_stock_slope += exposed * per_mortality * (1.0 - dead - mean_alive)
+            exposed = stock.exposed[age] * per_mortality
+            mean_stock += exposed * dead
+            mean_stock_slope += exposed * (1.0 - dead - dead * per_mortality)
         catch += rate * selectivity * mean_stock
         slope += selectivity * (mean_stock + fishing * mean_stock_slope)
     return catch, slope
@@ -124,9 +122,10 @@ def harvest_rule_gives_fishing_mortality(
 ) -> Harvest:
     """Return the year's F, given the numbers and the natural mortality in `rows`. Last year's F starts the search."""
     if TAKES_CATCH:
+        for age in range(1, life.oldest + 1):
+            rows.exposed[age] = rows.catch_weights[age] * rows.numbers[age]
         stock = Stock(
-            numbers=rows.numbers,
-            weights=rows.catch_weights,
+            exposed=rows.exposed,
             selectivity=life.selectivity,
             mortality=rows.mortality,
             dying=rows.dying,

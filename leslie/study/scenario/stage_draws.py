@@ -30,7 +30,7 @@ from .stage_building import changes_of, model_of, request_of
 GROWTH_DRAWS = 10_000
 """In a projection of more draws, λ and its elasticities are of this many: each needs the eigenvalues of a matrix."""
 
-_LARGEST_CHUNK = 16_384  # a year's arrays then stay in the second-level cache
+_LARGEST_CHUNK = 32_768  # with smaller arrays, threads wait on each other for the interpreter
 _CHUNK_VALUES = 4_000_000
 _EXACT_VALUES = 20_000_000
 _BY_STAGE_VALUES = 8_000_000

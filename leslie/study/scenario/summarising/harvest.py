@@ -27,7 +27,7 @@ from .fished_ages import fishing_ages_text
 
 MOST_DRAWS = 20_000
 """The limits search over F for every draw, and so take only the first of a larger run, and state their error."""
-_CHUNK = 2_500
+_CHUNK = 5_000
 _NEAR_EXTINCTION = 0.9
 _SET_BY_GROWTH = (
     Limit.CRITICAL,
