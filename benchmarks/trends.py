@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -68,6 +69,7 @@ def scenario_coverage(random: np.random.Generator, folder: Path) -> float:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", leslie.PlausibilityWarning)  # the simulated noise is meant to be large
     generator = np.random.default_rng(2020)
     short = cpu_seconds(40, generator)
     print(

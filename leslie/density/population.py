@@ -275,7 +275,9 @@ def per_recruit(model: Model, r: Floats | float = 0.0) -> Floats:
     rates = model.rates()
     survival = rates.survival * np.exp(-np.asarray(r))[..., None] if np.any(r) else rates.survival
     survival = np.broadcast_to(survival, (*model.batch.shape, model.ages))
-    alive: Floats = np.cumprod(np.concatenate([np.ones_like(survival[..., :1]), survival[..., 1:-1]], axis=-1), axis=-1)
+    alive = np.cumprod(
+        np.concatenate([np.ones_like(survival[..., :1]), survival[..., 1:-1]], axis=-1), axis=-1, dtype=float
+    )
     ages = model.life.ages[1:]
     if not model.life.plus_group:
         return alive  # nobody stays at the last age, or passes it
