@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 import numpy as np
 from pydantic import PlainValidator
 
 from ...stages import EachYear
 from ...uncertainty.distributions import Distribution
-from .values import TableFile, number_or_list, number_value, numbers_value, table_value
+from .values import TableFile, number_or_list, number_value, numbers_value, table_of, table_value
 
-Item = TypeVar("Item")
 Drawable = float | Distribution
 Rows = list[list[float | str]]
 
@@ -30,18 +28,6 @@ def _rate(value: object) -> Drawable | str | EachYear:
     if value["each_year"] and distribution.only_value is None:
         return EachYear(distribution)
     return distribution
-
-
-def _by_name(value: object, check: Callable[[object], Item], example: str) -> dict[str, Item]:
-    if not isinstance(value, dict):
-        raise ValueError(f"must be a table, as in {example}")
-    checked = {}
-    for name, item in value.items():
-        try:
-            checked[name] = check(item)
-        except ValueError as error:
-            raise ValueError(f"has an entry, {name}, that {error}") from None
-    return checked
 
 
 def _matrix(value: object) -> Rows | TableFile:
@@ -64,7 +50,7 @@ def _matrices(value: object) -> list[Rows | TableFile]:
 
 def _by_stage(value: object) -> list[Drawable] | dict[str, Drawable]:
     if isinstance(value, dict):
-        return _by_name(value, number_value, "{ adult = 60 }")
+        return table_of(value, number_value, "such as { adult = 60 }")
     return numbers_value(value)
 
 
@@ -78,9 +64,13 @@ def _weights(value: object) -> list[float] | dict[str, float]:
 
 Matrix = Annotated[object, PlainValidator(_matrix)]
 MatrixList = Annotated[object, PlainValidator(_matrices)]
-Rates = Annotated[dict[str, object], PlainValidator(lambda value: _by_name(value, _rate, "{ s_adult = 0.8 }"))]
-Sums = Annotated[dict[str, object], PlainValidator(lambda value: _by_name(value, _weights, "{ breeders = [0, 1] }"))]
+Rates = Annotated[dict[str, object], PlainValidator(lambda value: table_of(value, _rate, "such as { s_adult = 0.8 }"))]
+Sums = Annotated[
+    dict[str, object], PlainValidator(lambda value: table_of(value, _weights, "such as { breeders = [0, 1] }"))
+]
 ByStage = Annotated[object, PlainValidator(_by_stage)]
 StageWeights = Annotated[object, PlainValidator(_weights)]
-Amounts = Annotated[dict[str, object], PlainValidator(lambda value: _by_name(value, number_or_list, "{ adult = 10 }"))]
+Amounts = Annotated[
+    dict[str, object], PlainValidator(lambda value: table_of(value, number_or_list, "such as { adult = 10 }"))
+]
 """Animals a year by the stage's name, each one number or a list by year."""

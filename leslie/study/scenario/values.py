@@ -7,13 +7,15 @@ import math
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import PlainValidator
 
 from ..._core.errors import suggestion
 from ...uncertainty import distributions
 from ...uncertainty.distributions import Distribution, FrozenDistribution, RandomVariable
+
+Item = TypeVar("Item")
 
 MSY = "msy"
 ESTIMATOR_CHOICE = "life_history.natural_mortality.choice"
@@ -99,7 +101,7 @@ def _entries(value: dict[str, object]) -> dict[str, object]:
     """Check the entries of a curve. Each is a number or a distribution, but for `by`."""
     if value.get("by", "age") not in ("age", "length"):
         raise ValueError(f'has by = {value["by"]!r}; it must be "age" or "length"')
-    numbers = _by_name({name: item for name, item in value.items() if name != "by"}, number_value)
+    numbers = table_of({name: item for name, item in value.items() if name != "by"}, number_value)
     return value | numbers
 
 
@@ -230,9 +232,12 @@ def _rate_or_table(value: Any) -> float | TableFile | InMemory:
     return _plain(value) if isinstance(value, int | float) else table_value(value)
 
 
-def _by_name(value: Any, check: Callable[[Any], Any]) -> dict[str, Any]:
+def table_of(
+    value: object, check: Callable[[Any], Item], form: str = "with the name of an index for each key"
+) -> dict[str, Item]:
+    """Check each entry of a table. `form` says what the table should look like."""
     if not isinstance(value, dict):
-        raise ValueError("must be a table with the name of an index for each key")
+        raise ValueError(f"must be a table {form}")
     checked = {}
     for name, item in value.items():
         try:
@@ -244,7 +249,7 @@ def _by_name(value: Any, check: Callable[[Any], Any]) -> dict[str, Any]:
 
 def _for_all_or_by_name(value: Any, check: Callable[[Any], Any]) -> Any:
     if isinstance(value, dict) and not set(value) & set(_FAMILIES):
-        return _by_name(value, check)
+        return table_of(value, check)
     return check(value)
 
 
@@ -283,4 +288,4 @@ Table = Annotated[Any, PlainValidator(table_value)]
 RateOrTable = Annotated[Any, PlainValidator(_rate_or_table)]
 PlainByIndex = Annotated[Any, PlainValidator(lambda value: _for_all_or_by_name(value, _plain))]
 NumberByIndex = Annotated[Any, PlainValidator(lambda value: _for_all_or_by_name(value, number_value))]
-NumbersByIndex = Annotated[Any, PlainValidator(lambda value: _by_name(value, numbers_value))]
+NumbersByIndex = Annotated[Any, PlainValidator(lambda value: table_of(value, numbers_value))]
