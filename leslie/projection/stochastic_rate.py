@@ -92,7 +92,9 @@ def stochastic_growth_rate(
         raise InputError(
             "the mean matrix has no simple positive λ, or a catastrophe kills all, so there is no long-run growth rate"
         )
-    years = int(min(_YEARS, max(_FLOAT_RANGE / (1.5 * max(abs(approximate), abs(deterministic)) + 0.1), 6)))
+    fitting_years = _FLOAT_RANGE / (1.5 * max(abs(approximate), abs(deterministic)) + 0.1)
+    # A round rate gives a whole number here, which must not depend on the rate's last digit.
+    years = int(min(_YEARS, max(round(fitting_years, 6), 6)))
     request = Request(years, initial=1.0, replicates=replicates, seed=seed)
     # The rate is the same whether S0 or the births vary, so an S0 above 1 is no fault here.
     with collected_notices():

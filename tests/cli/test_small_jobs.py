@@ -1,6 +1,7 @@
 """A small job runs as plain Python, so that nobody waits for it to compile, and gives the compiled result."""
 
 import json
+import math
 import subprocess
 import sys
 import tomllib
@@ -8,7 +9,7 @@ import tomllib
 import pytest
 from pytest import approx
 
-from leslie import study
+from leslie import RandomMatrices, stochastic_growth_rate, study
 from leslie._core.execution import uncompiled
 from leslie.study.formats.plain import strict
 from leslie.study.scenario.reading import Scenario
@@ -54,3 +55,11 @@ def test_a_small_command_never_loads_numba(command, table, file):
     script = f"import sys, leslie.cli; print(leslie.cli.status({json.dumps(arguments)}), 'numba' in sys.modules)"
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert ran.stdout.splitlines()[-1] == "0 False"
+
+
+def test_a_rates_last_digit_does_not_change_the_years_that_are_simulated():
+    def rate(nudge):
+        matrices = RandomMatrices([[[0.9 * math.exp(0.2 + nudge)]], [[1.1 * math.exp(0.2 + nudge)]]])
+        return stochastic_growth_rate(matrices, replicates=2, seed=0).simulated
+
+    assert rate(-1e-14) == approx(rate(1e-14), abs=1e-12)

@@ -152,8 +152,11 @@ def rebuilding(chain: Chain, draws: int, seed: int, target_is: Level) -> Rebuild
     }
     by_rate = management.rebuilding_fishing_mortality(chain.dynamics, None, **question)
     by_catch = management.rebuilding_catch(chain.dynamics, None, weights=_catch_weights(chain), **question)
+    is_counted = target < UNBOUNDED / 2
+    if np.ndim(target):
+        is_counted = is_counted & chain.possible(draws)
     return RebuildingPlan(
-        target=float(np.nanmedian(np.where(target < UNBOUNDED / 2, target, np.nan))),
+        target=float(np.nanmedian(np.where(is_counted, target, np.nan))),
         target_is=target_is,
         years=plan.rebuild_years,
         wanted_probability=plan.rebuild_probability,
