@@ -67,5 +67,5 @@ def test_each_panel_has_its_own_title_and_whole_years_under_one_name():
         drawing.draw(ax=figure.add_subplot(1, len(drawings), place))
     assert figure.get_suptitle() == "Simulated"
     assert len({ax.get_title() for ax in figure.axes} - {"Simulated"}) == len(drawings) > 1
-    timed = [ax for ax in figure.axes if ax.get_xlabel() == "Time (years)"]
+    timed = [ax for ax in figure.axes if ax.get_xlabel() == "Year"]
     assert {tick % 1 for ax in timed for tick in ax.get_xticks()} == {0}
