@@ -15,6 +15,7 @@ _GRAVE = (
     "column_left_out",
     "unit_on_one_column",
     "sheet_guessed",
+    "formats_not_read",
     "group_failed",
     "groups_pooled",
     "recruits_not_lagged",

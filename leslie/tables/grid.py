@@ -9,6 +9,7 @@ import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
@@ -17,12 +18,14 @@ from .._core.errors import InputError, one_of
 from .._core.notices import notify
 from .cells import Cell, is_number
 from .text import decode, read_bytes
-from .xlsx import Workbook
+from .workbooks.ods import Ods
+from .workbooks.sheets import MOST_CELLS, Workbook, check_size
+from .workbooks.xlsx import Xlsx
 
 MOST_ROWS = 2_000_000
-MOST_CELLS = 10_000_000
 _WIDEST_GAP = 30  # empty columns, beyond which a cell is a stray one
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_DAMAGE = (zipfile.BadZipFile, zlib.error, ParseError, EOFError, LookupError, OverflowError, RuntimeError, ValueError)
 _DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}  # in order of preference
 _PADDING = " \t\xa0\u200b\u202f\n"
 
@@ -80,19 +83,32 @@ def read_grids(path: Path, options: ReadOptions) -> Iterator[Grid]:
 
 def _sheets(data: bytes, name: str, chosen: str | None) -> Iterator[Grid]:
     try:
-        if data.startswith(b"PK"):
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                if "xl/workbook.xml" in archive.namelist():
-                    book = Workbook(archive, name)
-                    hidden = {title: sheet.hidden for title, sheet in book.sheets.items()}
-                    for title, notes in _titles(name, hidden, chosen):
-                        yield _sheet_grid(name, book.rows(title), notes)
-                    return
-        yield from _other_sheets(data, name, chosen)
+        book = _opened(data, name)
+        for title, notes in _titles(name, book.hidden, chosen):
+            yield _sheet_grid(name, book.rows(title), notes)
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, ParseError, EOFError, LookupError, ValueError, RuntimeError) as error:
+    except _DAMAGE as error:
         raise InputError(f"{name} cannot be opened as a workbook: {error}") from None
+
+
+def _opened(data: bytes, name: str) -> Workbook:
+    """Tell a workbook's format from its contents, whatever the file is called."""
+    if data.startswith(b"PK"):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if "xl/workbook.xml" in archive.namelist():
+            return Xlsx(archive, name)
+        if "content.xml" in archive.namelist():
+            return Ods(archive, name)
+    else:
+        from .workbooks.xls import Xls
+
+        # xlrd raises errors of any class on a file that it dislikes, and calamine opens some of those.
+        with suppress(Exception):
+            return Xls(data)
+    from .workbooks.values_only import ValuesOnly
+
+    return ValuesOnly(data, name)
 
 
 def _titles(name: str, hidden: Mapping[str, bool], chosen: str | None) -> Iterator[tuple[str, list[str]]]:
@@ -111,31 +127,6 @@ def _titles(name: str, hidden: Mapping[str, bool], chosen: str | None) -> Iterat
             yield title, notes
 
 
-def _other_sheets(data: bytes, name: str, chosen: str | None) -> Iterator[Grid]:
-    """Read .xls, .xlsb and .ods."""
-    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        hidden = {sheet.name: sheet.visible != SheetVisibleEnum.Visible for sheet in book.sheets_metadata}
-        for title, notes in _titles(name, hidden, chosen):
-            sheet = book.get_sheet_by_name(title)
-            last_row, last_column = sheet.end or (0, 0)
-            _check_size(name, last_row + 1, last_column + 1)
-            rows = {}
-            for line, row in enumerate(sheet.to_python(skip_empty_area=False), 1):
-                rows[line] = {column: _as_cell(value) for column, value in enumerate(row) if value != ""}
-            yield _sheet_grid(name, rows, notes)
-    except (CalamineError, OverflowError) as error:
-        raise InputError(f"{name} cannot be opened as a workbook: {error}") from None
-
-
-def _as_cell(value: object) -> Cell:
-    if isinstance(value, float | int) and not isinstance(value, bool):
-        return float(value)
-    return str(value)
-
-
 def _sheet_grid(name: str, rows: Mapping[int, Mapping[int, Cell]], notes: list[str]) -> Grid:
     """Lay out a sheet's filled cells, closing wide gaps so that a stray cell costs nothing."""
     places = {}
@@ -147,7 +138,7 @@ def _sheet_grid(name: str, rows: Mapping[int, Mapping[int, Cell]], notes: list[s
         places[column] = column - closed
         previous = column
     width = previous - closed + 1
-    _check_size(name, len(rows), width)
+    check_size(name, len(rows), width)
     grid = Grid(name, [], [], notes)
     for line in sorted(rows):
         cells: list[Cell] = [""] * width
@@ -157,14 +148,6 @@ def _sheet_grid(name: str, rows: Mapping[int, Mapping[int, Cell]], notes: list[s
             grid.rows.append(cells)
             grid.lines.append(line)
     return grid
-
-
-def _check_size(name: str, height: int, width: int) -> None:
-    if height * width > MOST_CELLS:
-        raise InputError(
-            f"{name} spans {height:,} rows and {width:,} columns, over the limit of {MOST_CELLS:,} cells; "
-            "remove any stray cells, or split it"
-        )
 
 
 def _text(data: bytes, name: str, options: ReadOptions) -> Grid:
@@ -203,7 +186,7 @@ def _text(data: bytes, name: str, options: ReadOptions) -> Grid:
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{name}, row {line}: {error}; a quotation mark may be left open") from None
-    _check_size(name, len(grid.rows), max(map(len, grid.rows), default=0))
+    check_size(name, len(grid.rows), max(map(len, grid.rows), default=0))
     return grid
 
 
