@@ -20,6 +20,8 @@ Operand = TypeVar("Operand")
 NO_EGG_STAGE = constant("egg_survival", 1.0)
 NO_FOLLOWERS = constant("follows_first_year", 0.0)
 
+MOST_DAUGHTERS = 200
+"""More than this a year are taken for eggs or larvae. The whale shark's litter is about 300 of both sexes."""
 ADULT_SHARE_OF_PEAK = 0.05 * (1 - 1e-12)
 """Where only fecundity is known, adults start at the first age with a twentieth of its peak, rounding allowed for."""
 _HALF_MATURE = 0.5 - 1e-12

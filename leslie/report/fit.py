@@ -66,8 +66,8 @@ def _estimates(fit: Fit) -> Section:
     if len(fit.fleets) > 1:
         harvest = f"summed catch of {', '.join(fit.fleets)}"
     sentences = [
-        f"Fitted to the {harvest} from {fit.years[0]} to {fit.years[-2]}, on {fit.fished_ages}. Each figure is the "
-        "posterior median, with the central 95%."
+        f"Fitted to the {harvest} from {fit.years[0]} to {fit.years[-2]}, on {fit.fished_ages}, under the "
+        f"{fit.response} response. Each figure is the posterior median, with the central 95%."
     ]
     unit = str(fit.unit)
     if fit.catch is None:
@@ -85,6 +85,7 @@ def _estimates(fit: Fit) -> Section:
     first = Estimate(depletion.value[0], depletion.limits[0][0], depletion.limits[1][0])
     numbers = {
         "r_intrinsic": fit.r_intrinsic,
+        "steepness": fit.steepness,
         f"unfished size, in {unit}": fit.unfished_size,
         "SD of recruitment, on the log scale": fit.recruitment_sd,
         f"depletion in numbers at the start of {fit.years[0]}": fit.initial_depletion,
@@ -96,7 +97,7 @@ def _estimates(fit: Fit) -> Section:
         "spawning output over that at MSY": fit.status.spawners_over_msy,
         "F over F_MSY": fit.status.fishing_over_msy,
     }
-    rows = [[name, estimate(number, _three_digits)] for name, number in numbers.items()]
+    rows = [[name, estimate(number, _three_digits)] for name, number in numbers.items() if number is not None]
     return Section("The fit", sentences, ["quantity", "value"], rows)
 
 

@@ -217,6 +217,8 @@ def plot_yield(result: Result | xr.Dataset, ax: Axes | None = None) -> Axes:
         if math.isfinite(rate):
             ax.axvline(rate, color=GREY, linestyle=dashes, label=f"{label}, {rate:.3g}")
     unit = "units of K × weight" if harvest.catch_in is Unit.WEIGHT else "units of K"
+    if findings.fit and findings.fit.catch is not None and findings.fit.unit is harvest.catch_in:
+        unit = "units of the fitted catch"
     return finish(ax, _F_AXIS, f"Equilibrium catch ({unit} a year)", findings.name)
 
 

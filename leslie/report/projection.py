@@ -68,7 +68,7 @@ def _outcome(alternative: Alternative) -> str:
         goal = "half of K"
     else:
         return f"abundance goes from {shown(total[0])} to {last} in {horizon} years"
-    if years.limits[1] == 0:
+    if years.limits[1] == 0 and not (recovery and recovery.probability[0] < 1):
         return f"the population starts at or above {goal}, and is at {last} after {horizon} years"
     if years.value == 0 and recovery:
         share = share_text(recovery.probability[0])
@@ -76,7 +76,10 @@ def _outcome(alternative: Alternative) -> str:
     if not math.isfinite(years.value):
         if recovery and recovery.probability[-1] > 0:
             share = share_text(recovery.probability[-1])
-            return f"the population reaches {goal} within {horizon} years in {share} of draws"
+            text = f"the population reaches {goal} within {horizon} years in {share} of draws"
+            if recovery.probability[0] > 0:
+                text += f", counting the {share_text(recovery.probability[0])} that start there"
+            return text
         return f"the population does not reach {goal} within {horizon} years"
     text = f"the population reaches {goal} in {estimate(years, partial(_years_text, horizon))} years"
     if recovery and not math.isfinite(years.limits[1]):

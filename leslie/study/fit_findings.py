@@ -106,6 +106,8 @@ class Fit:
     draws: int
     effective_draws: int
     runs: int
+    response: str
+    """The name of the density response."""
     unit: Unit
     fished_ages: str
     years: list[int]
@@ -124,6 +126,8 @@ class Fit:
     final_fishing_mortality: Number
     f_msy: Number
     msy: Number
+    steepness: Number | None = None
+    """Where the response is Beverton and Holt's or Ricker's."""
     status: Status
     history: History
     parameters: list[FittedParameter]

@@ -237,10 +237,7 @@ def _check_groups(table: Table) -> None:
     labels = list(table.groups(header))
     split = f"'{header}' splits the rows into {len(labels)} groups ({', '.join(labels[:5])[:100]})"
     example = shlex.quote(f"{header}={labels[0]}")
-    remedy = (
-        f"give --by {shlex.quote(header)} for a result for each, or pick one with --where {example} (where, in a "
-        "scenario)"
-    )
+    remedy = f"give --by {shlex.quote(header)} for a result for each, or pick one with --where {example}"
     one_row_a_year = False
     if table.has("year"):
         years = table.cells[table.match("year").column]

@@ -211,6 +211,25 @@ def test_a_quota_is_no_fleet_and_fleets_that_are_named_are_summed_whatever_they_
     assert any("'TAC' (quota)" in text for text in result.warnings)
 
 
+def test_an_index_that_is_not_chosen_is_left_out_and_errors_still_match_by_position():
+    both = pd.DataFrame({"other": INDEX[::-1].to_numpy(), "survey": INDEX})
+    errors = pd.DataFrame({"a": 0.5, "b": 0.2}, YEARS)
+    chosen = fitted(index=both, index_se=errors, indices=["survey"]).summary["fit"]
+    alone = fitted(index_se=errors["b"].rename("survey")).summary["fit"]
+    assert [index["name"] for index in chosen["indices"]] == ["survey"]
+    assert chosen["r_intrinsic"] == alone["r_intrinsic"]
+    with pytest.raises(InputError, match="fit.indices"):
+        fitted(index=both, indices=["trawl"])
+
+
+def test_a_tables_error_gives_the_key_that_settles_it(file):
+    rows = [f"{year},{stock},{value}" for stock in ("far north", "south") for year, value in INDEX.items()]
+    path = str(file("\n".join(["year,stock,cpue", *rows])))
+    with pytest.raises(InputError, match='In a scenario, that is where = { stock = "far north" }'):
+        fitted(index=path)
+    assert fitted(index={"file": path, "where": {"stock": "far north"}}).summary["fit"]["converged"]
+
+
 def test_each_depletion_is_shown_with_its_unit():
     result = fitted(WEIGHED, unit="weight", initial_depletion=0.9, **FIXED | {"unfished_size": 80_000})
     rows = dict(scenario_document(result).sections[0].rows)
@@ -233,6 +252,7 @@ KEYS = {
     "fleets": ({"catch": pd.DataFrame({"a": CATCH, "b": 10.0})}, ["a"]),
     "fishing_mortality": ({"catch": None, "unfished_size": None, "fishing_mortality": 0.1}, 0.2),
     "index": ({}, INDEX**2),
+    "indices": ({"index": pd.DataFrame({"a": INDEX, "b": INDEX**2})}, ["b"]),
     "index_se": ({}, pd.Series(0.3, YEARS, name="survey")),
     "unit": ({}, "weight"),
     "indices_in_numbers": ({"unit": "weight"}, ["survey"]),

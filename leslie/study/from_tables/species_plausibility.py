@@ -5,18 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from ..._core.parameters import Floats
+from ...life.vital_rates import MOST_DAUGHTERS
 from ...tables.cells import as_text
 from ...tables.reader import Table
 
-# Above the whale shark's litter of about 300 of both sexes, the largest of the animals that the methods were made for.
-_MOST_DAUGHTERS = 200
 _BONY_FISHES = {"actinopterygii", "actinopteri", "osteichthyes", "teleostei", "teleost", "teleosts", "bony fish"}
 _REASON = "eggs and larvae do not survive as adults do"
 
 
 def unsuited_rows(table: Table, found: dict[str, Floats], traits: dict[str, Floats]) -> dict[int, str]:
     """Return a warning for each row in which many small young are given the survival of adults."""
-    many_young = found["fecundity"] > _MOST_DAUGHTERS
+    many_young = found["fecundity"] > MOST_DAUGHTERS
     for column in table.cells:
         labels = {cell for cell in set(column) if as_text(cell).casefold() in _BONY_FISHES}
         if labels:

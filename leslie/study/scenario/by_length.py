@@ -36,9 +36,10 @@ def midpoint_and_slope(key: str, curve: Mapping[str, Values]) -> tuple[Floats, F
     if "slope" in curve:
         slope = number(f"{key}.slope", curve["slope"], POSITIVE).values
         return -number(f"{key}.intercept", curve["intercept"]).values / slope, slope
-    half = number(f"{key}.length_50", curve["length_50"], POSITIVE).values
-    width = number(f"{key}.length_95", curve["length_95"], POSITIVE).values - half
-    rule = f"{key}.length_95 must be above length_50"
+    of = "age" if "age_50" in curve else "length"
+    half = number(f"{key}.{of}_50", curve[f"{of}_50"], POSITIVE).values
+    width = number(f"{key}.{of}_95", curve[f"{of}_95"], POSITIVE).values - half
+    rule = f"{key}.{of}_95 must be above {of}_50"
     return half, math.log(19) / refused(width, width <= 0, rule, lambda i: rule)
 
 
@@ -78,6 +79,18 @@ def litter_size(life: Life, max_age: Values) -> list[Floats]:
     intercept = number("litter_size.intercept", life.litter_size["intercept"]).values
     slope = number("litter_size.slope", life.litter_size["slope"]).values
     return as_list(np.maximum(intercept + slope * _age_or_length(life, "litter_size", ages_to(max_age)), 0))
+
+
+def relative_fecundity(life: Life, max_age: Values) -> list[Floats]:
+    """Return the weight at each age from 0, to stand for the eggs of a mature female."""
+    ages = ages_to(max_age)
+    if life.age_at_maturity is None and life.maturity is None:
+        raise InputError('fecundity = "weight" is per mature female, so it needs age_at_maturity or maturity')
+    if life.weight_at_age is None:
+        return as_list(Sizes(life, 'fecundity = "weight", without weight_at_age,').weight(ages))
+    if len(life.weight_at_age) < len(ages):
+        raise InputError(f"weight_at_age has {len(life.weight_at_age)} ages; it must have {len(ages)}, from age 0")
+    return life.weight_at_age[: len(ages)]
 
 
 def longevity(life: Life) -> Floats:

@@ -1,4 +1,4 @@
-"""Selectivity and slot limits by length, turned into a selectivity by age for each draw's own growth."""
+"""Curves of selectivity, and slot limits by length, turned into a selectivity by age for each draw's own growth."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from ..._core.errors import InputError
 from ..._core.notices import notify_where
 from ..._core.parameters import NOT_NEGATIVE, POSITIVE, Floats, number
 from ...life.vital_rates import VitalRates
-from .by_length import logistic_share
+from .by_length import is_of_length, logistic_share
 from .schema import FishedAges, Life, Spec
 from .sizes import Sizes, as_list, refused
 
@@ -26,13 +26,13 @@ def fished_tables(spec: Spec) -> dict[str, FishedAges]:
 
 
 def with_lengths_as_ages(spec: Spec, rates: VitalRates) -> Spec:
-    """Return the scenario with a `selectivity` by age in each table that fishes by length."""
+    """Return the scenario with a `selectivity` by age in each table that has a slot or a curve."""
     assert spec.life_history is not None
     tables = fished_tables(spec)
-    if not any(table.is_by_length for table in tables.values()):
+    if not any(table.needs_listing for table in tables.values()):
         return spec
     for key, table in tables.items():
-        if table.is_by_length:
+        if table.needs_listing:
             tables[key] = table.model_copy(update={"selectivity": _selectivity(key, table, spec.life_history, rates)})
     single = {name: tables.pop(name) for name in _SINGLE_TABLES if name in tables}
     return spec.model_copy(update={**single, "observed": list(tables.values())})
@@ -40,10 +40,14 @@ def with_lengths_as_ages(spec: Spec, rates: VitalRates) -> Spec:
 
 def _selectivity(key: str, table: FishedAges, life: Life, rates: VitalRates) -> list[Floats]:
     """An age is fished all year by its length at the start. A plus group keeps the length of its first age."""
-    length = Sizes(life, f"{key}: fishing by length").length(np.minimum(rates.ages, rates.max_age.values))
+    ages = np.minimum(rates.ages, rates.max_age.values)
+    if not table.is_by_length:
+        return as_list(logistic_share(f"{key}.selectivity", table.selectivity, ages))
+    length = Sizes(life, f"{key}: fishing by length").length(ages)
     selectivity = _in_slot(key, table, length)
     if isinstance(table.selectivity, dict):
-        selectivity = selectivity * logistic_share(f"{key}.selectivity", table.selectivity, length)
+        along = length if is_of_length(table.selectivity) else ages
+        selectivity = selectivity * logistic_share(f"{key}.selectivity", table.selectivity, along)
     elif table.selectivity is not None:
         if len(table.selectivity) != len(rates.ages):
             raise InputError(

@@ -29,6 +29,8 @@ class FitTables:
     fishing_mortality: SeveralSeries | None
     index: SeveralSeries | None
     index_se: SeveralSeries | None
+    chosen_indices: SeveralSeries | None
+    """The part of `index` that is fitted. Standard errors are matched with the whole, since that may be by position."""
 
     @property
     def readings(self) -> list[str]:
@@ -51,10 +53,11 @@ def fit_data(plan: Fit, tables: FitTables) -> FitData:
     elif tables.fishing_mortality:
         first_year, rates = _rates(tables.fishing_mortality)
     else:
-        assert tables.index is not None
-        seen = tables.index.years[np.any([~np.isnan(values) for values in tables.index.columns.values()], axis=0)]
+        table = tables.chosen_indices
+        assert table is not None
+        seen = table.years[np.any([~np.isnan(values) for values in table.columns.values()], axis=0)]
         if not len(seen):
-            raise InputError(f"{tables.index.name} has no value")
+            raise InputError(f"{table.name} has no value")
         first_year = int(seen.min())
         rates = np.full(int(seen.max()) - first_year + 1, plan.fishing_mortality)
     data = FitData(first_year=first_year, catch=catch, fishing_mortality=rates)
@@ -146,14 +149,14 @@ def _rates(table: SeveralSeries) -> tuple[int, Floats]:
 
 
 def _indices(plan: Fit, tables: FitTables, years: NDArray[np.int_]) -> tuple[Index, ...]:
-    table = tables.index
-    assert table is not None
+    table = tables.chosen_indices
+    assert table is not None and tables.index is not None
     names = list(table.columns)
     for key in ("indices_in_numbers", "index_timing", "index_selectivity", "extra_sd"):
         named = getattr(plan, key)
         for name in named if isinstance(named, list | Mapping) else ():
             one_of(f"an index in fit.{key}", name, names)
-    errors = matched_errors(table, tables.index_se, notes_gaps=False) if tables.index_se else {}
+    errors = matched_errors(tables.index, tables.index_se, notes_gaps=False) if tables.index_se else {}
     indices: list[Index] = []
     for name, values in table.columns.items():
         timing = plan.index_timing.get(name, 0.0) if isinstance(plan.index_timing, Mapping) else plan.index_timing

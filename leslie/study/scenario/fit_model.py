@@ -17,6 +17,7 @@ from ...fitting.data import FitData
 from ...fitting.model import Biology, StateSpaceModel
 from ...fitting.priors import Priors
 from ...life.operands import vital_rates
+from ...life.vital_rates import MOST_DAUGHTERS
 from ...uncertainty.distributions import Distribution
 from ...uncertainty.draws import Sampler
 from . import model_building
@@ -101,6 +102,7 @@ def model_of(spec: Spec, data: FitData, correlations: Mapping[tuple[str, str], f
     # At the priors' medians, so that a wrong key stops with its own message before any draw is screened out.
     centre = biology_of(alone, {name: prior.ppf(0.5) for name, prior in others.items()})
     _check_r_intrinsic(priors.r_intrinsic, centre)
+    _check_spawning(spec, centre)
     for index in data.indices:
         if index.name in centre.index_selectivity:
             try:
@@ -139,12 +141,38 @@ def _among_parameters(
     return found
 
 
+def _has_many_eggs(centre: Biology) -> bool:
+    rates = vital_rates(centre.life)
+    return not rates.assumes("fecundity") and bool(rates.fecundity.values.max() > MOST_DAUGHTERS)
+
+
+def _check_spawning(spec: Spec, centre: Biology) -> None:
+    """Doubt one fecundity for all ages where the animal may be a bony fish, whose eggs rise with its weight."""
+    life = spec.life_history
+    assert life is not None and spec.fit is not None
+    if life.spawns_by_weight or isinstance(life.fecundity or life.litter_size, list | dict):
+        return
+    is_left_out = vital_rates(centre.life).assumes("fecundity")
+    if _has_many_eggs(centre) or (is_left_out and spec.fit.catch is not None and spec.fit.unit == "weight"):
+        notify(
+            "spawners_counted_alike",
+            "every mature female is taken to spawn alike, whatever her weight. If eggs rise with weight, as in a bony "
+            'fish, that makes F_MSY too high; give fecundity = "weight", with no egg stage',
+        )
+
+
 def _check_r_intrinsic(given: float | Distribution | None, centre: Biology) -> None:
     bound = float(centre.upper_bound)
     if given is None and bound == np.inf:
         raise InputError(
-            "density.r_intrinsic is missing: an egg-layer with no fecundity has no upper bound to take a prior from, "
+            "density.r_intrinsic is missing: without a real fecundity there is no upper bound to take a prior from, "
             "so give one, as in r_intrinsic = { uniform = [0, 1] }"
+        )
+    if given is None and _has_many_eggs(centre):
+        notify(
+            "prior_too_wide",
+            f"the default prior of r_intrinsic runs up to {bound:.3g}, where eggs and larvae would survive as adults "
+            "do, so F_MSY and the status are likely far too high; give a prior as density.r_intrinsic",
         )
     if isinstance(given, float) and given < 0:
         raise InputError(f"density.r_intrinsic is {given:g}; in a fit it must not be below 0")

@@ -11,7 +11,7 @@ from ...uncertainty.distributions import Distribution
 from .schema import Density, Fit, Spec
 
 _MOST_PEELS = 30
-_INDEX_KEYS = {"index_se", "zeros", "indices_in_numbers", "index_timing", "index_selectivity", "extra_sd"}
+_INDEX_KEYS = {"indices", "index_se", "zeros", "indices_in_numbers", "index_timing", "index_selectivity", "extra_sd"}
 
 
 def require_a_sound_fit(spec: Spec, plan: Fit) -> None:

@@ -26,7 +26,7 @@ _KINDS: dict[str, What] = {
 
 
 def fit_tables(plan: Fit, locate: Callable[[str], Path]) -> FitTables:
-    """Return each table, with only the columns that `fleets` and `indices` choose."""
+    """Return each table, and the columns that `fleets` and `indices` choose."""
     tables: dict[str, SeveralSeries | None] = {}
     for key, kind in _KINDS.items():
         given = getattr(plan, key)
@@ -40,7 +40,7 @@ def fit_tables(plan: Fit, locate: Callable[[str], Path]) -> FitTables:
         except InputError as error:
             raise InputError(f"fit.{key}: {error}") from None
     tables["catch"] = _chosen(tables["catch"], "fit.fleets", plan.fleets)
-    return FitTables(**tables)
+    return FitTables(**tables, chosen_indices=_chosen(tables["index"], "fit.indices", plan.indices))
 
 
 def _chosen(table: SeveralSeries | None, key: str, names: list[str] | None) -> SeveralSeries | None:

@@ -30,11 +30,12 @@ def fitted(scenario: Scenario, scheduler: str | None, progress: Progress | None)
             progress=progress,
         )
     central = scenario.at(scenario.sampler.medians()).fit
-    assert central is not None
+    assert central is not None and spec.density is not None
     found = summarised(
         model,
         posterior,
         scenario.fit_tables,
+        response=spec.density.response_class.name,
         unit=Unit(plan.unit or Unit.NUMBERS),
         fished_ages=fishing_ages_text(central) if plan.catch is None else catch_ages_text(central),
         seed=scenario.seed,

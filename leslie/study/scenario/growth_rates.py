@@ -227,7 +227,7 @@ class Chain:
 
     def _check_feasibility(self) -> None:
         rate = number("r_intrinsic", cast("Floats", self.r_intrinsic))
-        if self.life.egg_stage:
+        if self.life.egg_stage or self.vital_rates.assumes("fecundity"):
             model = Model(self.life, None, rate)
             check_first_year(model, first_year_for(model, rate))
             return
@@ -265,6 +265,8 @@ class Chain:
             # An assumed S0 will do for a life table, which says so. A projection or a limit must not rest on one.
             gives_advice = self.spec.projection is not None or self.spec.harvest is not None
             assumes = self.vital_rates.assumes
+            if assumes("fecundity") and self.gives_first_year_survival:
+                self.vital_rates.need_fecundity("a growth rate from first_year_survival")
             if assumes("fecundity") or (gives_advice and assumes("first_year_survival")):
                 raise InputError(
                     "there is no growth rate to start from; give [[observed]], density.r_intrinsic or "

@@ -75,6 +75,7 @@ def _life_history(spec: Spec, life: Life, findings: Findings) -> Iterator[_Idle]
     weighs = bool(spec.projection and spec.projection.catch_in_weight)
     weighs |= bool(spec.harvest and spec.harvest.catch_in_weight and _has_harvest_catch(findings))
     weighs |= bool(spec.fit and spec.fit.unit == "weight")
+    weighs |= life.spawns_by_weight
     used = natural_mortality.keys_used(life)
     if life.maturity is not None and "age_at_maturity" not in used:
         yield _Idle("life_history", ["age_at_maturity"], "maturity gives the mature share, and no estimator takes it")

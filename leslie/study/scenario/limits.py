@@ -105,7 +105,7 @@ def slot_map(centre: Chain) -> list[list[float]] | None:
 def hoenig_gruber_curve(centre: Chain, highest_rate: float) -> HoenigGruberCurve | None:
     """Return a live-bearer's curve, to a little past its upper limit or, where it has none, to `highest_rate`."""
     life = centre.life
-    if life.egg_stage:
+    if life.egg_stage or centre.vital_rates.assumes("fecundity"):
         return None
     ages = _fished_ages(centre)
     limit = float(management.hoenig_gruber_curve(life, [0.0], **ages)["upper_limit"])

@@ -56,6 +56,11 @@ def life_history(life: Life) -> LifeHistory:
     if life.litter_size is None and life.breeding_interval is not None:
         raise InputError("breeding_interval goes with litter_size; fecundity is daughters a year already")
     births = _daughters(life, max_age)
+    if births is None and not life.egg_stage and life.egg_survival is None:
+        raise InputError(
+            'fecundity is missing; give it, or litter_size. For a bony fish, fecundity = "weight" will do. Only an '
+            "egg-layer whose eggs take a year to hatch (egg_stage = true) may leave it out"
+        )
     maturity: Values | None
     only_fecundity = isinstance(births, list) and life.age_at_maturity is None and life.maturity is None
     if isinstance(births, list) and only_fecundity:
@@ -87,16 +92,27 @@ def life_history(life: Life) -> LifeHistory:
     )
     if life.first_year_survival is None and natural_mortality.is_ever_level(life):
         # A mix of estimators is held by age, but one that is the same at every age says nothing of the first year.
-        rates = vital_rates(built)
-        built = life_history_of(replace(rates, assumed=rates.assumed | {"first_year_survival"}))
+        built = _assuming(built, "first_year_survival")
+    if life.spawns_by_weight:
+        built = _assuming(built, "fecundity")
+        if life.follows_first_year:
+            vital_rates(built).need_fecundity("follows_first_year")
     by_length.note_barren_adults(life, vital_rates(built))
     if only_fecundity:
         return with_age_at_maturity(built, None)
     return built
 
 
+def _assuming(life: LifeHistory, name: str) -> LifeHistory:
+    """Return the life history with a rate marked as a stand-in."""
+    rates = vital_rates(life)
+    return life_history_of(replace(rates, assumed=rates.assumed | {name}))
+
+
 def _daughters(life: Life, max_age: Values) -> Values | list[Values] | None:
     """Return the daughters a year of a mature female: one number, or a list by age."""
+    if life.spawns_by_weight:
+        return [*by_length.relative_fecundity(life, max_age)]
     litter_size = life.litter_size
     if litter_size is None:
         return life.fecundity

@@ -23,6 +23,7 @@ from .inputs import distributions_in, given_keys, with_values, without_points
 from .natural_mortality import note_central_estimator
 from .schema import Density, Fit, Observed, Spec, Uncertainty, checked
 from .sense import require_sense
+from .table_errors import flags_as_keys
 from .toml_file import read_toml
 
 if TYPE_CHECKING:
@@ -98,7 +99,7 @@ class Scenario:
             if spec.stages is not None:
                 from .stage_building import read_source
 
-                with under("stages"):
+                with under("stages"), flags_as_keys():
                     self.stage_source = read_source(spec.stages, self._located)
         self.notices = [Notice(notice.code, notice.text) for notice in notices]
         self.name = spec.name or default_name
@@ -148,7 +149,8 @@ class Scenario:
         from .fit_data import fit_data
         from .fit_tables import fit_tables
 
-        self.fit_tables = fit_tables(plan, self._located)
+        with flags_as_keys():
+            self.fit_tables = fit_tables(plan, self._located)
         with under("fit"):
             self.fit_data = fit_data(plan, self.fit_tables)
 
@@ -193,7 +195,7 @@ class Scenario:
         if observed.index is None:
             return observed
         key = f"observed.{position + 1}"
-        with under(f"{key}.index"):
+        with under(f"{key}.index"), flags_as_keys():
             observed, self.trends[position], correlation = with_trend(observed, self._located(observed.index))
         if correlation is not None:
             self._index_correlations[f"{key}.r", f"{key}.abundance"] = correlation

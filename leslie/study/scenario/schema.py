@@ -16,6 +16,7 @@ from .values import (
     ByAge,
     ConstantAlternatives,
     Conversion,
+    Fecundity,
     Litter,
     Longevity,
     MaxAge,
@@ -58,6 +59,11 @@ class FishedAges(Section):
     @property
     def is_by_length(self) -> bool:
         """Whether a growth curve is needed to say which ages are fished."""
+        return self.has_slot or (isinstance(self.selectivity, dict) and "length_50" in self.selectivity)
+
+    @property
+    def needs_listing(self) -> bool:
+        """Whether a slot or a curve has yet to be turned into a selectivity by age."""
         return self.has_slot or isinstance(self.selectivity, dict)
 
 
@@ -65,7 +71,7 @@ class Life(Section):
     age_at_maturity: Number = None
     max_age: MaxAge = None
     longevity: Longevity = None
-    fecundity: ByAge = None
+    fecundity: Fecundity = None
     litter_size: Litter = None
     breeding_interval: Number = None
     gestation: Number = None
@@ -87,6 +93,11 @@ class Life(Section):
     length_conversion: Conversion = None
     temperature: Number = None
     weight_at_age: Numbers = None
+
+    @property
+    def spawns_by_weight(self) -> bool:
+        """Whether fecundity is only known to be in proportion to weight."""
+        return isinstance(self.fecundity, str)
 
 
 class Observed(FishedAges):
@@ -211,6 +222,7 @@ class Fit(FishedAges):
     fleets: list[str] | None = None
     fishing_mortality: RateOrTable = None
     index: Table = None
+    indices: list[str] | None = None
     index_se: Table = None
     zeros: str = "refuse"
     unit: str | None = None
@@ -358,6 +370,8 @@ def _explained(problem: Any) -> str:
     if kind == "extra_forbidden":
         own = _known_keys(_section(path[:-1]))
         homes = [f"[{name}]" for name in list(Spec.model_fields)[1:] if path[-1] in _known_keys(_section((name,)))]
+        if tuple(path) == ("density", "steepness"):
+            return f"{key} is not a known key; give r_intrinsic, whose steepness a fit and a prior both report"
         if _USUAL.get(path[-1].lower()) in own:
             return f"{key} is not a known key; did you mean '{_USUAL[path[-1].lower()]}'?"
         return f"{key} is not a known key" + (

@@ -18,8 +18,11 @@ from ...uncertainty.distributions import Distribution, FrozenDistribution, Rando
 Item = TypeVar("Item")
 
 MSY = "msy"
+BY_WEIGHT = "weight"
+"""The fecundity that is in proportion to weight, on a scale that nobody knows."""
 ESTIMATOR_CHOICE = "life_history.natural_mortality.choice"
 """The key of the draw that chooses among a list of estimators."""
+_BY_AGE = {"age_50", "age_95"}
 _BY_LENGTH = {"length_50", "length_95"}
 _FAMILIES = ["uniform", "triangular", "normal", "lognormal", "beta"]
 
@@ -115,7 +118,7 @@ def _is_line(value: object) -> bool:
 
 
 def _ogive(value: Any) -> Any:
-    if isinstance(value, dict) and (set(value) in ({"age_50", "age_95"}, _BY_LENGTH) or _is_line(value)):
+    if isinstance(value, dict) and (set(value) in (_BY_AGE, _BY_LENGTH) or _is_line(value)):
         return _entries(value)
     if not isinstance(value, list):
         raise ValueError(
@@ -123,6 +126,14 @@ def _ogive(value: Any) -> Any:
             '{ length_50 = ..., length_95 = ... }, or { intercept = ..., slope = ..., by = "age" }'
         )
     return numbers_value(value)
+
+
+def _fecundity(value: object) -> object:
+    if isinstance(value, str) and value.strip().isalpha():
+        if value != BY_WEIGHT:
+            raise ValueError(f'is the text {value!r}; it must be a number, a list by age, or "{BY_WEIGHT}"')
+        return value
+    return number_or_list(value)
 
 
 def _litter(value: object) -> object:
@@ -134,8 +145,11 @@ def _litter(value: object) -> object:
 def _selectivity(value: object) -> object:
     if not isinstance(value, dict):
         return numbers_value(value)
-    if set(value) != _BY_LENGTH:
-        raise ValueError("must be a list of numbers by age, as in [0, 0.5, 1], or { length_50 = ..., length_95 = ... }")
+    if set(value) not in (_BY_AGE, _BY_LENGTH):
+        raise ValueError(
+            "must be a list of numbers by age, as in [0, 0.5, 1], or { length_50 = ..., length_95 = ... }, or "
+            "{ age_50 = ..., age_95 = ... }"
+        )
     return _entries(value)
 
 
@@ -219,6 +233,9 @@ def table_value(value: Any) -> TableFile | InMemory:
     for key, item in options.items():
         if key not in _READING_KEYS:
             raise ValueError(f"has '{key}', which is no way of reading a table; {suggestion(key, list(_READING_KEYS))}")
+        parts = item.values() if isinstance(item, dict) else [item]
+        if key == "columns" and any(isinstance(part, list) for part in parts):
+            raise ValueError("has a list under columns; a fit's series are chosen by fit.indices and fit.fleets")
         if not isinstance(item, _READING_KEYS[key]):
             raise ValueError(f"must give {key} as {'a table, in braces' if _READING_KEYS[key] is dict else 'text'}")
         if isinstance(item, dict):
@@ -270,6 +287,8 @@ ByAge = Annotated[Any, PlainValidator(number_or_list)]
 """One `Number`, or one for each age from 0."""
 Mortality = Annotated[Any, PlainValidator(_mortality)]
 """`ByAge`, an estimator's name, or a list of names."""
+Fecundity = Annotated[Any, PlainValidator(_fecundity)]
+"""`ByAge`, or `BY_WEIGHT`."""
 Litter = Annotated[Any, PlainValidator(_litter)]
 Selectivity = Annotated[Any, PlainValidator(_selectivity)]
 Conversion = Annotated[Any, PlainValidator(_conversion)]

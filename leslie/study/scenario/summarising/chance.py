@@ -80,6 +80,7 @@ def account_of_draws(tally: Tally, seed: int) -> Draws | None:
 def _drivers(tally: Tally) -> dict[str, dict[str, float]]:
     inputs = {key.name: draws for key, draws in tally.sample.items() if isinstance(key, Input)}
     inputs.pop(ESTIMATOR_CHOICE, None)  # a list of estimators has no order, and so no ranks
+    inputs = {name: draws for name, draws in inputs.items() if np.any(draws != draws[0])}  # a fit may fix one
     found = {}
     for name, key in _DRIVEN.items():
         draws = tally.sample.get(key)

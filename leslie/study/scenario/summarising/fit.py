@@ -29,6 +29,7 @@ from ....life.operands import vital_rates
 from ....management.yields import ReferencePoints, reference_points
 from ....projection.life_histories import HIGHEST_FISHING_MORTALITY
 from ....projection.readings import decline_after, red_list_category, red_list_window
+from ....uncertainty.priors import steepness_of
 from ....uncertainty.summaries import central
 from ...estimate import Estimate, Number, Series, Unit
 from ...fit_findings import Fit, FittedIndex, FittedParameter, History, PastDecline, Peel, Retrospective, Status
@@ -40,11 +41,14 @@ _SUMS = {
     "mature": lambda biology: biology.life.maturity,
 }
 _SIZES = (UNFISHED_SIZE, CARRYING_CAPACITY, INITIAL_INDEX)
+_STOCK_RECRUITMENT_CURVES = ("beverton_holt", "ricker")
 _PRIOR_DRAWS = 8192
 _BINS = 30
 _MOSTLY_PRIOR = 0.8  # a posterior SD above this share of the prior's
 _TOP_OF_RANGE = 0.95  # of the default prior of the size
 _REACHING_TOP = 0.005  # the share of draws there that shows the size to be unbounded
+_NEAR_BOUND = 0.9  # of the upper bound on r_intrinsic
+_PRESSING = 0.2  # the share of draws there that is twice the default prior's
 _LIKELY_START = 2.0  # of K
 _LARGE_RHO = (-0.15, 0.2)  # Hurtado-Ferro et al. 2015, for long-lived species
 
@@ -71,7 +75,14 @@ def _series(draws: Floats) -> Series:
 
 
 def summarised(
-    model: StateSpaceModel, posterior: Posterior, tables: FitTables, *, unit: Unit, fished_ages: str, seed: int
+    model: StateSpaceModel,
+    posterior: Posterior,
+    tables: FitTables,
+    *,
+    response: str,
+    unit: Unit,
+    fished_ages: str,
+    seed: int,
 ) -> Summarised:
     """Summarise the posterior, with a notice for each reason to doubt it."""
     random = np.random.default_rng([seed, len(posterior.points), 1])
@@ -99,6 +110,8 @@ def summarised(
         "spawners_over_msy": spawners_over_msy[:, -1],
         "fishing_over_msy": fishing_over_msy[:, -1],
     }
+    if response in _STOCK_RECRUITMENT_CURVES:
+        draws["steepness"] = steepness_of(run.draws.population, response)
     history = History(
         total=_series(run.trajectories["size"]),
         depletion=_series(run.trajectories["size"] / parameters[UNFISHED_SIZE][:, None]),
@@ -115,6 +128,7 @@ def summarised(
         draws=len(posterior.points),
         effective_draws=posterior.effective_draws,
         runs=RUNS,
+        response=response,
         unit=unit,
         fished_ages=fished_ages,
         years=data.years.tolist(),
@@ -130,6 +144,7 @@ def summarised(
         final_fishing_mortality=_number(draws["final_fishing_mortality"]),
         f_msy=_number(draws["f_msy"]),
         msy=_number(draws["msy"]),
+        steepness=_number(draws["steepness"]) if "steepness" in draws else None,
         status=Status(
             spawners_over_msy=_number(draws["spawners_over_msy"]),
             fishing_over_msy=_number(draws["fishing_over_msy"]),
@@ -144,6 +159,7 @@ def summarised(
         retrospective=retrospective,
     )
     _warn(fit, model, posterior, draws)
+    _warn_of_bound(model, run)
     return Summarised(fit, run, draws)
 
 
@@ -250,13 +266,27 @@ def _past_decline(run: Run) -> PastDecline | None:
     return PastDecline(share=share, years=window, red_list_threshold=red_list_category(share.value))
 
 
+def _warn_of_bound(model: StateSpaceModel, run: Run) -> None:
+    if R_INTRINSIC not in model.priors:
+        return
+    bound = run.draws.biology.upper_bound
+    share = np.mean(run.draws.parameters[R_INTRINSIC] > _NEAR_BOUND * bound)
+    if share > _PRESSING:
+        notify(
+            "posterior_at_bound",
+            f"{share:.0%} of the draws of r_intrinsic are within a tenth of its upper bound ({np.median(bound):.3g}), "
+            "so the life history, and not the data, limits it and F_MSY; check that fecundity is in daughters a year, "
+            'and for one that is only relative give fecundity = "weight"',
+        )
+
+
 def _warn(fit: Fit, model: StateSpaceModel, posterior: Posterior, draws: dict[str, Floats]) -> None:
     if not fit.converged:
         why = "its draws move too slowly to settle" if posterior.runs_agree else "its independent runs disagree"
         notify(
             "fit_not_converged",
-            f"the fit has not converged: {why}, so do not use its figures; narrow the priors of the size and "
-            "of recruitment_sd, or look for indices that contradict each other or the catch",
+            f"the fit has not converged: {why}, so do not use its figures; narrow the priors of r_intrinsic, "
+            "the size and recruitment_sd, or look for indices that contradict each other or the catch",
         )
     if fit.initial_depletion.value > _LIKELY_START:
         notify(
