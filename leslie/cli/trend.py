@@ -18,6 +18,7 @@ def trend(
     horizon: int = 100,
     all_indices: bool = False,
     se: Path | None = None,
+    se_sheet: str | None = None,
     generation_length: float | None = None,
     scenario: Path | None = None,
     log_index: LogIndex = False,
@@ -40,6 +41,8 @@ def trend(
         Fit one state-space trend to every index in the table: a column each, or stacked long.
     se
         A matching table of standard errors, on the log scale.
+    se_sheet
+        Its sheet, if it is a workbook.
     generation_length
         In years, for the change over three generations and the chance of each Red List category.
     scenario
@@ -64,6 +67,7 @@ def trend(
         by=by,
         all_indices=all_indices,
         standard_errors=se,
+        sheet_of_errors=se_sheet,
         generation_length=generation_length,
         scenario=scenario,
     )

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from ..study.findings import Estimate, Findings, Projection
+from ..study.findings import Estimate, Findings, Projection, Unit
 from ..study.fit_findings import Fit
 from . import sources
 from .document import Section, estimate, shown
@@ -45,8 +45,16 @@ def answer(findings: Findings) -> Iterator[str]:
     if fit.catch is None and (findings.projection or findings.harvest):
         yield (
             f"The fit has no catch to give it a scale, so each size and catch here is in units of "
-            f"{fit.indices[0].name}, and is no real weight or number."
+            f"{_scale_text(fit)}, and is no real weight or number."
         )
+
+
+def _scale_text(fit: Fit) -> str:
+    """Return the unit of a fit to F. If the first index counts animals, a weight is not in its own units."""
+    first = fit.indices[0]
+    if first.in_numbers and fit.unit is Unit.WEIGHT:
+        return f"{first.name} times the unit of the weights at age"
+    return first.name
 
 
 def sections(findings: Findings) -> Iterator[Section]:
@@ -72,7 +80,7 @@ def _estimates(fit: Fit) -> Section:
     unit = str(fit.unit)
     if fit.catch is None:
         unit += ", on the scale of the first index"
-        sentences.append("The F is taken as known. With no catch, the stock's size is only on the first index's scale.")
+        sentences.append(f"The F is taken as known. With no catch, the stock's size is in units of {_scale_text(fit)}.")
     if past := fit.past_decline:
         sentences.append(
             f"Over the last three generations, taken as {past.years:.1f} years, mature females changed by "

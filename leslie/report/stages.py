@@ -75,7 +75,8 @@ def _growth(run: StageRun) -> Iterator[str]:
             "were measured, and is not r_intrinsic, the maximum."
         )
     if first.stochastic_growth_rate:
-        yield f"Over random years the long-run rate is {_simulated(first.stochastic_growth_rate)} a time step."
+        where = ", at the medians of the uncertain rates" if run.growth_draws else ""
+        yield f"Over random years the long-run rate is {_simulated(first.stochastic_growth_rate)} a time step{where}."
 
 
 def _course(eigenvalue: float) -> str:

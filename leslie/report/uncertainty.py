@@ -17,6 +17,8 @@ def sections(findings: Findings) -> Iterator[Section]:
         f"{draws.count:,} draws with seed {draws.seed}, of which {sum(draws.impossible.values()):,} are "
         "impossible. Brackets hold the central 95%."
     ]
+    if findings.stages and any(own.impossible_draws for own in findings.stages.alternatives[1:]):
+        sentences.append("That count is for the model as it stands; the warnings give each alternative's.")
     if draws.quantile_error:
         sentences.append(
             "Quantiles are approximate: each is the exact one at a probability within "

@@ -28,6 +28,8 @@ class FittedIndex:
     """An index, and how the fit meets it."""
 
     name: str
+    in_numbers: bool
+    """Whether `indices_in_numbers` names it."""
     years: list[int]
     observed: list[float]
     standard_error: list[float]

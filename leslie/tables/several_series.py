@@ -245,6 +245,11 @@ def matched_errors(indices: SeveralSeries, errors: SeveralSeries, *, notes_gaps:
             year = indices.years[np.argmax(values < 0)]
             raise InputError(f"{errors.name}: the standard error of '{name}' in {year} is negative")
         observed = ~np.isnan(index)
+        if observed.sum() > 1 and np.array_equal(values, index, equal_nan=True):
+            raise InputError(
+                f"{errors.name}: the standard errors of '{name}' are the index itself; name the table or the sheet "
+                "that holds them"
+            )
         if np.any(values[observed] > _LARGEST_LIKELY_ERROR):
             notify(
                 "standard_error_large",
@@ -254,7 +259,8 @@ def matched_errors(indices: SeveralSeries, errors: SeveralSeries, *, notes_gaps:
         if notes_gaps and (missing := np.count_nonzero(np.isnan(values[observed]))):
             notify(
                 "standard_error_missing",
-                f"{errors.name} has no standard error for {missing} of the {observed.sum()} values of '{name}'",
+                f"{errors.name} has no standard error for {missing} of the {observed.sum()} values of '{name}'; "
+                "it is taken as 0 there, so those values weigh the most",
             )
         matched[name] = values
     return matched

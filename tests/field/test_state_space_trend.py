@@ -220,3 +220,22 @@ def test_total_mortality_is_that_of_the_most_fished_ages_whatever_the_selectivit
         return study.run({"life_history": SKATE, "observed": [observed]}).summary["observed"][0]["r_conditional"]
 
     assert rate(0.5) == approx(rate(1.0))
+
+
+def test_a_total_of_the_other_indices_is_warned_of(command, file):
+    table = pd.DataFrame({"year": YEARS, "north": INDEX, "south": INDEX[::-1]})
+    assert "index_is_a_total" not in codes_of(trend_of(command, file, table, "--all-indices"))
+    table["both"] = table["north"] + table["south"]
+    assert "index_is_a_total" in codes_of(trend_of(command, file, table, "--all-indices"))
+
+
+def test_standard_errors_come_from_their_own_sheet_and_are_never_the_index(command, file):
+    index = pd.DataFrame({"year": YEARS, "trawl": INDEX.round(3)})
+    errors = index.assign(trawl=0.2)
+    with pd.ExcelWriter("book.xlsx") as book:
+        index.to_excel(book, sheet_name="first", index=False)
+        errors.to_excel(book, sheet_name="second", index=False)
+    flags = ["trend", "book.xlsx", "--all-indices", "--sheet", "first", "--json", "--se"]
+    apart = command(*flags, file(errors.to_csv(index=False))).json
+    assert command(*flags, "book.xlsx", "--se-sheet", "second").json["state_space"] == apart["state_space"]
+    assert "are the index itself" in command(*flags, "book.xlsx").err

@@ -7,6 +7,7 @@ from pytest import approx
 from scipy.optimize import minimize_scalar
 
 from leslie import InputError, study
+from leslie.report.scenario import scenario_document
 
 AGES = np.arange(11)
 WEIGHT = (1 - np.exp(-0.2 * AGES)) ** 3
@@ -95,3 +96,22 @@ def test_outside_a_fit_the_scale_of_fecundity_changes_no_projection_or_limit():
 def test_what_is_lacking_is_named(life, message):
     with pytest.raises(InputError, match=message):
         codes(life)
+
+
+def test_a_projection_in_numbers_is_doubted_and_keeps_the_fits_status():
+    density = {"response": "beverton_holt", "r_intrinsic": {"uniform": [0.05, 0.8]}}
+    projection = {"years": 2, "catch": [0], "catch_in_weight": False}
+    late = DATA | {name: DATA[name][:7] for name in ("catch", "index")}
+    result = study.fit_population(
+        BY_WEIGHT, **late | {"index_se": late["index"] / 30}, density=density, projection=projection
+    )
+    status = result.summary["fit"]["status"]["spawners"]
+    assert 0.1 < status < 0.9
+    assert result.summary["projection"][0]["kobe"]["spawners"][0] == status
+    assert "counts_from_weights" in {notice.code for notice in result.notices}
+
+
+def test_a_weight_under_a_given_f_is_not_said_to_be_in_the_units_of_a_count():
+    data = DATA | {"catch": None, "fishing_mortality": 0.1, "indices_in_numbers": ["index"]}
+    result = study.fit_population(BY_WEIGHT, **data, density={"r_intrinsic": 0.3}, projection={"years": 2})
+    assert "in units of index times the unit of the weights" in " ".join(scenario_document(result).opening)

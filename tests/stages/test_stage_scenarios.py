@@ -298,3 +298,14 @@ def test_a_scenario_takes_the_method_and_other_rates_beside_a_table_of_durations
     table = str(file(DURATIONS.format(last="Inf")))
     stages = {"table": table, "durations": "flat", "rates": {"survival_young": "0.4 * gain", "gain": 2}}
     assert study.run({"stages": stages}).summary["stages"]["matrix"][2][1] == approx(0.2)
+
+
+def test_the_long_run_rate_is_at_the_medians_of_the_possible_draws():
+    stages = {
+        "survival": [["s"]],
+        "reproduction": [["births"]],
+        "rates": {"s": {"uniform": [0.6, 1.3]}, "births": {"uniform": [0.199, 0.201], "each_year": True}},
+    }
+    found = study.run({"stages": stages}).summary["stages"]["alternatives"][0]
+    # The possible survivals run from 0.6 to 1, so that their median and the births add up to 1.
+    assert found["stochastic_growth_rate"]["value"] == approx(0, abs=0.01)

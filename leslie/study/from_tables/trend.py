@@ -21,6 +21,7 @@ from ...tables.reader import Table, read_table
 from ...tables.series import index_of, open_index
 from ...tables.series_headers import YEAR
 from ...tables.several_series import SeveralSeries, matched_errors, read_several
+from ...tables.totals import note_total_index
 from .groups import whole_or_by_group
 from .results import Extinction, GroupedResult, TrendResult
 
@@ -40,6 +41,7 @@ def trend_table(
     log_index: bool = False,
     all_indices: bool = False,
     standard_errors: Path | None = None,
+    sheet_of_errors: str | None = None,
     generation_length: float | None = None,
     scenario: Path | None = None,
 ) -> TrendResult | GroupedResult:
@@ -49,18 +51,21 @@ def trend_table(
     """
     if by is not None and (all_indices or standard_errors):
         raise InputError("--by cannot go with --all-indices or --se; pick one group at a time with --where")
+    if sheet_of_errors is not None and standard_errors is None:
+        raise InputError("--se-sheet needs --se, the workbook that has that sheet")
     if scenario is not None and generation_length is not None:
         raise InputError("give the generation length once: as --generation-length, or as --scenario")
 
     def estimate(series: SeveralSeries) -> TrendResult:
         readings = list(series.readings)
+        note_total_index(series)
         generation = generation_length
         if scenario is not None:
             generation = _generation_length(scenario)
             readings.append(f"the generation length is the mean age of mothers in {scenario.name}, level and unfished")
         errors = None
         if standard_errors is not None:
-            found = _read_errors(standard_errors, options)
+            found = _read_errors(standard_errors, replace(options, sheet=sheet_of_errors))
             errors = matched_errors(series, found)
             readings += [reading for reading in found.readings if reading not in readings]
         fit = counts = extinction = walk = None
@@ -112,7 +117,7 @@ def trend_table(
 def _read_errors(path: Path, options: ReadOptions) -> SeveralSeries:
     """The table of errors is in the dialect of the indices' own, and has the same groups of rows."""
     shared = {name: header for name, header in options.columns.items() if name in ("year", "series")}
-    options = replace(options, columns=shared, sheet=None)
+    options = replace(options, columns=shared)
     headers = [words(header) for header in read_table(path, [YEAR], replace(options, columns={}, where={})).header]
     # Errors with a column for each index have no column that names the series, and need no rows picked by it.
     where = {

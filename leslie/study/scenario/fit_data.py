@@ -14,11 +14,10 @@ from ..._core.parameters import Floats
 from ...field.series import listed
 from ...fitting.data import DEFAULT_STANDARD_ERROR, FitData, Index
 from ...tables.several_series import SeveralSeries, matched_errors
+from ...tables.totals import note_total_index, totals_among
 from .schema import Fit
 
 _MOST_YEARS = 1000
-_TOTAL_WORDS = {"total", "totals", "tot", "sum", "all", "combined", "overall"}
-_ROUNDING = 0.005  # how far a printed total may be from the sum of its printed parts, as a share
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,37 +107,11 @@ def _summed_catch(table: SeveralSeries, *, chosen: bool) -> tuple[int, Floats]:
 
 
 def _refuse_a_total(table: SeveralSeries, fleets: Floats) -> None:
-    if len(fleets) < 2:
-        return
-    for position, name in enumerate(table.columns):
-        words = "".join(letter if letter.isalpha() else " " for letter in name.lower()).split()
-        is_named = bool(_TOTAL_WORDS & set(words)) and "other" not in words and "others" not in words
-        parts = [list(table.columns)[part] for part in _parts_of(position, fleets)]
-        if is_named or parts:
-            why = "is named as a total"
-            if parts:
-                why = "is the sum of the other columns" if len(parts) == len(fleets) - 1 else f"is {' + '.join(parts)}"
-            raise InputError(
-                f"{table.name}: {name} {why}, and the columns are summed as fleets, so the catch would count twice; "
-                "remove it, or the others, or list the fleets to sum as fit.fleets"
-            )
-
-
-def _parts_of(position: int, fleets: Floats) -> list[int]:
-    """Return the columns of which one is the sum: all the others, or two or more of them. Otherwise return none."""
-    from scipy.optimize import nnls
-
-    column = fleets[position]
-    if not column.any():
-        return []
-    others = [other for other in range(len(fleets)) if other != position]
-    shares = nnls(fleets[others].T, column)[0]
-    some = [other for other, share in zip(others, shares, strict=True) if share > 0.5]
-    rounding = 0.5 * len(fleets) if np.all(fleets == np.rint(fleets)) and column.max() > 100 else 0.0
-    for parts in (others, some) if len(some) > 1 else (others,):
-        if np.allclose(column, fleets[parts].sum(axis=0), rtol=_ROUNDING, atol=rounding):
-            return parts
-    return []
+    for name, why in totals_among(dict(zip(table.columns, fleets, strict=True))):
+        raise InputError(
+            f"{table.name}: {name} {why}, and the columns are summed as fleets, so the catch would count twice; "
+            "remove it, or the others, or list the fleets to sum as fit.fleets"
+        )
 
 
 def _rates(table: SeveralSeries) -> tuple[int, Floats]:
@@ -152,6 +125,7 @@ def _indices(plan: Fit, tables: FitTables, years: NDArray[np.int_]) -> tuple[Ind
     table = tables.chosen_indices
     assert table is not None and tables.index is not None
     names = list(table.columns)
+    note_total_index(table)
     for key in ("indices_in_numbers", "index_timing", "index_selectivity", "extra_sd"):
         named = getattr(plan, key)
         for name in named if isinstance(named, list | Mapping) else ():

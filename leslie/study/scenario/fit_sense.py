@@ -20,12 +20,35 @@ def require_a_sound_fit(spec: Spec, plan: Fit) -> None:
     _require_one_harvest(plan)
     _require_an_observation(plan)
     _require_possible_numbers(spec, plan)
+    _doubt_counts_from_weights(spec, plan)
     if plan.catch is None and spec.projection is not None and spec.projection.catch is not None:
         notify(
             "catch_on_index_scale",
             "projection.catch is taken in the units of the first index, since a fit to F has no real size; to project "
             "a real catch, fit to the catch",
         )
+
+
+def _doubt_counts_from_weights(spec: Spec, plan: Fit) -> None:
+    """A fit in weight is the same in any unit of weight, but the number of animals that it stands for is not."""
+    if plan.unit != "weight" or plan.catch is None or spec.life_history is None:
+        return
+    counting = [
+        f"{name}.catch_in_weight = false"
+        for name, table in (("projection", spec.projection), ("harvest", spec.harvest))
+        if table is not None and "catch_in_weight" in table.model_fields_set and not table.catch_in_weight
+    ]
+    if spec.noise is not None and spec.noise.demographic:
+        counting.append("noise.demographic")
+    if not counting:
+        return
+    doubt = "takes the catch and weight_at_age to be in one unit; check that they are"
+    if spec.life_history.weight_at_age is None:
+        doubt = (
+            "takes the catch to be in grams, as the growth curve's weights are; for a catch in tonnes the counts are a "
+            "million times too low, so give weight_at_age in the catch's unit"
+        )
+    notify("counts_from_weights", f"counting animals, for {' and '.join(counting)}, {doubt}")
 
 
 def _refuse_what_the_fit_finds(spec: Spec, plan: Fit) -> None:

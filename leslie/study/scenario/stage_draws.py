@@ -13,6 +13,7 @@ import numpy as np
 from ..._core.batch import Batch
 from ..._core.errors import InputError, screening
 from ..._core.memory import require_room
+from ..._core.notices import collected_notices
 from ..._core.parameters import NOT_NEGATIVE, Floats, Values, number
 from ...projection.readings import first_year_below
 from ...stages import growth
@@ -202,3 +203,15 @@ def _keep_growth(members: Members, count: int, chunk: Chunk, *, with_slopes: boo
             known = chunk.possible & ~np.isnan(padded)
             counts = [np.count_nonzero(padded[known] < 1), known.sum(), chunk.possible[:count].sum()]
             chunk.add_sums(OfName(Kind.DECLINING), np.array(counts, dtype=float))
+
+
+def at_possible_medians(scenario: Scenario, position: int) -> Members:
+    """Return one alternative at the medians of the draws that are possible under it."""
+    count = min(scenario.draws, GROWTH_DRAWS)
+    inputs = scenario.sampler(0, count)
+    with collected_notices():
+        with screening(), np.errstate(all="ignore"):
+            possible = ~np.broadcast_to(Members(scenario, position, inputs, (count,)).impossible, count)
+        if not possible.any():
+            raise InputError(f"none of the first {count:,} draws is possible")
+        return Members(scenario, position, {name: float(np.median(own[possible])) for name, own in inputs.items()}, ())

@@ -182,6 +182,7 @@ def _index(index: Index, run: Run, seen: Seen, hindcasts: list[diagnostics.Hindc
     probability = diagnostics.runs_test(residuals)
     return FittedIndex(
         name=index.name,
+        in_numbers=index.in_numbers,
         years=index.years.tolist(),
         observed=index.values.tolist(),
         standard_error=index.standard_errors.tolist(),

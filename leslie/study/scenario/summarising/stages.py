@@ -23,7 +23,7 @@ from ...stage_findings import Simulated, StageAlternative, StageRun, StochasticE
 from ..keys import Quantity, Reading
 from ..reading import Scenario, under
 from ..stage_building import changes_of, noise_of
-from ..stage_draws import Kind, Members, OfName, growth_draws, run_draws, stage_draws
+from ..stage_draws import Kind, Members, OfName, at_possible_medians, growth_draws, run_draws, stage_draws
 from .chance import account_of_draws
 from .estimates import Estimates
 
@@ -36,6 +36,7 @@ class _Worked:
     estimates: Estimates
     draws: Draws | None
     years: stochastic.RandomYears | None
+    stochastic_growth_rate: Simulated | None
 
 
 def stage_run(
@@ -106,12 +107,17 @@ def _work_out(
     elif centre.request is not None:
         values |= centre.series(0, by_stage=True)
     years = None
-    if centre.transitions.is_random:
+    long_run = None
+    if centre.transitions.is_random or noise_of(centre.spec, centre.change).catastrophe_probability:
         try:
-            years = stochastic.random_years(centre.transitions, centre.rates, scenario.seed)
+            typical = at_possible_medians(scenario, position) if tally.possible < tally.draws else centre
+            if centre.transitions.is_random:
+                years = stochastic.random_years(typical.transitions, typical.rates, scenario.seed)
+            long_run = _stochastic_rate(typical, years)
         except InputError as error:
             notify("no_stochastic_growth_rate", f"there is no stochastic growth rate: {error}")
-    return _Worked(centre, Estimates(values, tally, medians=True), account_of_draws(tally, scenario.seed), years)
+    estimates = Estimates(values, tally, medians=True)
+    return _Worked(centre, estimates, account_of_draws(tally, scenario.seed), years, long_run)
 
 
 def _number(estimates: Estimates, key: Hashable) -> Number:
@@ -131,7 +137,7 @@ def _alternative(scenario: Scenario, worked: _Worked) -> StageAlternative:
         name=centre.change.name,
         dominant_eigenvalue=_number(estimates, Quantity.DOMINANT_EIGENVALUE),
         share_declining=_share_declining(estimates.tally),
-        stochastic_growth_rate=_stochastic_rate(worked),
+        stochastic_growth_rate=worked.stochastic_growth_rate,
         impossible_draws=estimates.tally.draws - estimates.tally.possible,
     )
     if centre.request is None:
@@ -158,17 +164,15 @@ def _share_declining(tally: Tally) -> float | None:
     return declining / known if lowest < highest else None
 
 
-def _stochastic_rate(worked: _Worked) -> Simulated | None:
+def _stochastic_rate(typical: Members, years: stochastic.RandomYears | None) -> Simulated | None:
     """A catastrophe scales every stage, and so adds its chance times the logarithm of its survival."""
-    noise = noise_of(worked.centre.spec, worked.centre.change)
-    if worked.years is not None:
-        rate, error = map(float, stochastic.mean_and_error(worked.years.log_growth))
-    elif noise.catastrophe_probability and not worked.centre.transitions.is_random:
-        eigenvalue = float(np.asarray(worked.estimates.centre[Quantity.DOMINANT_EIGENVALUE]))
+    noise = noise_of(typical.spec, typical.change)
+    if years is not None:
+        rate, error = map(float, stochastic.mean_and_error(years.log_growth))
+    else:
+        eigenvalue = float(growth.limit_of(typical.transitions, typical.rates, ()).eigenvalue)
         rate = math.log(eigenvalue) if eigenvalue > 0 else math.nan
         error = 0.0
-    else:
-        return None
     if noise.catastrophe_probability:
         if not noise.catastrophe_survival:
             return None

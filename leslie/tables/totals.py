@@ -1,0 +1,61 @@
+"""Find a series that is the total of others beside it, and so would count the same animals twice."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from .._core.notices import notify
+from .._core.parameters import Floats
+from .several_series import SeveralSeries
+
+_TOTAL_WORDS = {"total", "totals", "tot", "sum", "all", "combined", "overall"}
+_ROUNDING = 0.005  # how far a printed total may be from the sum of its printed parts, as a share
+
+
+def totals_among(columns: Mapping[str, Floats]) -> Iterator[tuple[str, str]]:
+    """Yield the name of each series that is a total or a subtotal, and how that shows. A blank counts as 0."""
+    if len(columns) < 2:
+        return
+    names = list(columns)
+    series = np.nan_to_num(list(columns.values()))
+    for position, name in enumerate(names):
+        words = "".join(letter if letter.isalpha() else " " for letter in name.lower()).split()
+        parts = [names[part] for part in _parts_of(position, series)]
+        if len(parts) == len(names) - 1:
+            yield name, "is the sum of the other columns"
+        elif parts:
+            yield name, f"is {' + '.join(parts)}"
+        elif _TOTAL_WORDS & set(words) and "other" not in words and "others" not in words:
+            yield name, "is named as a total"
+
+
+def note_total_index(indices: SeveralSeries) -> None:
+    """Warn of an index that is made of the others, since a fit takes each as a survey of its own."""
+    for name, why in totals_among(indices.columns):
+        notify(
+            "index_is_a_total",
+            f"{indices.name}: {name} {why}, yet it is fitted as a survey of its own, so the same animals may count "
+            "twice; keep it or its parts, and not both",
+        )
+
+
+def _parts_of(position: int, series: Floats) -> list[int]:
+    """Return the columns of which one is the sum: all the others, or two or more of them. Otherwise return none."""
+    from scipy.optimize import nnls
+
+    column = series[position]
+    if not column.any():
+        return []
+    others = [other for other in range(len(series)) if other != position]
+    some = []
+    with suppress(RuntimeError):  # the search may not settle where there are more series than years
+        shares = nnls(series[others].T, column)[0]
+        some = [other for other, share in zip(others, shares, strict=True) if share > 0.5]
+    rounding = 0.5 * len(series) if np.all(series == np.rint(series)) and column.max() > 100 else 0.0
+    for parts in (others, some) if len(some) > 1 else (others,):
+        if np.allclose(column, series[parts].sum(axis=0), rtol=_ROUNDING, atol=rounding):
+            return parts
+    return []
