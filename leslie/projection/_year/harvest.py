@@ -21,6 +21,7 @@ _LEAST_RATE = 1e-100  # keeps Z above 0 at an age where nothing else kills
 _SETTLED = 1e-7  # a Newton step this small, as a share of F, leaves an error near 1e-14
 _SETTLED_ON_HYPERBOLA = 5e-7  # likewise, for the step times the curve's bend
 _HYPERBOLIC_STEPS = 3
+USUAL_BEND = 0.5  # that of fully selected ages, where F and M are small
 
 
 class Harvest(NamedTuple):
@@ -28,6 +29,7 @@ class Harvest(NamedTuple):
 
     fishing_mortality: Lanes
     shortfall: Lanes
+    bend: Lanes  # b, where the catch is A·F/(1 + b·F); it changes little from year to year
 
 
 class SteadyFishing(NamedTuple):
@@ -79,12 +81,12 @@ def baranov_catch(stock: Stock, bands: NDArray[np.int64], rate: Lanes) -> tuple[
 
 
 @routine
-def _fishing_mortality_for(wanted: Lanes, stock: Stock, bands: NDArray[np.int64], guess: Lanes) -> Harvest:
-    """Solve Baranov's equation by Newton's method.
+def _fishing_mortality_for(wanted: Lanes, stock: Stock, bands: NDArray[np.int64], guess: Lanes) -> tuple[Lanes, Lanes]:
+    """Solve Baranov's equation by Newton's method, and return F and the shortfall.
 
-    The first steps follow the hyperbola through 0 that has the catch's value and slope, and two usually do. After those
-    come plain ones, which cannot fail: the catch is concave in F, so they land at or below the root and climb to it.
-    A settled lane never moves again, so no result depends on its neighbours in the block.
+    The first steps follow the hyperbola through 0 that has the catch's value and slope, and one or two usually do.
+    After those come plain ones, which cannot fail: the catch is concave in F, so they land at or below the root and
+    climb to it. A settled lane never moves again, so no result depends on its neighbours in the block.
     """
     unsettled = wanted > 0.0
     rate = where(unsettled, guess, 0.0 * wanted)
@@ -106,7 +108,23 @@ def _fishing_mortality_for(wanted: Lanes, stock: Stock, bands: NDArray[np.int64]
         shortfall = where(unsettled & is_short, wanted - catch, shortfall)
         rate = where(unsettled, at_most(at_least(rate + step, 0.0), HIGHEST_FISHING_MORTALITY), rate)
         unsettled = unsettled & ~is_short & ~is_small & (step == step)
-    return Harvest(rate, shortfall + 0.0 * rate)
+    return rate, shortfall + 0.0 * rate
+
+
+@helper
+def _take_catch(wanted: Lanes, bend: Lanes, life: Life, rows: Rows, plan: Plan) -> Harvest:
+    """Search from the F at which A·F/(1 + b·F) is the catch, with this year's A and last year's b."""
+    available = splat(0.0)  # A, the catch's slope at an F of 0
+    for age in range(1, life.oldest + 1):
+        exposed = rows.catch_weights[age] * rows.numbers[age]
+        rows.exposed[age] = exposed
+        available += exposed * life.selectivity[age] * rows.lived[age]
+    stock = Stock(exposed=rows.exposed, selectivity=life.selectivity, mortality=rows.mortality, dying=rows.dying)
+    per_rate = available - bend * wanted
+    guess = where(per_rate * HIGHEST_FISHING_MORTALITY > wanted, wanted / per_rate, HIGHEST_FISHING_MORTALITY)
+    rate, shortfall = _fishing_mortality_for(wanted, stock, plan.bands, guess)
+    found = (available * rate - wanted) / (wanted * rate)
+    return Harvest(rate, shortfall, where((found > 0.0) & (found < 1.0) & (shortfall == 0.0), found, bend))
 
 
 @helper
@@ -118,22 +136,11 @@ def harvest_rule_gives_fishing_mortality(
     plan: Plan,
     first: int,
     year: int,
-    last_rate: Lanes,
+    bend: Lanes,
 ) -> Harvest:
-    """Return the year's F, given the numbers and the natural mortality in `rows`. Last year's F starts the search."""
+    """Return the year's F, given the numbers and the natural mortality in `rows`, and last year's `bend`."""
     if TAKES_CATCH:
-        for age in range(1, life.oldest + 1):
-            rows.exposed[age] = rows.catch_weights[age] * rows.numbers[age]
-        stock = Stock(
-            exposed=rows.exposed,
-            selectivity=life.selectivity,
-            mortality=rows.mortality,
-            dying=rows.dying,
-        )
-        wanted = read_one(inputs.catch, first, year, rows.spare)
-        last_year = read_one(inputs.catch, first, max(year - 1, 0), rows.spare)
-        guess = at_most(where(last_year > 0.0, last_rate * wanted / last_year, 0.0), HIGHEST_FISHING_MORTALITY)
-        return _fishing_mortality_for(wanted, stock, plan.bands, guess)
+        return _take_catch(read_one(inputs.catch, first, year, rows.spare), bend, life, rows, plan)
     if FISHING_CHANGES:
-        return Harvest(read_one(inputs.fishing.rate, first, year, rows.spare), splat(0.0))
-    return Harvest(steady.fishing_mortality, splat(0.0))
+        return Harvest(read_one(inputs.fishing.rate, first, year, rows.spare), splat(0.0), bend)
+    return Harvest(steady.fishing_mortality, splat(0.0), bend)

@@ -12,7 +12,7 @@ from ...life._kernels import Life, load
 from .ageing import Chance, advance, round_to_whole_animals
 from .density import Calibration, calibrate, density_sets_first_year_survival, spread_over_starting_ages
 from .features import HAS_DEVIATIONS, INPUTS_CHANGE, OBSERVES_MORE, OWN_PARAMETERS, WHOLE_ANIMALS
-from .harvest import Harvest, apply_steady_fishing, harvest_rule_gives_fishing_mortality
+from .harvest import USUAL_BEND, Harvest, apply_steady_fishing, harvest_rule_gives_fishing_mortality
 from .layout import Inputs, Outputs, Plan, Rows, lay_out
 from .observation import Moment, observe
 from .rates import apply_rates_and_deviations, deviations_of_year, read_environment, start_series
@@ -61,9 +61,9 @@ def project(inputs: Inputs[Floats], out: Outputs[Floats], scratch: Floats, plan:
         if OBSERVES_MORE:
             _read_weights(inputs, rows, plan, first)
 
-        # Last year's S0 and F start this year's searches.
+        # Last year's S0, and the bend of its catch curve, start this year's searches.
         first_year_survival = splat(0.5)
-        rate = splat(0.0)
+        bend = splat(USUAL_BEND)
         highest_first_year_survival = splat(0.0)
         years_above_one = splat(0.0)
         for year in range(plan.years):
@@ -76,18 +76,20 @@ def project(inputs: Inputs[Floats], out: Outputs[Floats], scratch: Floats, plan:
             recruitment = density_sets_first_year_survival(total, response, baseline, rows, first_year_survival)
             deviations = deviations_of_year(environment, inputs.deviations, keys, rows, plan, first, year)
             young = apply_rates_and_deviations(recruitment, deviations, baseline, life, rows, plan, year)
-            harvest = harvest_rule_gives_fishing_mortality(inputs, steady, life, rows, plan, first, year, rate)
+            harvest = harvest_rule_gives_fishing_mortality(inputs, steady, life, rows, plan, first, year, bend)
             observe(total, young.survival, harvest, life, rows, plan, out, Moment(first, year, plan.years))
             rate = harvest.fishing_mortality
             total = advance(young, steady, rate, life, rows, plan, Chance(keys, year, len(out.total) - first))
 
             first_year_survival = recruitment.first_year_survival
+            bend = harvest.bend
             highest_first_year_survival = at_least(young.expected_survival, highest_first_year_survival)
             if HAS_DEVIATIONS:
                 years_above_one += where(young.survival > 1.0, 1.0, 0.0)
 
         unknown = splat(NAN)  # the last year starts no step
-        observe(total, unknown, Harvest(unknown, unknown), life, rows, plan, out, Moment(first, plan.years, plan.years))
+        no_harvest = Harvest(unknown, unknown, unknown)
+        observe(total, unknown, no_harvest, life, rows, plan, out, Moment(first, plan.years, plan.years))
         write_one(highest_first_year_survival, out.highest_first_year_survival, first, 0, rows.spare)
         write_one(years_above_one, out.years_above_one, first, 0, rows.spare)
         write(rows.numbers, out.last_ages.shape[1], out.last_ages, first, 0)

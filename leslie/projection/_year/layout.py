@@ -118,6 +118,7 @@ class Rows(NamedTuple):
     tail: Block  # the baseline's l·f, for the S0 that gives a growth rate
     mortality: Block  # the year's M
     dying: Block  # 1 − exp(−M)
+    lived: Block  # (1 − exp(−M))/M, the share of the year that an unfished animal lives
     catch_weights: Block
     exposed: Block  # the numbers times those weights
     level: Block  # the shares of the ages at the unfished equilibrium
@@ -139,7 +140,7 @@ class Rows(NamedTuple):
 def lay_out(start: Block, ages: int, own_parameters: int, sums: int) -> Rows:
     """Share out the scratch space from `start` on."""
     by_age = start + 1 + ages
-    small = by_age + 7 * ages
+    small = by_age + 8 * ages
     staged = small + 4 + own_parameters + SPARE_ROWS
     sum_weights = staged + (4 + sums) * STAGED_YEARS
     life = sum_weights + sums * ages
@@ -149,6 +150,7 @@ def lay_out(start: Block, ages: int, own_parameters: int, sums: int) -> Rows:
         tail=by_age + ages,
         mortality=by_age + 2 * ages,
         dying=by_age + 3 * ages,
+        lived=by_age + 7 * ages,
         catch_weights=by_age + 4 * ages,
         exposed=by_age + 6 * ages,
         level=by_age + 5 * ages,

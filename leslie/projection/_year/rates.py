@@ -179,6 +179,7 @@ def apply_rates_and_deviations(
                 natural = at_most(natural, 1.0)
                 rows.mortality[age] = -log(natural)
                 rows.dying[age] = 1.0 - natural
+                rows.lived[age] = where(natural < 1.0, rows.dying[age] / rows.mortality[age], 1.0)
     return Young(
         expected_survival=first_year_survival,
         survival=first_year_survival * deviations.recruitment,
