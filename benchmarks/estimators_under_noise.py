@@ -68,7 +68,7 @@ def row(series: int, fitted: int, number: int) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def main(series: int = 400, fitted: int = 30) -> None:
+def main(series: int = 400, fitted: int = 100) -> None:
     """Print the table."""
     print("| species, r_intrinsic | history | two-point | regression | direct fit | state-space |")
     print("|---" * 6 + "|")
