@@ -20,6 +20,7 @@ from .features import (
     INPUTS_CHANGE,
     OBSERVES_MORE,
     SURVIVAL_DEVIATES,
+    TAKES_CATCH,
 )
 from .layout import DeviationOperands, NoiseOperands, Plan, Rows
 
@@ -179,7 +180,8 @@ def apply_rates_and_deviations(
                 natural = at_most(natural, 1.0)
                 rows.mortality[age] = -log(natural)
                 rows.dying[age] = 1.0 - natural
-                rows.lived[age] = where(natural < 1.0, rows.dying[age] / rows.mortality[age], 1.0)
+                if TAKES_CATCH:
+                    rows.lived[age] = where(natural < 1.0, rows.dying[age] / rows.mortality[age], 1.0)
     return Young(
         expected_survival=first_year_survival,
         survival=first_year_survival * deviations.recruitment,

@@ -97,17 +97,16 @@ def _summed_catch(table: SeveralSeries, *, chosen: bool) -> tuple[int, Floats]:
                 "blank_catch_taken_as_zero",
                 f"{table.name}: {name} is blank in {listed(years[blank])}, and its catch there is taken as 0",
             )
-    fleets = np.nan_to_num(fleets)
     if not chosen:
-        _refuse_a_total(table, fleets)
-    catch = fleets.sum(axis=0)
+        _refuse_a_total(table)
+    catch = np.nansum(fleets, axis=0)
     if not catch.any():
         raise InputError(f"{table.name} has no catch above 0; for an unfished stock give fishing_mortality = 0")
     return int(years[0]), catch
 
 
-def _refuse_a_total(table: SeveralSeries, fleets: Floats) -> None:
-    for name, why in totals_among(dict(zip(table.columns, fleets, strict=True))):
+def _refuse_a_total(table: SeveralSeries) -> None:
+    for name, why in totals_among(table.columns):
         raise InputError(
             f"{table.name}: {name} {why}, and the columns are summed as fleets, so the catch would count twice; "
             "remove it, or the others, or list the fleets to sum as fit.fleets"

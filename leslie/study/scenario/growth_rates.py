@@ -227,7 +227,9 @@ class Chain:
 
     def _check_feasibility(self) -> None:
         rate = number("r_intrinsic", cast("Floats", self.r_intrinsic))
-        if self.life.egg_stage or self.vital_rates.assumes("fecundity"):
+        if self.vital_rates.assumes("fecundity"):
+            return  # S0 is then a stand-in, which no value makes implausible
+        if self.life.egg_stage:
             model = Model(self.life, None, rate)
             check_first_year(model, first_year_for(model, rate))
             return
@@ -310,6 +312,11 @@ class Chain:
         """Whether there is a K, in any draw."""
         return self.capacity is not None and not np.all(np.isnan(self.capacity))
 
+    @cached_property
+    def fit_weights(self) -> Floats | None:
+        """The weights by age of the fit's unit; None where that is numbers, or there is no fit."""
+        return model_building.weights_of(self.spec, self.life, bool(self.spec.fit and self.spec.fit.unit == "weight"))
+
     def counted_in(self, section: Projection | Harvest) -> Floats | None:
         """Return the weights by age of a table's totals: those of its catch after a fit, and otherwise none."""
         return model_building.weights_of(self.spec, self.life, self.spec.fit is not None and section.catch_in_weight)
@@ -361,11 +368,8 @@ class Chain:
                 raise InputError(f"carrying_capacity is missing; the {given.response} response needs it")
             else:
                 capacity = np.ones(())
-            weights = model_building.weights_of(
-                self.spec, self.life, bool(self.spec.fit and self.spec.fit.unit == "weight")
-            )
             population = model_building.population_in_unit(
-                self.life, given, weights, cast("Floats", self.r_projected), capacity
+                self.life, given, self.fit_weights, cast("Floats", self.r_projected), capacity
             )
         if given.max_first_year_survival is not None:
             self._note_cap(population)

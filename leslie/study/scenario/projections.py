@@ -86,9 +86,8 @@ def project_alternatives(chain: Chain, seed: int, members: NDArray[np.int_] | No
         if chain.spec.fit is not None and members is not None:
             fishery = _fishery(rule, chain)
             if fishery not in references:
-                weights = model_building.weights_of(chain.spec, life, chain.spec.fit.unit == "weight")
                 with collected_notices():
-                    references[fishery] = reference_points(population, fishery, weights)
+                    references[fishery] = reference_points(population, fishery, chain.fit_weights)
             readings.shares[Reading.KOBE] = _kobe(run, rule, references[fishery], plan.years)
         if window is not None:
             with np.errstate(invalid="ignore"):
